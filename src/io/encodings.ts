@@ -1,0 +1,86 @@
+import { isAscii, isUtf8 } from "node:buffer";
+import { Refusal, show } from "../support/errors.js";
+import { lazily } from "../support/libraries.js";
+
+const iconv = lazily<typeof import("iconv-lite")>("iconv-lite");
+
+export interface Encoding {
+  readonly name: string;
+  /** The bytes in a code unit. A line break is a whole unit, and never part of another character. */
+  readonly width: 1 | 2;
+  unitAt(bytes: Buffer, offset: number): number;
+  /** Decodes whole characters. Gives `undefined` if any byte is invalid. */
+  decode(bytes: Buffer): string | undefined;
+}
+
+const byteAt = (bytes: Buffer, offset: number): number => bytes[offset] as number;
+
+const UTF_8: Encoding = {
+  name: "utf-8",
+  width: 1,
+  unitAt: byteAt,
+  decode(bytes) {
+    if (isAscii(bytes)) return bytes.toString("latin1");
+    return isUtf8(bytes) ? bytes.toString("utf8") : undefined;
+  },
+};
+
+function utf16(name: "utf-16le" | "utf-16be"): Encoding {
+  return {
+    name,
+    width: 2,
+    unitAt: name === "utf-16le" ? (bytes, at) => bytes.readUInt16LE(at) : (bytes, at) => bytes.readUInt16BE(at),
+    decode(bytes) {
+      try {
+        return new TextDecoder(name, { fatal: true, ignoreBOM: true }).decode(bytes);
+      } catch {
+        return undefined;
+      }
+    },
+  };
+}
+
+/** Node's own decoder misreads some of these without an error, such as the euro sign of windows-1252. */
+function legacy(name: string): Encoding {
+  return {
+    name,
+    width: 1,
+    unitAt: byteAt,
+    decode(bytes) {
+      const text = iconv().decode(bytes, name, { stripBOM: false });
+      if (!text.includes("\uFFFD")) return text;
+      // Of these encodings, only gb18030 can spell the replacement character itself.
+      return name === "gb18030" && iconv().encode(text, name).equals(bytes) ? text : undefined;
+    },
+  };
+}
+
+/** The encoding with this WHATWG label. Refuses a label that is unknown. */
+export function encodingNamed(label = "utf-8"): Encoding {
+  const name = standardName(label);
+  if (name === "utf-8") return UTF_8;
+  if (name === "utf-16le" || name === "utf-16be") return utf16(name);
+  if (name !== undefined && iconv().encodingExists(name)) return legacy(name);
+  throw new Refusal(
+    "RDD_BAD_ARGUMENT",
+    `the encoding ${show(label)} is not supported. Use a name such as "utf-8", "utf-16le" or "windows-1252".`,
+  );
+}
+
+function standardName(label: string): string | undefined {
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    return undefined;
+  }
+}
+
+export const LONGEST_MARK = 3;
+
+/** The byte-order mark that a file starts with. As in a browser, it overrules the encoding that was asked for. */
+export function byteOrderMark(head: Buffer): { encoding: Encoding; length: number } | undefined {
+  if (head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf) return { encoding: UTF_8, length: 3 };
+  if (head[0] === 0xff && head[1] === 0xfe) return { encoding: utf16("utf-16le"), length: 2 };
+  if (head[0] === 0xfe && head[1] === 0xff) return { encoding: utf16("utf-16be"), length: 2 };
+  return undefined;
+}

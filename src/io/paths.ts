@@ -1,0 +1,132 @@
+import { readdirSync, type Stats, statSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Refusal, show } from "../support/errors.js";
+import { lazily } from "../support/libraries.js";
+import { unreadable } from "./bytes.js";
+
+const tinyglobby = lazily<typeof import("tinyglobby")>("tinyglobby");
+
+export interface InputFile {
+  readonly path: string;
+  readonly size: number;
+}
+
+const GLOB_SIGN = /[*?[{]/;
+const SEPARATOR = sep === "/" ? "/" : /[\\/]/;
+const NOT_THERE = new Set(["ENOENT", "ENOTDIR", "ENAMETOOLONG"]);
+
+/** The files that paths name: in the order given, and sorted within each folder or glob. */
+export function listFiles(paths: string | readonly string[]): InputFile[] {
+  const list: readonly unknown[] = Array.isArray(paths) ? paths : [paths];
+  if (list.length === 0) throw new Refusal("RDD_BAD_ARGUMENT", "the list of paths is empty. Name at least one file.");
+  return list.flatMap((path) => {
+    if (typeof path !== "string" || path === "" || path.includes("\0")) {
+      throw new Refusal(
+        "RDD_BAD_ARGUMENT",
+        `${show(path)} is not a path. Give a file, a folder or a glob as a string.`,
+      );
+    }
+    return expand(path);
+  });
+}
+
+/** A name that exists is taken as it is, whatever commas or brackets it holds. */
+function expand(given: string): InputFile[] {
+  const path = given.startsWith("file:///") ? fileURLToPath(given) : given;
+  const absolute = resolve(path);
+  if (stat(absolute)) return filesAt(absolute);
+  const parts = splitAtCommas(path);
+  if (parts.length > 1) return listFiles(parts);
+  if (!GLOB_SIGN.test(path)) throw missing(absolute);
+  const matches = glob(path);
+  if (matches.length > 0) return matches.flatMap(filesAt);
+  throw new Refusal(
+    "RDD_NO_SUCH_FILE",
+    `no file matches ${absolute}. Check the pattern; names that start with "." or "_" are skipped.`,
+  );
+}
+
+/** Commas inside braces belong to a glob. */
+function splitAtCommas(paths: string): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const char of paths) {
+    if (char === "{") depth++;
+    else if (char === "}" && depth > 0) depth--;
+    if (char === "," && depth === 0) parts.push("");
+    else parts[parts.length - 1] += char;
+  }
+  return parts;
+}
+
+function glob(path: string): string[] {
+  // The folders that exist stay out of the pattern, so their names may hold any sign.
+  const segments = path.split(SEPARATOR);
+  let literal = segments.length - 1;
+  const folderOf = (count: number) => resolve(count === 0 ? "." : `${segments.slice(0, count).join("/")}/`);
+  while (literal > 0 && !stat(folderOf(literal))) literal--;
+  const cwd = folderOf(literal);
+  const pattern = segments.slice(literal).filter((segment) => segment !== "");
+
+  // Parentheses are common in file names and mean nothing in Spark's globs, where [!a] is [^a].
+  const source = pattern
+    .join("/")
+    .replace(/(?<!\\)[()|]|^!/g, "\\$&")
+    .replace(/(?<!\\)\[!/g, "[^");
+  const match = (source: string, onlyFiles: boolean) =>
+    tinyglobby().globSync(source, { cwd, onlyFiles, expandDirectories: false });
+  // "**" reaches the files of every folder, so matching the folders too would read those files twice. Otherwise
+  // folders count, and tinyglobby shows a link to one only through what it holds.
+  const matches = pattern.includes("**")
+    ? match(source, true)
+    : [...match(source, false), ...match(`${source}/*`, false).map((inner) => dirname(inner))];
+  const visible = matches.filter((each) => each.split("/").every((name) => !isHidden(name) || pattern.includes(name)));
+  return [...new Set(visible.map((each) => resolve(cwd, each)))].sort();
+}
+
+function filesAt(path: string): InputFile[] {
+  if (!stat(path)?.isDirectory()) return [fileAt(path)];
+  let names: string[];
+  try {
+    names = readdirSync(path);
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+  return names
+    .filter((name) => !isHidden(name))
+    .sort()
+    .map((name) => fileAt(join(path, name)));
+}
+
+function fileAt(path: string): InputFile {
+  const stats = stat(path);
+  if (!stats) throw missing(path);
+  if (stats.isFile()) return { path, size: stats.size };
+  throw new Refusal(
+    "RDD_NOT_A_FILE",
+    stats.isDirectory()
+      ? `${path} is a folder inside the folder being read. Use a glob such as "**/*" to read every level.`
+      : `${path} is a pipe or a device, which cannot be read twice. Save its data to a file first.`,
+  );
+}
+
+function stat(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch (error) {
+    if (NOT_THERE.has((error as NodeJS.ErrnoException).code ?? "")) return undefined;
+    throw unreadable(path, error);
+  }
+}
+
+function isHidden(name: string): boolean {
+  return name.startsWith(".") || name.startsWith("_");
+}
+
+function missing(path: string): Refusal {
+  return new Refusal(
+    "RDD_NO_SUCH_FILE",
+    `${path} does not exist. Check the name; a relative path starts from ${process.cwd()}.`,
+  );
+}

@@ -1,0 +1,140 @@
+// What every text format stands on: a split as decoded blocks of whole lines.
+import { closeSync } from "node:fs";
+import { Refusal } from "../support/errors.js";
+import { isGzip, openInput, readAt, readGzip, readRange } from "./bytes.js";
+import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
+import { afterFirstBreak, afterLastBreak, linesBefore, nextLineStart } from "./line-breaks.js";
+import type { FileSplit } from "./splits.js";
+
+/** The limit on a line or a quoted field: half of the longest string that V8 can hold. */
+export const LONGEST_RECORD = 256 * 1024 * 1024;
+export const LONGEST_RECORD_TEXT = "256 MB";
+
+/** Turns blocks into rows. Every block but the file's last ends with a line break, and none ends inside a CRLF. */
+export interface BlockParser<Row> {
+  /** The lines in the blocks so far. The parser meets every break anyway, so it is the one to count them. */
+  readonly lines: number;
+  parse(block: string): Row[];
+}
+
+/** Batches of rows. A reader that waits yields a promise, before its first batch too, to be awaited before `next`. */
+export type Batches<Row> = Generator<Row[] | Promise<void>, void, undefined>;
+
+/** Bytes that begin at the start of a line and stop at the end of one. */
+interface LineSource {
+  readonly chunks: Iterable<Buffer | Promise<void>>;
+  readonly encoding: Encoding;
+  readonly startsFile: boolean;
+  linesBefore(): number;
+}
+
+/** Parses the lines that a split owns. As in Spark, those start after its `start` and no later than its `end`. */
+export function* parseSplit<Row>(split: FileSplit, label: string | undefined, parser: BlockParser<Row>): Batches<Row> {
+  const asked = encodingNamed(label);
+  if (isGzip(split.path)) {
+    const source = { chunks: readGzip(split), encoding: asked, startsFile: true, linesBefore: () => 0 };
+    return yield* parseSource(split.path, source, parser);
+  }
+  const file = openInput(split);
+  try {
+    const encoding = byteOrderMark(readAt(file, 0, LONGEST_MARK))?.encoding ?? asked;
+    // A line that was added since the split was planned belongs to no split.
+    const lastStart = Math.min(split.end, split.size - 1);
+    const start = split.start === 0 ? 0 : nextLineStart(file, split.start, lastStart, encoding);
+    if (start > lastStart) return;
+    const chunks = readRange(file, start, nextLineStart(file, lastStart, lastStart + LONGEST_RECORD, encoding));
+    const source = { chunks, encoding, startsFile: start === 0, linesBefore: () => linesBefore(file, start, encoding) };
+    yield* parseSource(split.path, source, parser);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser<Row>): Batches<Row> {
+  const held = new HeldBytes();
+  let { encoding, startsFile: mayHaveMark } = source;
+  const place = (linesAhead: number) => `${path}, line ${source.linesBefore() + parser.lines + linesAhead + 1}`;
+
+  function dropMark(): void {
+    mayHaveMark = false;
+    const mark = byteOrderMark(held.bytes);
+    encoding = mark?.encoding ?? encoding;
+    held.drop(mark?.length ?? 0);
+  }
+
+  function take(length: number): Row[] {
+    const bytes = held.bytes.subarray(0, length);
+    const block = encoding.decode(bytes);
+    if (block === undefined) throw badBytes(place(validLines(bytes, encoding)), encoding);
+    held.drop(length);
+    return parser.parse(block);
+  }
+
+  for (const chunk of source.chunks) {
+    if (chunk instanceof Promise) {
+      yield chunk;
+      continue;
+    }
+    const searched = mayHaveMark ? 0 : held.length;
+    held.append(chunk);
+    if (mayHaveMark && held.length < LONGEST_MARK) continue;
+    if (mayHaveMark) dropMark();
+    const whole = afterLastBreak(held.bytes, searched, encoding);
+    const rows = whole > 0 ? take(whole) : [];
+    if (rows.length > 0) yield rows;
+    if (held.length > LONGEST_RECORD) throw tooLong(place(0));
+  }
+  if (mayHaveMark) dropMark();
+  const rows = held.length > 0 ? take(held.length) : [];
+  if (rows.length > 0) yield rows;
+}
+
+/** The bytes that wait for their line to end. The store doubles, so a long line costs linear time. */
+class HeldBytes {
+  #store = Buffer.alloc(0);
+  length = 0;
+
+  get bytes(): Buffer {
+    return this.#store.subarray(0, this.length);
+  }
+
+  append(chunk: Buffer): void {
+    const needed = this.length + chunk.length;
+    if (needed > this.#store.length) {
+      const larger = Buffer.allocUnsafe(2 * needed);
+      larger.set(this.bytes);
+      this.#store = larger;
+    }
+    this.#store.set(chunk, this.length);
+    this.length = needed;
+  }
+
+  drop(count: number): void {
+    this.#store.copyWithin(0, count, this.length);
+    this.length -= count;
+  }
+}
+
+/** How many lines come before the first that cannot be decoded. */
+function validLines(bytes: Buffer, encoding: Encoding): number {
+  for (let count = 0, start = 0; ; count++) {
+    const end = afterFirstBreak(bytes, start, encoding);
+    if (end < 0 || encoding.decode(bytes.subarray(start, end)) === undefined) return count;
+    start = end;
+  }
+}
+
+function badBytes(place: string, { name }: Encoding): Refusal {
+  const example = name === "utf-8" ? "windows-1252" : "utf-8";
+  return new Refusal(
+    "RDD_BAD_ENCODING",
+    `${place} is not valid ${name}. Name the file's encoding in the options, as in { encoding: "${example}" }.`,
+  );
+}
+
+function tooLong(place: string): Refusal {
+  return new Refusal(
+    "RDD_LINE_TOO_LONG",
+    `${place} is longer than ${LONGEST_RECORD_TEXT}. Check that the file is text, with one record a line.`,
+  );
+}
