@@ -44,6 +44,7 @@ export function checkCsvOptions({ delimiter = ",", header = true, encoding }: Cs
 /** The rows of a split: objects under a header, or else arrays. The file is opened at the first `next`. */
 export function* readCsv(split: CsvSplit): Batches<CsvRow | string[]> {
   let makeRow: RowMaker<CsvRow | string[]> = (first, line) => {
+    checkIsText(first, split.path, line);
     if (split.delimiter === undefined) checkCommasFit(first, split.path, line);
     makeRow = split.header === false ? (fields) => fields : rowsUnder(first, split.path);
     return split.header === false ? first : undefined;
@@ -51,6 +52,12 @@ export function* readCsv(split: CsvSplit): Batches<CsvRow | string[]> {
   const parser = new CsvParser(split.path, split.delimiter ?? ",", (fields, line) => makeRow(fields, line));
   yield* parseSplit(split, split.encoding, parser);
   parser.finish();
+}
+
+/** UTF-16 without a byte-order mark can be valid UTF-8, with a NUL beside every letter. */
+function checkIsText(first: readonly string[], path: string, line: number): void {
+  if (!first.some((field) => field.includes("\0"))) return;
+  throw badRow(path, line, 'holds NUL characters. If the file is UTF-16, pass { encoding: "utf-16le" }.');
 }
 
 /** A file with another delimiter would otherwise pass for a file of one column. */

@@ -81,6 +81,7 @@ test.each([
   ['a,b\n"1\n","2\n3,4\n', "line 3 opens a quote that is not closed"],
   ['a,b\n1,"', "line 2 opens a quote that is not closed"],
   ['a,b\n1,"2\n3,"4"\n', "line 2 opens a quote that is closed in the middle of a field, on line 3"],
+  [Buffer.from("a,b\n1,2", "utf16le"), "line 1 holds NUL characters"],
   ["a;b\n1;2\n", 'line 1 has ";" but no comma between its fields. Pass { delimiter: ";" }'],
   [Buffer.from('a\n"1\n\xe9"\n', "latin1"), "line 3 is not valid utf-8"],
 ])("a bad row names its file and line (%#)", async (content, message) => {
