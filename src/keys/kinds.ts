@@ -32,6 +32,7 @@ export const ImmutableMark = {
   Map: "@@__IMMUTABLE_MAP__@@",
   Set: "@@__IMMUTABLE_SET__@@",
   Stack: "@@__IMMUTABLE_STACK__@@",
+  Seq: "@@__IMMUTABLE_SEQ__@@",
   Record: "@@__IMMUTABLE_RECORD__@@",
 } as const;
 

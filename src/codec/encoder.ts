@@ -1,0 +1,167 @@
+import { areArrays, flatten, itemsAt, tupleWidth } from "./array-columns.js";
+import { type Binary, writeBinaries } from "./binary-columns.js";
+import type { ByteWriter } from "./bytes.js";
+import type { ClassTable } from "./class-table.js";
+import { classify, UNENCODABLE } from "./classify.js";
+import { type Column, DEEPEST_VALUE, Tag } from "./format.js";
+import { type Group, Grouping } from "./groups.js";
+import { beginInts, endInts, writeBigInt64s, writeBooleans, writeNumbers } from "./number-columns.js";
+import { checkColumns, tooDeep, unencodable } from "./refusals.js";
+import { MOST_FIELDS, type Shape, shapeOf, writeShape } from "./shapes.js";
+import { standInFor } from "./stand-ins.js";
+import { writeStrings } from "./string-columns.js";
+
+// A cycle makes columns either nest without end or multiply, as the same lists are flattened again and again. So the
+// rows are searched for one, once, when columns get this deep or when this many items come from lists that repeat.
+const SUSPICIOUS_DEPTH = 24;
+const SUSPICIOUS_ITEMS = 1 << 18;
+
+/** Writes the columns of one block. */
+export class Encoder {
+  readonly #block: readonly Column[];
+  readonly #out: ByteWriter;
+  readonly #classes: ClassTable;
+  #isChecked = false;
+
+  constructor(block: readonly Column[], out: ByteWriter, classes: ClassTable) {
+    this.#block = block;
+    this.#out = out;
+    this.#classes = classes;
+  }
+
+  /** Bets that all values are like the first, and sorts them into groups only if they are not. */
+  write(values: Column, depth: number): void {
+    if (values.length === 0) return;
+    const first = values[0];
+    if (typeof first === "number" && writeNumbers(values, this.#out)) return;
+    if (typeof first === "string" && writeStrings(values, this.#out)) return;
+    if (typeof first === "boolean" && writeBooleans(values, this.#out)) return;
+    if (depth >= SUSPICIOUS_DEPTH) this.#checkRows();
+    if (depth > DEEPEST_VALUE) throw tooDeep(first);
+
+    const form = classify(first);
+    if (form === Tag.List && areArrays(values)) {
+      this.#writeArrays(values, depth);
+    } else if (!((form === Tag.Object || form === Tag.Instance) && this.#tryObjects(values, depth))) {
+      const { groups, groupOfValue } = new Grouping(values);
+      if (groups.length > 1) {
+        this.#out.u8(Tag.Mixed);
+        this.#out.u32(groups.length);
+        writeNumbers(groupOfValue, this.#out);
+      }
+      for (let i = 0; i < groups.length; i++) this.#writeGroup(groups[i], depth);
+    }
+  }
+
+  #writeGroup({ form, shape, detail, values }: Group, depth: number): void {
+    const out = this.#out;
+    if (shape !== undefined) {
+      this.#writeObjects(shape, detail as object, shape.split(values, detail as object), depth);
+    } else if (form === Tag.Null || form === Tag.Undefined) {
+      out.u8(form);
+    } else if (form === Tag.Float64 || form === Tag.String || form === Tag.Boolean) {
+      this.write(values, depth);
+    } else if (form === Tag.BigInt64) {
+      this.#writeBigInts(values as bigint[]);
+    } else if (form === Tag.List) {
+      this.#writeArrays(values as Column[], depth);
+    } else if (form === Tag.Binary) {
+      writeBinaries(values as Binary[], out);
+    } else if (form === UNENCODABLE) {
+      this.#checkRows();
+      throw unencodable(values[0]);
+    } else {
+      out.u8(form);
+      this.write(this.#standInsOf(values, form), depth + 1);
+    }
+  }
+
+  #writeBigInts(values: readonly bigint[]): void {
+    if (writeBigInt64s(values, this.#out)) return;
+    this.#out.u8(Tag.BigIntText);
+    const digits = values.map((value) => value.toString(16));
+    writeStrings(digits, this.#out);
+  }
+
+  #tryObjects(values: Column, depth: number): boolean {
+    const names = Object.keys(values[0] as object);
+    if (names.length > MOST_FIELDS) return false;
+    const shape = shapeOf(names);
+    const prototype = Object.getPrototypeOf(values[0]);
+    const fields = shape.trySplit(values, prototype);
+    if (fields !== undefined) this.#writeObjects(shape, prototype, fields, depth);
+    return fields !== undefined;
+  }
+
+  #writeObjects(shape: Shape, prototype: object, fields: readonly Column[], depth: number): void {
+    const out = this.#out;
+    out.u8(prototype === Object.prototype ? Tag.Object : Tag.Instance);
+    if (prototype !== Object.prototype) out.text(this.#classes.tokenOf(prototype));
+    writeShape(shape, out);
+    for (let i = 0; i < fields.length; i++) this.write(fields[i], depth + 1);
+  }
+
+  #writeArrays(arrays: readonly Column[], depth: number): void {
+    const out = this.#out;
+    const width = tupleWidth(arrays);
+    if (width > 0) {
+      out.u8(Tag.Tuple);
+      out.u8(width);
+      for (let position = 0; position < width; position++) this.write(itemsAt(arrays, position), depth + 1);
+    } else {
+      out.u8(Tag.List);
+      const total = writeLengths(arrays, out);
+      if (total > SUSPICIOUS_ITEMS) this.#checkIfRepeated(arrays);
+      this.write(flatten(arrays, total), depth + 1);
+    }
+  }
+
+  #standInsOf(values: Column, tag: number): Column {
+    const standIn = standInFor(tag);
+    const plain = new Array(values.length);
+    let items = 0;
+    for (let i = 0; i < values.length; i++) {
+      plain[i] = standIn.toPlain(values[i], this.#classes);
+      if (items > SUSPICIOUS_ITEMS) continue;
+      items += itemsInStandIn(plain[i]);
+      if (items > SUSPICIOUS_ITEMS) this.#checkIfRepeated(values);
+    }
+    return plain;
+  }
+
+  #checkIfRepeated(containers: Column): void {
+    if (this.#isChecked) return;
+    // Too many for a Set means too many to flatten unchecked.
+    if (containers.length > SUSPICIOUS_ITEMS * 16 || new Set(containers).size < containers.length) this.#checkRows();
+  }
+
+  #checkRows(): void {
+    if (!this.#isChecked) checkColumns(this.#block);
+    this.#isChecked = true;
+  }
+}
+
+/** Returns their sum. */
+function writeLengths(arrays: readonly Column[], out: ByteWriter): number {
+  const start = beginInts(arrays.length, out);
+  const view = out.view;
+  let bits = 0;
+  let total = 0;
+  for (let i = 0; i < arrays.length; i++) {
+    const length = arrays[i].length;
+    bits |= length;
+    total += length;
+    view.setInt32(start + i * 4, length, true);
+  }
+  endInts(start, arrays.length, bits, out);
+  return total;
+}
+
+/** A stand-in's items are its own, or those of the collection that is its second part. */
+function itemsInStandIn(plain: unknown): number {
+  if (!Array.isArray(plain)) return 0;
+  const part: unknown = plain[1];
+  return (
+    plain.length + (Array.isArray(part) ? part.length : part instanceof Map || part instanceof Set ? part.size : 0)
+  );
+}
