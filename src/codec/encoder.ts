@@ -43,14 +43,18 @@ export class Encoder {
     if (form === Tag.List && areArrays(values)) {
       this.#writeArrays(values, depth);
     } else if (!((form === Tag.Object || form === Tag.Instance) && this.#tryObjects(values, depth))) {
-      const { groups, groupOfValue } = new Grouping(values);
-      if (groups.length > 1) {
-        this.#out.u8(Tag.Mixed);
-        this.#out.u32(groups.length);
-        writeNumbers(groupOfValue, this.#out);
-      }
-      for (let i = 0; i < groups.length; i++) this.#writeGroup(groups[i], depth);
+      this.#writeInGroups(values, depth);
     }
+  }
+
+  #writeInGroups(values: Column, depth: number): void {
+    const { groups, groupOfValue } = new Grouping(values, this.#itemCounter(values));
+    if (groups.length > 1) {
+      this.#out.u8(Tag.Mixed);
+      this.#out.u32(groups.length);
+      writeNumbers(groupOfValue, this.#out);
+    }
+    for (let i = 0; i < groups.length; i++) this.#writeGroup(groups[i], depth);
   }
 
   #writeGroup({ form, shape, detail, values }: Group, depth: number): void {
@@ -118,15 +122,22 @@ export class Encoder {
 
   #standInsOf(values: Column, tag: number): Column {
     const standIn = standInFor(tag);
+    const countItems = this.#itemCounter(values);
     const plain = new Array(values.length);
-    let items = 0;
     for (let i = 0; i < values.length; i++) {
       plain[i] = standIn.toPlain(values[i], this.#classes);
-      if (items > SUSPICIOUS_ITEMS) continue;
-      items += itemsInStandIn(plain[i]);
-      if (items > SUSPICIOUS_ITEMS) this.#checkIfRepeated(values);
+      countItems(itemsInStandIn(plain[i]));
     }
     return plain;
+  }
+
+  /** Adds up the items taken out of `containers`, and looks into it when the sum first becomes suspicious. */
+  #itemCounter(containers: Column): (items: number) => void {
+    let total = 0;
+    return (items) => {
+      if (total <= SUSPICIOUS_ITEMS && total + items > SUSPICIOUS_ITEMS) this.#checkIfRepeated(containers);
+      total += items;
+    };
   }
 
   #checkIfRepeated(containers: Column): void {

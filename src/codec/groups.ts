@@ -24,8 +24,11 @@ export class Grouping {
   #byShape: Map<Shape, Group[]> | undefined;
   readonly #shapeless: Group[] = [];
   #lastObjects: Group | undefined;
+  readonly #onWideObject: (fields: number) => void;
 
-  constructor(values: Column) {
+  /** `onWideObject` hears of each object with so many fields that listing them is real work. */
+  constructor(values: Column, onWideObject: (fields: number) => void) {
+    this.#onWideObject = onWideObject;
     this.groupOfValue = new Array(values.length);
     for (let i = 0; i < values.length; i++) {
       const value = values[i];
@@ -43,6 +46,7 @@ export class Grouping {
 
   #groupOfObject(value: object, form: Form): Group {
     const names = Object.keys(value);
+    if (names.length > MOST_FIELDS) this.#onWideObject(names.length);
     const prototype = form === Tag.Object ? Object.prototype : Object.getPrototypeOf(value);
     const last = this.#lastObjects;
     if (last !== undefined && last.detail === prototype && last.shape?.hasNames(names)) return last;
