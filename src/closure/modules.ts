@@ -1,0 +1,99 @@
+// Loading modules as a given file would.
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire, Module } from "node:module";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { homeUrl } from "../support/libraries.js";
+import { ownExports } from "./handles.js";
+import { isObject } from "./reflection.js";
+
+/** Where a value can be found on any thread: a starting point, then a path of members. */
+export type Reference = { readonly path: readonly string[] } & (
+  | { readonly from: "global" | "own" }
+  | { readonly from: "node"; readonly name: string }
+  | { readonly from: "require" | "import"; readonly file: string }
+  | PackageFile
+);
+
+export interface PackageFile {
+  readonly from: "package";
+  readonly name: string;
+  /** The package's folder on the thread that made the reference. */
+  readonly root: string;
+  /** The file within the package. */
+  readonly file: string;
+  readonly isModule: boolean;
+}
+
+export const requireFromHome: NodeJS.Require = createRequire(homeUrl);
+
+/** A script's path, whether V8 knows it by path or by URL. */
+export function pathOf(url: string): string {
+  return url.startsWith("file:") ? fileURLToPath(url) : url;
+}
+
+function compileAs(file: string, source: string, format: "commonjs" | "module"): unknown {
+  const module = new Module(file) as Module & { _compile(source: string, file: string, format: string): void };
+  module.filename = file;
+  module._compile(source, file, format);
+  return module.exports;
+}
+
+/** The `import()` of a file. Node has no public way to get it that does not print a warning. */
+function importerAt(file: string): (specifier: string) => Promise<unknown> {
+  return compileAs(file, "module.exports = (name, options) => import(name, options);", "commonjs") as never;
+}
+
+/** The exports of an ES module that is loaded already. Unlike `require`, no loader's hook makes a second copy. */
+export function loadedModule(file: string): unknown {
+  return compileAs(file, readFileSync(file, "utf8"), "module");
+}
+
+/** Where the driver found the package, or on another machine wherever its name leads. */
+function locate({ name, root, file }: PackageFile): string {
+  const folders = [join(process.cwd(), "node_modules"), ...(requireFromHome.resolve.paths(name) ?? [])];
+  const found = [root, ...folders.map((folder) => join(folder, name))].find((each) => existsSync(join(each, file)));
+  if (!found) throw new Error(`The package "${name}" is not installed where this task runs`);
+  return join(found, file);
+}
+
+/** Boxed, so that a module with a `then` is not taken for a promise. */
+async function startOf(reference: Reference): Promise<[unknown]> {
+  switch (reference.from) {
+    case "global":
+      return [globalThis];
+    case "own":
+      return [ownExports];
+    case "node":
+      return [requireFromHome(`node:${reference.name}`)];
+    case "require":
+      return [createRequire(reference.file)];
+    case "import":
+      return [importerAt(reference.file)];
+    case "package": {
+      const file = locate(reference);
+      return [reference.isModule ? await importerAt(file)(pathToFileURL(file).href) : requireFromHome(file)];
+    }
+  }
+}
+
+/** What this thread has loaded by reference can be sent on by the same reference. */
+export const loadedReferences = new WeakMap<object, Reference>();
+
+const loaded = new Map<string, [unknown]>();
+
+/** The value that a reference names, boxed. */
+export async function load(reference: Reference): Promise<[unknown]> {
+  const key = JSON.stringify(reference);
+  const known = loaded.get(key);
+  if (known) return known;
+  let [value] = await startOf(reference);
+  for (const member of reference.path) value = (value as Record<string, unknown> | undefined)?.[member];
+  if (value === undefined) {
+    const owner = "name" in reference ? reference.name : reference.from === "own" ? "rdd-ts" : "globalThis";
+    throw new Error(`${owner} has no "${reference.path.join(".")}" where this task runs. Set it up in perWorker()`);
+  }
+  loaded.set(key, [value]);
+  if (isObject(value)) loadedReferences.set(value, reference);
+  return [value];
+}

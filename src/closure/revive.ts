@@ -1,0 +1,19 @@
+import { findClassWrite } from "./classes.js";
+import { Graph } from "./graph.js";
+import { noteOrigin } from "./identities.js";
+import { readTape } from "./tape.js";
+
+export interface Revived {
+  value: unknown;
+  /** After a task: the name of a captured variable whose data is no longer what was sent. */
+  findWrite(): string | undefined;
+}
+
+/** Makes a fresh copy of what was captured. Classes alone are shared: a thread has one of each. */
+export async function revive(bytes: Uint8Array): Promise<Revived> {
+  const tape = readTape(bytes);
+  noteOrigin(tape.origin);
+  const graph = new Graph(tape, true);
+  await graph.loadReferences();
+  return { value: graph.build(), findWrite: () => graph.findWrite() ?? findClassWrite() };
+}
