@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { inspect } from "node:util";
 
 /** Where the user's code called an operator. */
@@ -11,13 +12,14 @@ export interface CallSite {
 export interface RddErrorDetails {
   readonly code?: string | number | undefined;
   readonly cause?: unknown;
+  readonly thrown?: unknown;
   readonly site?: CallSite | undefined;
   readonly partition?: number | undefined;
 }
 
 /**
- * Every error that rdd-ts throws or rejects with. When a function of yours throws in a task, its `message` and
- * `code` carry over and the error itself is the `cause`.
+ * Every error that rdd-ts throws or rejects with. When a function of yours throws in a task, that error's
+ * `message`, `code` and `cause` carry over; if it has no cause, it is the `cause` itself.
  * @group Errors
  */
 export class RddError extends Error {
@@ -32,6 +34,8 @@ export class RddError extends Error {
   readonly line: number | undefined;
   /** The partition whose task failed, if a task did. */
   readonly partition: number | undefined;
+  /** What your function threw, if one did. */
+  declare readonly thrown: unknown;
 
   /** @internal */
   constructor(problem: string, details: RddErrorDetails = {}) {
@@ -43,6 +47,8 @@ export class RddError extends Error {
     this.file = site?.file;
     this.line = site?.line;
     this.partition = partition;
+    // Hidden, as Node would otherwise print the same error twice.
+    Object.defineProperty(this, "thrown", { value: details.thrown });
   }
 }
 
@@ -59,14 +65,50 @@ export class Refusal extends Error {
   }
 }
 
+/** Runs work on the driver for the operator at `site`, which a refusal then names. */
+export function onBehalfOf<T>(site: CallSite, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw attribute(error, site);
+  }
+}
+
+export function attribute(error: unknown, site: CallSite): unknown {
+  if (!(error instanceof Refusal)) return error;
+  return new RddError(error.message, { code: error.code, site, ...("cause" in error && { cause: error.cause }) });
+}
+
+/** What a user's function threw, with the row that it was given. */
+export class RowFailure {
+  readonly thrown: unknown;
+  readonly row: unknown;
+
+  constructor(thrown: unknown, row: unknown) {
+    this.thrown = thrown;
+    this.row = row;
+  }
+}
+
 export function describeSite({ operator, file, line }: CallSite): string {
   return `${operator} at ${file}:${line}`;
+}
+
+/** As Spark shows a call site: with no folder. */
+export function shortSite(site: CallSite): string {
+  return describeSite({ ...site, file: basename(site.file) });
 }
 
 const LONGEST_VALUE = 200;
 
 /** A value on one short line, for a message. Runs no getter. */
 export function show(value: unknown): string {
-  const text = inspect(value, { depth: 3, breakLength: Infinity, compact: true, maxArrayLength: 8, maxStringLength: 80 });
+  const text = inspect(value, {
+    depth: 3,
+    breakLength: Infinity,
+    compact: true,
+    maxArrayLength: 8,
+    maxStringLength: 80,
+  });
   return text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
 }

@@ -1,0 +1,59 @@
+import { AS_HANDLE, type Handle } from "../closure/handles.js";
+import { callSite } from "../support/call-site.js";
+import { RddError, Refusal, show } from "../support/errors.js";
+import { register, registered } from "./registry.js";
+import { type AccumulatorUpdates, currentUpdates } from "./task-scope.js";
+
+/**
+ * A total that tasks add to and the driver reads. A job counts each partition once, however often it was retried or
+ * recomputed. Make one with {@link Context.accumulator}.
+ * @group Shared values
+ */
+export class Accumulator<T extends number | bigint = number> {
+  readonly #id: number;
+  readonly #zero: T;
+  #total: T;
+
+  /** @internal */
+  constructor(initial: T, id?: number) {
+    this.#id = id ?? register(this);
+    this.#zero = (typeof initial === "bigint" ? 0n : 0) as T;
+    this.#total = initial;
+  }
+
+  /** The total of every stage that has finished. Only the driver can read it. */
+  get value(): T {
+    if (currentUpdates() === undefined) return this.#total;
+    const remedy = "Read it on the driver after the action, or broadcast the value that tasks need";
+    throw new Refusal("RDD_ACCUMULATOR", `a task can add to an accumulator but cannot read it. ${remedy}.`);
+  }
+
+  /** Adds to the total: at once on the driver, and from a task when its stage finishes. */
+  add(amount: T): void {
+    const updates = currentUpdates();
+    if (typeof amount !== typeof this.#zero) {
+      const problem = `this accumulator adds ${typeof this.#zero}s, but was given ${show(amount)}. Convert it first.`;
+      if (updates) throw new Refusal("RDD_ACCUMULATOR", problem);
+      throw new RddError(problem, { code: "RDD_ACCUMULATOR", site: callSite("add", 1) });
+    }
+    if (updates === undefined) this.#total = sum(this.#total, amount);
+    else updates.set(this.#id, sum(updates.get(this.#id) ?? this.#zero, amount));
+  }
+
+  /** @internal */
+  [AS_HANDLE](): Handle {
+    return { kind: "accumulator", id: this.#id, state: this.#zero };
+  }
+
+  /** @internal */
+  static commit(updates: AccumulatorUpdates): void {
+    for (const [id, amount] of updates) {
+      const accumulator = registered(id) as Accumulator<number | bigint> | undefined;
+      if (accumulator) accumulator.#total = sum(accumulator.#total, amount);
+    }
+  }
+}
+
+function sum<T extends number | bigint>(a: T, b: T): T {
+  return ((a as number) + (b as number)) as T;
+}

@@ -1,0 +1,18 @@
+import type { Handle } from "../closure/handles.js";
+import { Accumulator } from "./accumulator.js";
+import { Broadcast } from "./broadcast.js";
+import { PerWorker } from "./per-worker.js";
+import { registered } from "./registry.js";
+import { onWorker } from "./task-scope.js";
+
+const perWorkerValues = new Map<number, PerWorker<unknown>>();
+
+/** What a captured broadcast, accumulator or per-worker value becomes where the closure is revived. */
+export function reviveHandle({ kind, id, state }: Handle): unknown {
+  const original = onWorker() ? undefined : registered(id);
+  if (original) return original;
+  if (kind === "broadcast") return new Broadcast({ id });
+  if (kind === "accumulator") return new Accumulator(state as number, id);
+  if (!perWorkerValues.has(id)) perWorkerValues.set(id, new PerWorker(state as () => unknown, id));
+  return perWorkerValues.get(id);
+}

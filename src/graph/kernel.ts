@@ -1,0 +1,68 @@
+import type { Workspace } from "../storage/workspace.js";
+import type { Batch, Pairs, Rows, Stream } from "../support/batch.js";
+
+/** A user's iterable, read a row at a time by the loop that follows. */
+export interface LazyRows {
+  readonly iterable: Iterable<unknown>;
+}
+
+/** A join's rows, `[key, [left, right]]`, as three columns. */
+export interface Matches {
+  readonly keys: unknown[];
+  readonly lefts: unknown[];
+  readonly rights: unknown[];
+}
+
+export type Emitted = Batch | LazyRows | Matches;
+
+interface Forms {
+  rows: Rows;
+  pairs: Pairs;
+  either: Batch;
+}
+
+/** The form in which a kernel wants its input. The runner converts, and refuses rows that are no pairs. */
+export type Form = keyof Forms;
+
+export interface Input<Item = Batch> extends Stream<Item> {
+  /** The encoded size of the stored blocks that it is computed from. */
+  readonly storedBytes: number;
+}
+
+export interface TaskContext extends Workspace {
+  /** The most rows in a batch. A kernel that needs only a few rows lowers it, so that no more are computed. */
+  batchRows: number;
+}
+
+export interface Invocation<Args, Item> {
+  readonly inputs: readonly Input<Item>[];
+  readonly args: Args;
+  readonly partition: number;
+  readonly task: TaskContext;
+}
+
+/** The part of an operator that runs in a task: it computes one partition. Plans name it, and workers look it up. */
+export interface Kernel<Args = never> {
+  readonly name: string;
+  readonly takes: Form;
+  run(invocation: Invocation<Args, never>): Stream<Emitted>;
+}
+
+const kernels = new Map<string, Kernel>();
+
+export function defineKernel<Args, Takes extends Form>(
+  name: string,
+  takes: Takes,
+  run: (invocation: Invocation<Args, Forms[Takes]>) => Stream<Emitted>,
+): Kernel<Args> {
+  if (kernels.has(name)) throw new Error(`Two kernels are named ${name}.`);
+  const kernel = { name, takes, run };
+  kernels.set(name, kernel);
+  return kernel;
+}
+
+export function kernelNamed(name: string): Kernel {
+  const kernel = kernels.get(name);
+  if (kernel === undefined) throw new Error(`No kernel is named ${name}.`);
+  return kernel;
+}

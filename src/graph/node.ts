@@ -1,0 +1,90 @@
+import type { Partitioner } from "../partitioner/partitioner.js";
+import type { StorageLevel } from "../storage/storage-level.js";
+import type { CallSite } from "../support/errors.js";
+import { postOrder } from "../support/trampoline.js";
+import type { Compute } from "./compute.js";
+import type { Shipped } from "./shipped.js";
+
+/** A dependency as the lineage shows it. */
+export type Edge = NarrowEdge | Shuffle;
+
+export interface NarrowEdge {
+  readonly kind: "oneToOne" | "range" | "narrow";
+  readonly parent: Node;
+  /** The parent's partitions that one partition of the child reads. */
+  readonly parentsOf: (partition: number) => number[];
+}
+
+/** An edge that regroups every row by key. Its identity names the shuffle, whose output later jobs reuse. */
+export interface Shuffle {
+  readonly kind: "shuffle";
+  readonly parent: Node;
+  /** What the map tasks write: the parent's rows, perhaps combined first. */
+  readonly mapSide: Node;
+  readonly partitioner: Partitioner;
+  readonly placement: Shipped<Partitioner>;
+  readonly site: CallSite;
+}
+
+export function oneToOne(parent: Node): NarrowEdge {
+  return { kind: "oneToOne", parent, parentsOf: (partition) => [partition] };
+}
+
+export interface NodeSpec {
+  /** Spark's name for this kind of RDD. */
+  readonly className: string;
+  readonly edges: readonly Edge[];
+  /** A function is called once, and may read the parents' counts. A source's waits until the count is needed. */
+  readonly partitions: number | (() => number);
+  readonly partitioner?: Partitioner | undefined;
+  readonly compute: Compute;
+}
+
+/** One RDD of a lineage. What it computes never changes; only its name and storage level can be set later. */
+export class Node {
+  readonly id: number;
+  readonly site: CallSite;
+  readonly className: string;
+  readonly edges: readonly Edge[];
+  readonly partitioner: Partitioner | undefined;
+  readonly compute: Compute;
+  name: string | undefined;
+  storageLevel: StorageLevel | undefined;
+  #partitions: number | (() => number);
+
+  constructor(id: number, site: CallSite, spec: NodeSpec) {
+    this.id = id;
+    this.site = site;
+    this.className = spec.className;
+    this.edges = spec.edges;
+    this.partitioner = spec.partitioner;
+    this.compute = spec.compute;
+    this.#partitions = spec.partitions;
+    const waitsForFiles = spec.edges.length === 0 || spec.edges.some((edge) => !edge.parent.isCounted);
+    if (typeof this.#partitions === "function" && !waitsForFiles) this.#partitions = this.#partitions();
+  }
+
+  /** False while the count hangs on files that have not been listed. */
+  get isCounted(): boolean {
+    return typeof this.#partitions === "number";
+  }
+
+  /** May list files, and throws if they are missing. */
+  get partitions(): number {
+    if (typeof this.#partitions === "function") {
+      const uncounted = (node: Node): Node[] =>
+        node.edges.map((edge) => edge.parent).filter((parent) => !parent.isCounted);
+      for (const node of postOrder<Node>(this, uncounted)) {
+        if (typeof node.#partitions === "function") node.#partitions = node.#partitions();
+      }
+    }
+    return this.#partitions as number;
+  }
+}
+
+/** The id of a node that only helps to run an operator, and that no lineage shows. */
+export const HIDDEN = -1;
+
+export function everyPartition(node: Node): number[] {
+  return Array.from({ length: node.partitions }, (_, partition) => partition);
+}

@@ -1,0 +1,65 @@
+/** Rows move between operators a batch at a time. Pairs travel as two columns, so that no `[key, value]` is built. */
+export type Batch = Rows | Pairs;
+
+export interface Rows {
+  readonly keys: undefined;
+  readonly values: unknown[];
+}
+
+export interface Pairs {
+  readonly keys: unknown[];
+  readonly values: unknown[];
+}
+
+/**
+ * Asks the task runner to wait before it pulls again. This lets every operator be a plain synchronous generator that
+ * passes pauses on. A stream that pauses at all does so before its first batch.
+ */
+export type Pause = Promise<unknown>;
+
+export type Stream<Item = Batch> = Iterable<Item | Pause>;
+
+/** Small enough to stay in the CPU cache, large enough to hide the cost of passing it on. */
+export const BATCH_ROWS = 1024;
+
+export const rows = (values: unknown[]): Rows => ({ keys: undefined, values });
+
+export const pairs = (keys: unknown[], values: unknown[]): Pairs => ({ keys, values });
+
+export const isPause = (item: unknown): item is Pause => item instanceof Promise;
+
+/** A batch's rows as the user knows them. */
+export function rowsOf({ keys, values }: Batch): unknown[] {
+  return keys === undefined ? values : keys.map((key, index) => [key, values[index]]);
+}
+
+/** Reads a stream to its end. Use as `yield* consume(input, visit)`. */
+export function* consume<Item>(stream: Stream<Item>, visit: (item: Item) => void): Generator<Pause, void> {
+  for (const item of stream) {
+    if (isPause(item)) yield item;
+    else visit(item);
+  }
+}
+
+/** Replaces each batch of a stream by any number of others. */
+export function* expand<In, Out>(stream: Stream<In>, change: (item: In) => Stream<Out>): Generator<Out | Pause, void> {
+  for (const item of stream) {
+    if (isPause(item)) yield item;
+    else yield* change(item);
+  }
+}
+
+/** `await` for a stream's generator. Use as `const value = yield* wait(promise)`. */
+export function* wait<T>(promise: PromiseLike<T> | T): Generator<Pause, T> {
+  let outcome!: PromiseSettledResult<T>;
+  yield Promise.allSettled([promise]).then(([settled]) => {
+    outcome = settled;
+  });
+  if (outcome.status === "rejected") throw outcome.reason;
+  return outcome.value;
+}
+
+/** Cuts `count` rows into batches. */
+export function* inBatches<Item>(count: number, slice: (from: number, to: number) => Item): Generator<Item, void> {
+  for (let from = 0; from < count; from += BATCH_ROWS) yield slice(from, Math.min(count, from + BATCH_ROWS));
+}
