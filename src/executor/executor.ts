@@ -1,0 +1,63 @@
+import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
+import type { ClassDefinition } from "../closure/classes.js";
+import type { Shipped } from "../graph/shipped.js";
+import type { StorageLevel } from "../storage/storage-level.js";
+import type { CallSite } from "../support/errors.js";
+
+/** Runs whole stages and keeps their outputs. This is all that the scheduler knows of threads, files or a cluster. */
+export interface Executor {
+  /** Owns retries, and recomputes lost outputs. Rejects with an `RddError`, or with the signal's reason. */
+  runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome>;
+  broadcast(id: number, bytes: Uint8Array): Promise<void>;
+  /** Lets go of a stage's output or of a broadcast. */
+  release(id: number): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export interface Stage {
+  /** Also names the output. No broadcast has the same id. */
+  readonly id: number;
+  readonly site: CallSite;
+  readonly plan: Uint8Array;
+  readonly broadcasts: readonly number[];
+  readonly tasks: readonly Task[];
+  readonly output: StageOutput;
+  /**
+   * Present when the stage must run on the driver's thread: the plan's values, of which it uses some as they are.
+   * The references are weak because a closure can reach its own RDD, which would then never be released.
+   */
+  readonly driverValues?: readonly WeakRef<Shipped>[] | undefined;
+}
+
+export interface Task {
+  readonly partition: number;
+  readonly inputs: readonly TaskInput[];
+}
+
+/** Any partition of any earlier stage, or blocks that the driver supplies. */
+export type TaskInput =
+  { readonly stage: number; readonly partition: number } | { readonly blocks: readonly Uint8Array[] };
+
+export type StageOutput =
+  | { readonly kind: "shuffle"; readonly partitions: number }
+  | { readonly kind: "cache"; readonly level: StorageLevel }
+  | { readonly kind: "result" };
+
+export interface StageOutcome {
+  /** One for each task, in order. */
+  readonly reports: readonly TaskReport[];
+  /** For a result stage, each task's blocks. They can be read until the stage is released. */
+  readonly results?: readonly Iterable<Uint8Array>[];
+}
+
+export interface TaskReport {
+  readonly partition: number;
+  /** Bytes and rows written: for each partition of a shuffle, and otherwise one figure. */
+  readonly bytes: Float64Array;
+  readonly rows: Float64Array;
+  readonly spilledBytes: number;
+  readonly accumulators: AccumulatorUpdates;
+  /** The classes of the instances in its output. */
+  readonly classes: readonly ClassDefinition[];
+  readonly milliseconds: number;
+}

@@ -1,0 +1,121 @@
+import type { StepKind } from "../graph/compute.js";
+import type { Emitted, Form, TaskContext } from "../graph/kernel.js";
+import { rowBytes } from "../storage/block-builder.js";
+import { type Batch, isPause, type Stream } from "../support/batch.js";
+import { MB } from "../support/bytes.js";
+import { compileFor } from "../support/compile.js";
+import { type CallSite, Refusal, RowFailure, show } from "../support/errors.js";
+import { type InputForm, loopSource } from "./loop-source.js";
+import { blame, type TaskFailure } from "./task-failure.js";
+
+export interface ReadyStep {
+  readonly kind: StepKind;
+  readonly site: CallSite;
+  readonly fn: unknown;
+}
+
+/** Who reads a stream, and in what form. */
+export interface Consumer {
+  readonly form: Form;
+  readonly site: CallSite;
+}
+
+type Loop = (input: Emitted, functions: readonly unknown[], faults: Faults, pace: Pace) => Iterable<Batch>;
+
+/** Runs steps as one loop and gives the consumer its form. With no steps, it only converts. */
+export function* fuse(
+  input: Stream<Emitted>,
+  steps: readonly ReadyStep[],
+  consumer: Consumer,
+  task: TaskContext,
+): Stream<Batch> {
+  const functions = steps.map((step) => step.fn);
+  const kinds = steps.map((step) => step.kind);
+  const faults = new Faults([...steps.map((step) => step.site), consumer.site]);
+  const pace = new Pace(task);
+  const loops: { [form in InputForm]?: Loop } = {};
+  for (const item of input) {
+    if (isPause(item)) {
+      yield item;
+      continue;
+    }
+    const form = formOf(item);
+    const isReady = form === consumer.form || (consumer.form === "either" && (form === "rows" || form === "pairs"));
+    if (isReady && steps.length === 0) {
+      yield item as Batch;
+      continue;
+    }
+    loops[form] ??= compileFor<Loop>(functions, loopSource(form, kinds, consumer.form));
+    yield* loops[form](item, functions, faults, pace);
+  }
+}
+
+function formOf(item: Emitted): InputForm {
+  if ("iterable" in item) return "iterable";
+  if ("lefts" in item) return "matches";
+  return item.keys === undefined ? "rows" : "pairs";
+}
+
+const BATCH_HEAP_BYTES = 1 * MB;
+const FIRST_BATCH_ROWS = 4;
+
+/** Sizes a loop's batches. They start small and grow as far as the rows turn out to be light. */
+class Pace {
+  readonly #task: TaskContext;
+  #rows = FIRST_BATCH_ROWS;
+
+  constructor(task: TaskContext) {
+    this.#task = task;
+  }
+
+  get rows(): number {
+    return Math.min(this.#rows, this.#task.batchRows);
+  }
+
+  measure(batch: Batch): void {
+    if (this.#task.batchRows === 1) return;
+    this.#rows = Math.min(8 * this.rows, Math.ceil(BATCH_HEAP_BYTES / rowBytes(batch)));
+  }
+}
+
+/** The errors of a loop. `at` counts its steps, and then its consumer. */
+class Faults {
+  readonly #sites: readonly CallSite[];
+
+  constructor(sites: readonly CallSite[]) {
+    this.#sites = sites;
+  }
+
+  threw(at: number, thrown: unknown, row: unknown): TaskFailure {
+    return blame(new RowFailure(thrown, row), this.#sites[at]);
+  }
+
+  notPair(at: number, row: unknown): TaskFailure {
+    if (row instanceof Promise) return this.promised(at, row);
+    const problem = `every row must be a [key, value] pair, but one is ${show(row)}`;
+    return this.#refuse(
+      at,
+      "RDD_NOT_A_PAIR",
+      `${problem}. Make pairs first, with keyBy or map((row) => [key, value]).`,
+    );
+  }
+
+  promised(at: number, promise: PromiseLike<unknown>): TaskFailure {
+    // Its rejection would otherwise go unhandled and end the thread.
+    promise.then(undefined, () => {});
+    const remedy = "Do the asynchronous part in mapAsync, and pass its result on";
+    return this.#refuse(at, "RDD_PROMISE", `a function returned a promise, which is not awaited here. ${remedy}.`);
+  }
+
+  expectIterable(at: number, result: unknown, row: unknown): void {
+    const candidate = result as Partial<Iterable<unknown> & PromiseLike<unknown>> | null | undefined;
+    if (typeof candidate?.[Symbol.iterator] === "function") return;
+    if (typeof candidate?.then === "function") throw this.promised(at, candidate as PromiseLike<unknown>);
+    const problem = `the function must return an array or another iterable, but gave ${show(result)} for ${show(row)}`;
+    throw this.#refuse(at, "RDD_NOT_ITERABLE", `${problem}. Return [] for no rows, or use map for one.`);
+  }
+
+  #refuse(at: number, code: `RDD_${string}`, message: string): TaskFailure {
+    return blame(new Refusal(code, message), this.#sites[at]);
+  }
+}

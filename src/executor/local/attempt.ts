@@ -1,0 +1,71 @@
+import { join } from "node:path";
+import type { Arena } from "../../storage/arena.js";
+import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";
+import type { CallSite } from "../../support/errors.js";
+import type { Task, TaskReport } from "../executor.js";
+import type { LoadedPlan } from "../plan.js";
+import { runTask } from "../run-task.js";
+import { blame, type FailureReport, reportFailure } from "../task-failure.js";
+
+/** Where a thread keeps blocks. */
+export interface Storage {
+  readonly arena: Arena;
+  readonly folder: string;
+}
+
+/** A finished stage's blocks, by the partition of the task that wrote them. */
+export interface StageBlocks {
+  readonly isShuffle: boolean;
+  readonly byTask: ReadonlyMap<number, TaskOutput>;
+}
+
+/** What every attempt of a stage needs. */
+export interface StageSetup {
+  readonly site: CallSite;
+  readonly toDisk: boolean;
+  readonly inputs: ReadonlyMap<number, StageBlocks>;
+}
+
+export interface Attempt {
+  /** Unique in the context. It owns the attempt's pages and names its file. */
+  readonly id: number;
+  readonly task: Task;
+}
+
+export type AttemptResult =
+  { readonly report: TaskReport; readonly output: TaskOutput } | { readonly failure: FailureReport };
+
+export function outputPath(storage: Storage, attempt: number): string {
+  return join(storage.folder, `output-${attempt}`);
+}
+
+export function blocksOf(
+  storage: Storage,
+  { isShuffle, byTask }: StageBlocks,
+  partition: number,
+): Iterable<Uint8Array> {
+  const outputs = (): TaskOutput[] => (isShuffle ? [...byTask.values()] : [byTask.get(partition) as TaskOutput]);
+  return { [Symbol.iterator]: () => readPartition(storage.arena, outputs(), partition) };
+}
+
+/** Runs a task against the context's storage, on whichever thread calls it. */
+export async function runAttempt(
+  storage: Storage,
+  setup: StageSetup,
+  plan: Promise<LoadedPlan>,
+  { id, task }: Attempt,
+  leavesThread: boolean,
+): Promise<AttemptResult> {
+  const writer = new TaskOutputWriter(setup.toDisk ? undefined : storage.arena, id, outputPath(storage, id));
+  const inputs = task.inputs.map((input) =>
+    "blocks" in input ? input.blocks : blocksOf(storage, setup.inputs.get(input.stage) as StageBlocks, input.partition),
+  );
+  try {
+    const emit = (partition: number, block: Uint8Array): void => writer.add(partition, block);
+    const report = await runTask(await plan, { partition: task.partition, inputs, emit });
+    return { report, output: writer.close() };
+  } catch (error) {
+    writer.close();
+    return { failure: reportFailure(blame(error, setup.site), leavesThread) };
+  }
+}

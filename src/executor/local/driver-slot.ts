@@ -1,0 +1,32 @@
+import { setImmediate } from "node:timers/promises";
+import { type LoadedPlan, loadPlan } from "../plan.js";
+import { type Attempt, type AttemptResult, runAttempt, type Storage } from "./attempt.js";
+import type { Slot, StageRun } from "./slot.js";
+
+/** Runs tasks on the driver's own thread: all of them under `"inline"`, and otherwise those that cannot travel. */
+export class DriverSlot implements Slot {
+  readonly #storage: Storage;
+  readonly #plans = new WeakMap<StageRun, LoadedPlan>();
+
+  constructor(storage: Storage) {
+    this.#storage = storage;
+  }
+
+  run(run: StageRun, attempt: Attempt): Promise<AttemptResult> {
+    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, false);
+  }
+
+  async #load(run: StageRun): Promise<LoadedPlan> {
+    // Timers, signals and the workers' messages get a turn between tasks.
+    await setImmediate();
+    const plan = this.#plans.get(run) ?? (await loadPlan(run.stage.plan, run.stage.driverValues));
+    this.#plans.set(run, plan);
+    return plan;
+  }
+
+  forgetRun(): void {}
+
+  forgetBroadcast(): void {}
+
+  async stop(): Promise<void> {}
+}

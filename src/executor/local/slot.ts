@@ -1,0 +1,19 @@
+import type { Stage } from "../executor.js";
+import type { Attempt, AttemptResult, StageSetup } from "./attempt.js";
+
+/** One run of some of a stage's tasks. Slots prepare once for each. */
+export interface StageRun {
+  readonly id: number;
+  readonly stage: Stage;
+  readonly setup: StageSetup;
+  readonly broadcasts: ReadonlyMap<number, Uint8Array>;
+}
+
+/** A thread that runs one task at a time. */
+export interface Slot {
+  /** Never rejects, and settles only when the attempt can no longer touch storage. The signal asks it to end early. */
+  run(run: StageRun, attempt: Attempt, signal: AbortSignal): Promise<AttemptResult>;
+  forgetRun(id: number): void;
+  forgetBroadcast(id: number): void;
+  stop(): Promise<void>;
+}

@@ -1,0 +1,33 @@
+import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
+import { homeUrl } from "../../support/libraries.js";
+import type { WorkerSettings } from "./protocol.js";
+
+/** src/worker.ts as one script. The build fills it in. */
+declare const WORKER_SOURCE: string;
+
+/** Flags that bear on tasks. Loaders such as tsx are left out: closures arrive as JavaScript, and loaders start slowly. */
+const INHERITED_FLAG =
+  /^--(cpu-prof(-dir=.*|-interval=.*)?|conditions=.*|no-warnings|no-deprecation|preserve-symlinks|experimental-(sqlite|require-module|websocket))$/;
+
+/** Rows are short-lived, and a young generation that outlasts a few blocks lets them die before they are copied. */
+const YOUNG_GENERATION_MB = 96;
+
+export interface StartedWorker {
+  readonly worker: Worker;
+  /** A channel of our own, since a user's function or package may post on `parentPort`. */
+  readonly port: MessagePort;
+}
+
+export function startWorker(settings: WorkerSettings): StartedWorker {
+  const { port1, port2 } = new MessageChannel();
+  const prelude = 'globalThis.rddHomeUrl = require("node:worker_threads").workerData.homeUrl;';
+  const worker = new Worker(`${prelude}${WORKER_SOURCE}\n//# sourceURL=rdd-ts:worker`, {
+    eval: true,
+    workerData: { homeUrl, settings, port: port2 },
+    transferList: [port2],
+    env: SHARE_ENV,
+    execArgv: process.execArgv.filter((flag) => INHERITED_FLAG.test(flag)),
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+  });
+  return { worker, port: port1 };
+}

@@ -1,0 +1,55 @@
+import { ClassLog } from "../broadcast/class-log.js";
+import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
+import type { TaskContext } from "../graph/kernel.js";
+import type { Partitioner } from "../partitioner/partitioner.js";
+import { placeBy } from "../shuffle/place.js";
+import { BlockBuilder } from "../storage/block-builder.js";
+import { BATCH_ROWS, isPause } from "../support/batch.js";
+import type { TaskReport } from "./executor.js";
+import { type LoadedPlan, type Route, refuseLostWrites } from "./plan.js";
+import { RouteReader } from "./route-reader.js";
+import { blame } from "./task-failure.js";
+
+/** What an executor gives a task. */
+export interface TaskHost {
+  readonly partition: number;
+  /** Synchronous, independent and repeatable; each in the order of the tasks that wrote it. */
+  readonly inputs: readonly Iterable<Uint8Array>[];
+  /** The block's bytes are valid only during the call. */
+  emit(partition: number, block: Uint8Array): void;
+}
+
+/** A task is a pure function of a plan, a partition and input blocks. Rejects with a `TaskFailure`. */
+export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskReport> {
+  const start = performance.now();
+  const { partition } = host;
+  const { site, shuffle } = plan.output;
+  const buckets = shuffle?.partitions ?? 1;
+  const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
+  const accumulators: AccumulatorUpdates = new Map();
+  const classes = new ClassLog();
+  const task: TaskContext = { classes, batchRows: BATCH_ROWS };
+
+  const builder = new BlockBuilder(buckets, classes, (bucket, block, rowCount) => {
+    bytes[bucket] += block.length;
+    rows[bucket] += rowCount;
+    host.emit(shuffle ? bucket : partition, block);
+  });
+
+  try {
+    await inTaskScope(accumulators, async () => {
+      const place = shuffle && placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets);
+      const reader = new RouteReader(plan, plan.routes.get(partition) as Route, host.inputs, task);
+      for (const item of reader.read({ form: shuffle ? "pairs" : "either", site })) {
+        if (isPause(item)) await item;
+        else builder.add(item, item.keys && place?.(item.keys));
+      }
+      builder.flush();
+    });
+    refuseLostWrites(plan);
+    const milliseconds = performance.now() - start;
+    return { partition, bytes, rows, spilledBytes: 0, accumulators, classes: classes.definitions(), milliseconds };
+  } catch (error) {
+    throw blame(error, site);
+  }
+}

@@ -1,0 +1,61 @@
+import type { Node, Shuffle } from "../graph/node.js";
+import { type CallSite, shortSite } from "../support/errors.js";
+import { postOrder } from "../support/trampoline.js";
+import type { JobRecord, Mutable, StageRecord } from "./job-record.js";
+
+export type StageTally = Mutable<StageRecord>;
+
+/** Numbers a context's jobs and stages. */
+export class Numbering {
+  readonly #ofShuffle = new WeakMap<Shuffle, number>();
+  #jobs = 0;
+  #stages = 0;
+
+  nextJob(): number {
+    return this.#jobs++;
+  }
+
+  stage(shuffle?: Shuffle): number {
+    const id = (shuffle && this.#ofShuffle.get(shuffle)) ?? this.#stages++;
+    if (shuffle) this.#ofShuffle.set(shuffle, id);
+    return id;
+  }
+}
+
+/** Keeps the record of one job while it runs. Every stage starts as skipped, until it is given tasks. */
+export class JobLog {
+  readonly result: StageTally;
+  readonly #numbering: Numbering;
+  readonly #id: number;
+  readonly #start = performance.now();
+  readonly #shuffles = new Map<Shuffle, StageTally>();
+
+  constructor(numbering: Numbering, target: Node, site: CallSite) {
+    this.#numbering = numbering;
+    this.#id = numbering.nextJob();
+    const parentsOf = (item: Node | Shuffle): (Node | Shuffle)[] =>
+      "mapSide" in item ? [item.parent] : item.edges.map((edge) => (edge.kind === "shuffle" ? edge : edge.parent));
+    for (const item of postOrder(target, parentsOf)) if ("mapSide" in item) this.stageOf(item);
+    this.result = { ...emptyStage(numbering.stage(), "result", site), skipped: false };
+  }
+
+  stageOf(shuffle: Shuffle): StageTally {
+    const stage = this.#shuffles.get(shuffle) ?? emptyStage(this.#numbering.stage(shuffle), "shuffleMap", shuffle.site);
+    this.#shuffles.set(shuffle, stage);
+    return stage;
+  }
+
+  record(status: JobRecord["status"]): JobRecord {
+    const stages = Array.from(this.#shuffles, ([shuffle, stage]) => ({
+      ...stage,
+      tasks: stage.skipped && status === "succeeded" ? shuffle.parent.partitions : stage.tasks,
+    }));
+    stages.push({ ...this.result });
+    return { id: this.#id, name: this.result.name, status, stages, durationMs: performance.now() - this.#start };
+  }
+}
+
+function emptyStage(id: number, kind: StageRecord["kind"], site: CallSite): StageTally {
+  const counts = { shuffleWriteBytes: 0, shuffleWriteRows: 0, shuffleReadBytes: 0, spilledBytes: 0 };
+  return { id, kind, name: shortSite(site), tasks: 0, skipped: true, ...counts };
+}

@@ -1,0 +1,41 @@
+/**
+ * What one action did. See {@link Context.lastJob}.
+ * @group What ran
+ */
+export interface JobRecord {
+  /** Counts the context's jobs from 0. */
+  readonly id: number;
+  /** The action and the line that called it, such as `"collect at job.ts:12"`. */
+  readonly name: string;
+  readonly status: "running" | "succeeded" | "failed";
+  /** Every stage that the action depends on, parents first, as Spark lists them. */
+  readonly stages: readonly StageRecord[];
+  readonly durationMs: number;
+}
+
+/**
+ * The tasks between two shuffles. Filling a cache counts within the stage that reads it.
+ * @group What ran
+ */
+export interface StageRecord {
+  /** A shuffle's stage keeps its id from job to job. */
+  readonly id: number;
+  /** `"shuffleMap"` writes a shuffle, and `"result"` feeds the action. */
+  readonly kind: "shuffleMap" | "result";
+  /** The operator that ends the stage and the line that called it. */
+  readonly name: string;
+  /** One for each partition that was needed. A skipped stage gives the number that it would have had. */
+  readonly tasks: number;
+  /** Whether it did not have to run, because its shuffle or a cache after it was already there. */
+  readonly skipped: boolean;
+  /** The encoded bytes that it wrote for the next stage. */
+  readonly shuffleWriteBytes: number;
+  /** The rows that it wrote for the next stage, after any map-side combine. */
+  readonly shuffleWriteRows: number;
+  /** The encoded bytes that it read from earlier shuffles. */
+  readonly shuffleReadBytes: number;
+  /** The bytes that went to disk for lack of memory. */
+  readonly spilledBytes: number;
+}
+
+export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };

@@ -1,0 +1,161 @@
+import type { KernelOperation, Operation, Piece, Step } from "../executor/plan.js";
+import type { KernelCompute, Read } from "../graph/compute.js";
+import type { Node } from "../graph/node.js";
+import { Shipped } from "../graph/shipped.js";
+import { recurse } from "../support/trampoline.js";
+
+/** V8 does not optimise a very long function. */
+const MOST_FUSED_STEPS = 100;
+/** Each piece that pulls from another costs a few stack frames. */
+const DEEPEST_PULL = 150;
+
+/** What one task computes, and the stored partitions that it starts from. */
+export interface TaskCut {
+  readonly pieces: readonly Piece[];
+  readonly root: readonly number[];
+  readonly inputs: readonly Read[];
+}
+
+interface Draft {
+  readonly operation: number;
+  readonly partition: number;
+  readonly inputs: readonly (readonly number[])[];
+  buffered: boolean;
+}
+
+/** Cuts one stage out of the graph: follows each task's partition back to the shuffles, caches and sources. */
+export class StageCutter {
+  readonly operations: Operation[] = [];
+  readonly values: Shipped[] = [];
+  readonly #root: Node;
+  readonly #isStored: (node: Node) => boolean;
+  readonly #operationOf = new Map<
+    Node,
+    { readonly index: number; readonly inputs: (partition: number) => readonly Read[] }
+  >();
+  readonly #valueIndexes = new Map<Shipped, number>();
+  readonly #unions = new Map<Node, { readonly members: Node[]; readonly starts: number[] }>();
+
+  /** @param isStored whether a node's partitions are read from the cache, which ends the stage there */
+  constructor(root: Node, isStored: (node: Node) => boolean) {
+    this.#root = root;
+    this.#isStored = isStored;
+  }
+
+  valueIndex(value: Shipped): number {
+    if (!this.#valueIndexes.has(value)) this.#valueIndexes.set(value, this.values.push(value) - 1);
+    return this.#valueIndexes.get(value) as number;
+  }
+
+  cut(partition: number): TaskCut {
+    const pieces: (Draft | { input: number })[] = [];
+    const inputs: Read[] = [];
+    const known = new Map<object, Map<number, number[]>>();
+    const cutter = this;
+
+    function* piecesOf(read: Read): Generator<Read, number[], number[]> {
+      if (!("node" in read) || cutter.#isStored(read.node)) return [pieces.push({ input: inputs.push(read) - 1 }) - 1];
+      const { node, partition } = read;
+      if (node.compute.kind === "union") return yield cutter.#memberOf(node, partition);
+      const operation = node.compute.kind === "concat" ? undefined : cutter.#operation(node);
+      const reads =
+        node.compute.kind === "concat" ? node.compute.reads(partition) : (operation?.inputs(partition) ?? []);
+      const sources: number[][] = [];
+      for (const source of reads) sources.push(yield source);
+      if (operation === undefined) return sources.flat();
+      return [pieces.push({ operation: operation.index, partition, inputs: sources, buffered: false }) - 1];
+    }
+
+    const root = recurse<Read, number[]>({ node: this.#root, partition }, function* (read) {
+      if ("literal" in read) return yield* piecesOf(read);
+      const source = "node" in read ? read.node : read.shuffle;
+      const byPartition = known.get(source) ?? new Map<number, number[]>();
+      known.set(source, byPartition);
+      if (!byPartition.has(read.partition)) byPartition.set(read.partition, yield* piecesOf(read));
+      return byPartition.get(read.partition) as number[];
+    });
+    chooseBuffers(pieces, root);
+    return { pieces, root, inputs };
+  }
+
+  #operation(node: Node): { readonly index: number; readonly inputs: (partition: number) => readonly Read[] } {
+    let known = this.#operationOf.get(node);
+    if (known === undefined) {
+      if (node.compute.kind === "kernel") {
+        known = { index: this.operations.push(this.#kernel(node, node.compute)) - 1, inputs: node.compute.inputs };
+      } else {
+        const { steps, source } = this.#stepsEndingAt(node);
+        const index = this.operations.push({ kind: "steps", steps }) - 1;
+        known = { index, inputs: (partition) => [{ node: source, partition }] };
+      }
+      this.#operationOf.set(node, known);
+    }
+    return known;
+  }
+
+  #stepsEndingAt(last: Node): { steps: Step[]; source: Node } {
+    const steps: Step[] = [];
+    let node = last;
+    while (node.compute.kind === "step" && steps.length < MOST_FUSED_STEPS && !this.#isStored(node)) {
+      const { step, fn, parent } = node.compute;
+      steps.push({ kind: step, site: node.site, fn: fn && this.valueIndex(fn) });
+      node = parent;
+    }
+    return { steps: steps.reverse(), source: node };
+  }
+
+  #kernel({ site }: Node, { kernel, args }: KernelCompute): KernelOperation {
+    const plainArgs: Record<string, unknown> = {};
+    const shippedArgs: Record<string, number> = {};
+    for (const [name, value] of Object.entries(typeof args === "function" ? args() : args)) {
+      if (value instanceof Shipped) shippedArgs[name] = this.valueIndex(value);
+      else plainArgs[name] = value;
+    }
+    return { kind: "kernel", kernel: kernel.name, site, plainArgs, shippedArgs };
+  }
+
+  /** Unions of unions are flattened once, so that a task finds its member by one search. */
+  #memberOf(union: Node, partition: number): Read {
+    let flat = this.#unions.get(union);
+    if (flat === undefined) {
+      flat = { members: [], starts: [0] };
+      for (const pending = [union]; pending.length > 0; ) {
+        const node = pending.pop() as Node;
+        if (node.compute.kind === "union" && !this.#isStored(node)) {
+          for (const parent of node.compute.parents.toReversed()) pending.push(parent);
+        } else {
+          flat.starts.push(flat.starts[flat.members.push(node) - 1] + node.partitions);
+        }
+      }
+      this.#unions.set(union, flat);
+    }
+    let low = 0;
+    for (let high = flat.members.length - 1; low < high; ) {
+      const middle = (low + high + 1) >>> 1;
+      if (flat.starts[middle] <= partition) low = middle;
+      else high = middle - 1;
+    }
+    return { node: flat.members[low], partition: partition - flat.starts[low] };
+  }
+}
+
+/**
+ * A piece that is read twice is computed twice, as in Spark, unless it has several inputs somewhere below it: rounds
+ * of a self-join would double the work each time.
+ */
+function chooseBuffers(pieces: readonly (Draft | { input: number })[], root: readonly number[]): void {
+  const readers = new Uint32Array(pieces.length);
+  const sourcesOf = pieces.map((piece) => ("input" in piece ? [] : piece.inputs.flat()));
+  for (const sources of [root, ...sourcesOf]) for (const source of sources) readers[source]++;
+  const depths = new Uint32Array(pieces.length);
+  const branches = new Uint8Array(pieces.length);
+  for (const [index, piece] of pieces.entries()) {
+    if ("input" in piece) continue;
+    const sources = sourcesOf[index];
+    const depth = 1 + sources.reduce((deepest, source) => Math.max(deepest, depths[source]), 0);
+    const branching = sources.length > 1 || sources.some((source) => branches[source]);
+    piece.buffered = depth > DEEPEST_PULL || (branching && readers[index] > 1);
+    depths[index] = piece.buffered ? 0 : depth;
+    branches[index] = branching ? 1 : 0;
+  }
+}
