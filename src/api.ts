@@ -1,0 +1,20 @@
+export { Accumulator } from "./broadcast/accumulator.js";
+export { Broadcast } from "./broadcast/broadcast.js";
+export { PerWorker, perWorker } from "./broadcast/per-worker.js";
+export { Context } from "./context.js";
+export type { ContextOptions } from "./options.js";
+export { HashPartitioner } from "./partitioner/hash-partitioner.js";
+export { Partitioner } from "./partitioner/partitioner.js";
+export {
+  Dependency,
+  NarrowDependency,
+  OneToOneDependency,
+  RangeDependency,
+  ShuffleDependency,
+} from "./rdd/dependencies.js";
+export type { CsvFileOptions, Paths, TextFileOptions } from "./rdd/ops/file-sources.js";
+export { type Groups, RDD } from "./rdd/rdd.js";
+export type { ActionOptions, Pair, PartitionOptions, PartitionRows, Row, ShuffleTarget } from "./rdd/types.js";
+export type { JobRecord, StageRecord } from "./scheduler/job-record.js";
+export { StorageLevel } from "./storage/storage-level.js";
+export { RddError } from "./support/errors.js";

@@ -1,0 +1,201 @@
+import { Accumulator } from "./broadcast/accumulator.js";
+import { Broadcast } from "./broadcast/broadcast.js";
+import { DRIVER_ONLY } from "./closure/handles.js";
+import { LocalExecutor } from "./executor/local/local-executor.js";
+import type { Node } from "./graph/node.js";
+import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
+import { Call, type Engine } from "./rdd/call.js";
+import * as files from "./rdd/ops/file-sources.js";
+import * as sources from "./rdd/ops/sources.js";
+import { union } from "./rdd/ops/union.js";
+import { RDD } from "./rdd/rdd.js";
+import type { Row } from "./rdd/types.js";
+import type { JobRecord } from "./scheduler/job-record.js";
+import { Scheduler } from "./scheduler/scheduler.js";
+import { callSite } from "./support/call-site.js";
+import type { Check } from "./support/checks.js";
+import { onBehalfOf } from "./support/errors.js";
+
+const aList: Check = { expects: "an array of RDDs", test: Array.isArray };
+const aTotal: Check = { expects: "a number or a bigint", test: (value) => /^(number|bigint)$/.test(typeof value) };
+
+/**
+ * Where every program starts: it makes RDDs and runs their jobs. An idle context never holds the process open, and
+ * cleans up at exit.
+ * @example
+ * const own = new Context({ master: "local[2]" });
+ * await own.parallelize([1, 2, 3]).map((n) => n * n).collect(); // [1, 4, 9]
+ * await own.stop();
+ * @group Context
+ */
+export class Context {
+  readonly #settings: Settings;
+  readonly #scheduler: Scheduler;
+  readonly #engine: Engine;
+
+  /** Starts the workers, so that they are ready by the first action. */
+  constructor(options?: ContextOptions) {
+    const settings = resolveOptions(callSite("Context", 1), options);
+    this.#settings = settings;
+    this.#scheduler = new Scheduler(new LocalExecutor(settings), settings.threads === 0);
+    this.#engine = newEngine(this.#scheduler, settings);
+  }
+
+  /**
+   * Where tasks run, such as `"local[*]"`.
+   * @group Context
+   */
+  get master(): string {
+    return this.#settings.master;
+  }
+
+  /**
+   * How many partitions a source has when it is given no count.
+   * @group Context
+   */
+  get defaultParallelism(): number {
+    return this.#settings.parallelism;
+  }
+
+  /**
+   * What the latest action to finish did: its stages, which of them were skipped, and the bytes that they shuffled.
+   * @example
+   * await sc.parallelize([["a", 1], ["a", 2]]).groupByKey().count();
+   * sc.lastJob?.stages.map((stage) => stage.kind); // ["shuffleMap", "result"]
+   * @group What ran
+   */
+  get lastJob(): JobRecord | undefined {
+    return this.#scheduler.lastJob;
+  }
+
+  /**
+   * An RDD of some items, cut into `numSlices` runs. The items are copied at the call.
+   * @example
+   * await sc.parallelize([1, 2, 3, 4], 2).glom().collect(); // [[1, 2], [3, 4]]
+   * @group Sources
+   */
+  parallelize<T extends Row>(items: Iterable<T>, numSlices?: number): RDD<T> {
+    return this.#wrap(sources.parallelize(this.#call("parallelize"), items, numSlices));
+  }
+
+  /**
+   * Spark's other name for {@link parallelize}.
+   * @example
+   * await sc.makeRDD(["a", "b"]).count(); // 2
+   * @group Sources
+   */
+  makeRDD<T extends Row>(items: Iterable<T>, numSlices?: number): RDD<T> {
+    return this.#wrap(sources.parallelize(this.#call("makeRDD"), items, numSlices));
+  }
+
+  /**
+   * The whole numbers from `start` up to, but not including, `end`. The workers count them: no array is made.
+   * @example
+   * await sc.range(0, 10, 3).collect(); // [0, 3, 6, 9]
+   * @group Sources
+   */
+  range(start: number, end: number, step = 1, numSlices?: number): RDD<number> {
+    return this.#wrap(sources.range(this.#call("range"), start, end, step, numSlices));
+  }
+
+  /**
+   * All the rows of some RDDs. No shuffle. If they share a partitioner, the result has it too.
+   * @example
+   * await sc.union([sc.range(0, 2), sc.range(5, 7)]).collect(); // [0, 1, 5, 6]
+   * @group Sources
+   */
+  union<T>(rdds: readonly RDD<T>[]): RDD<T> {
+    const call = this.#call("union");
+    return this.#wrap(
+      union(
+        call,
+        call.check("the argument", rdds, aList).map((rdd) => RDD.nodeOf(call, rdd)),
+      ),
+    );
+  }
+
+  /**
+   * The lines of some text files, without their line ends. Large files are split by bytes, and streamed by the workers.
+   * @param options - or just the least number of partitions
+   * @example
+   * await sc.textFile("logs/*.log").filter((line) => line.includes("ERROR")).count();
+   * @group Sources
+   */
+  textFile(path: files.Paths, options?: number | files.TextFileOptions): RDD<string> {
+    return this.#wrap(files.textFile(this.#call("textFile"), path, options));
+  }
+
+  /**
+   * The rows of some CSV files: objects named by the header, or arrays with `header: false`. Fields are strings.
+   * @param options - or just the least number of partitions
+   * @example
+   * await sc.csvFile("users.csv").map((user) => user.country).first();
+   * @group Sources
+   */
+  csvFile(path: files.Paths, options: files.CsvFileOptions & { readonly header: false }): RDD<string[]>;
+  csvFile(path: files.Paths, options?: number | files.CsvFileOptions): RDD<Record<string, string>>;
+  csvFile(path: files.Paths, options?: number | files.CsvFileOptions): RDD<unknown> {
+    return this.#wrap(files.csvFile(this.#call("csvFile"), path, options));
+  }
+
+  /**
+   * Shares a read-only value with every task. It is encoded once, now, and decoded once on each worker, whereas a
+   * captured variable travels again with each stage.
+   * @example
+   * const names = sc.broadcast(new Map([[1, "one"]]));
+   * await sc.parallelize([1]).map((n) => names.value.get(n)).collect(); // ["one"]
+   * @group Shared values
+   */
+  broadcast<T>(value: T): Broadcast<T> {
+    return onBehalfOf(this.#call("broadcast").site, () => new Broadcast({ value }));
+  }
+
+  /**
+   * A total that tasks add to. A job counts each partition once, whatever was retried.
+   * @example
+   * const odd = sc.accumulator(0);
+   * await sc.range(0, 10).map((n) => odd.add(n % 2)).count();
+   * odd.value; // 5
+   * @group Shared values
+   */
+  accumulator(initial?: number): Accumulator<number>;
+  accumulator(initial: bigint): Accumulator<bigint>;
+  accumulator(initial: number | bigint = 0): Accumulator<number | bigint> {
+    return new Accumulator(this.#call("accumulator").check("the initial value", initial, aTotal));
+  }
+
+  /**
+   * Ends the workers and removes the scratch files. Running jobs reject, and so do later ones.
+   * @group Context
+   */
+  stop(): Promise<void> {
+    return this.#scheduler.stop();
+  }
+
+  /** @internal */
+  get [DRIVER_ONLY](): string {
+    return "the context";
+  }
+
+  #call(operator: string): Call {
+    return new Call(this.#engine, callSite(operator, 2));
+  }
+
+  #wrap<T>(node: Node): RDD<T> {
+    return RDD.of(this.#engine, node);
+  }
+}
+
+function newEngine(jobs: Scheduler, settings: Settings): Engine {
+  const warned = new Set<string>();
+  let nodes = 0;
+  return {
+    jobs,
+    settings,
+    nextNodeId: () => nodes++,
+    warn(message) {
+      if (!warned.has(message)) console.warn(`rdd-ts: ${message}`);
+      warned.add(message);
+    },
+  };
+}

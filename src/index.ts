@@ -1,0 +1,9 @@
+import * as api from "./api.js";
+import { reviveHandle } from "./broadcast/revive-handle.js";
+import { registerOwnExports, setHandleReviver } from "./closure/handles.js";
+
+export * from "./api.js";
+
+// Drivers and workers both load this file, so a closure finds our classes by name on either side.
+registerOwnExports({ ...api });
+setHandleReviver(reviveHandle);

@@ -1,0 +1,82 @@
+import { availableParallelism, tmpdir, totalmem } from "node:os";
+import type { LocalSettings } from "./executor/local/local-executor.js";
+import type { EngineSettings } from "./rdd/call.js";
+import { parseBytes } from "./support/bytes.js";
+import { aBoolean, aName, aPositiveCount, aSize, type Check, checkArgument, checkOptions } from "./support/checks.js";
+import type { CallSite } from "./support/errors.js";
+
+/**
+ * Options of a {@link Context}. None is needed.
+ * @group Context
+ */
+export interface ContextOptions {
+  /**
+   * Where tasks run: `"local[*]"` on one worker thread for each core, `"local[N]"` on N, or `"inline"` on the calling
+   * thread with your original functions, for debuggers and mocks. The default is the environment's `RDD_MASTER`, and
+   * otherwise `"local[*]"`.
+   */
+  readonly master?: string | undefined;
+  /** The whole context's budget, in bytes or as text such as `"512MB"`. The default is half of the machine's memory. */
+  readonly memory?: number | string | undefined;
+  /** Scratch files go in a private folder under this one. The default is the system's temporary folder. */
+  readonly localDir?: string | undefined;
+  /**
+   * The partition count of sources and shuffles that are given none. Without it, a source has one for each worker, and
+   * a shuffle as many as its largest input.
+   */
+  readonly defaultParallelism?: number | undefined;
+  /** How often a failing task is tried. The default is 4. */
+  readonly maxTaskAttempts?: number | undefined;
+  /** Makes it an error when a function cannot travel to the workers. By default it runs on the driver, with a warning. */
+  readonly strictClosures?: boolean | undefined;
+  /** Set to `false` to keep the terminal free of progress lines. */
+  readonly progress?: boolean | undefined;
+}
+
+export interface Settings extends EngineSettings, LocalSettings {
+  readonly master: string;
+}
+
+const LOCAL_MASTER = /^local(?:\[(\*|[1-9]\d*)\])?$/;
+
+const aMaster: Check = {
+  expects: '"local[*]", "local[N]" or "inline"',
+  test: (value) => value === "inline" || (typeof value === "string" && LOCAL_MASTER.test(value)),
+};
+
+const CHECKS: Record<keyof ContextOptions, Check> = {
+  master: aMaster,
+  memory: aSize,
+  localDir: aName,
+  defaultParallelism: aPositiveCount,
+  maxTaskAttempts: aPositiveCount,
+  strictClosures: aBoolean,
+  progress: aBoolean,
+};
+
+export function resolveOptions(site: CallSite, given: ContextOptions | undefined): Settings {
+  const options = checkOptions(site, given, CHECKS);
+  const master = options.master ?? checkArgument(site, "RDD_MASTER", process.env.RDD_MASTER || "local[*]", aMaster);
+  const threads = threadsOf(master);
+  return {
+    master,
+    threads,
+    memory: parseBytes(options.memory) ?? machineMemory() / 2,
+    localDir: options.localDir ?? tmpdir(),
+    defaultParallelism: options.defaultParallelism,
+    parallelism: options.defaultParallelism ?? Math.max(1, threads),
+    maxTaskAttempts: options.maxTaskAttempts ?? 4,
+    stayingClosures: options.strictClosures ? "refuse" : threads === 0 ? "allow" : "warn",
+  };
+}
+
+function threadsOf(master: string): number {
+  if (master === "inline") return 0;
+  const count = LOCAL_MASTER.exec(master)?.[1] ?? "1";
+  return count === "*" ? availableParallelism() : Number(count);
+}
+
+/** A container's limit, where there is one. */
+function machineMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+}

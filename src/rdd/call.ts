@@ -1,0 +1,78 @@
+import { capture } from "../closure/capture.js";
+import type { Job, JobRunner } from "../graph/job.js";
+import { HIDDEN, Node, type NodeSpec } from "../graph/node.js";
+import { Shipped } from "../graph/shipped.js";
+import { aFunction, aSignal, badArgument, type Check, checkArgument, checkOptions } from "../support/checks.js";
+import { type CallSite, describeSite, onBehalfOf, RddError } from "../support/errors.js";
+import type { ActionOptions } from "./types.js";
+
+/** What operators need of their context. */
+export interface Engine {
+  readonly jobs: JobRunner;
+  readonly settings: EngineSettings;
+  nextNodeId(): number;
+  /** Prints each distinct message once. */
+  warn(message: string): void;
+}
+
+export interface EngineSettings {
+  /** Set only when the user chose one, which changes the default partitioner. */
+  readonly defaultParallelism: number | undefined;
+  /** How many partitions a source has by default. */
+  readonly parallelism: number;
+  /** What happens to a function that cannot travel: it runs on the driver, with or without a warning, or is refused. */
+  readonly stayingClosures: "allow" | "warn" | "refuse";
+}
+
+/** One call of a public method. Whatever it checks, captures, builds or runs is traced to the user's line. */
+export class Call {
+  readonly engine: Engine;
+  readonly site: CallSite;
+
+  constructor(engine: Engine, site: CallSite) {
+    this.engine = engine;
+    this.site = site;
+  }
+
+  check<T>(name: string, value: T, check: Check): T {
+    return checkArgument(this.site, name, value, check);
+  }
+
+  options<Options extends object>(given: Options | undefined, checks: Record<keyof Options, Check>): Partial<Options> {
+    return checkOptions(this.site, given, checks);
+  }
+
+  refuse(problem: string): RddError {
+    return badArgument(this.site, problem);
+  }
+
+  /** Takes a snapshot of a value for the tasks that will use it. */
+  ship<T>(value: T): Shipped<T> {
+    const captured = onBehalfOf(this.site, () => capture(value));
+    const { stayingClosures } = this.engine.settings;
+    if (!captured.travels && stayingClosures === "refuse") {
+      throw new RddError(captured.problem, { code: "RDD_CLOSURE_CANNOT_TRAVEL", site: this.site });
+    }
+    if (!captured.travels && stayingClosures === "warn") {
+      this.engine.warn(`${describeSite(this.site)} runs on the driver's thread, not in parallel: ${captured.problem}`);
+    }
+    return new Shipped(value, captured, this.site);
+  }
+
+  /** Checks and ships a function. Kernels call it on rows whose types only the facade knows. */
+  fn<Untyped = (...args: unknown[]) => unknown>(value: unknown, name = "the function"): Shipped<Untyped> {
+    return this.ship(this.check(name, value, aFunction) as Untyped);
+  }
+
+  node(spec: NodeSpec): Node {
+    return new Node(this.engine.nextNodeId(), this.site, spec);
+  }
+
+  hiddenNode(spec: NodeSpec): Node {
+    return new Node(HIDDEN, this.site, spec);
+  }
+
+  run<T>(target: Node, options: ActionOptions | undefined, body: (job: Job) => Promise<T>): Promise<T> {
+    return this.engine.jobs.run(target, this.site, this.options(options, { signal: aSignal }).signal, body);
+  }
+}

@@ -1,0 +1,88 @@
+import { byKernel, type Shippable } from "../../graph/compute.js";
+import type { Job } from "../../graph/job.js";
+import { defineKernel, type Kernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { KeyMap } from "../../keys/key-map.js";
+import { type Batch, consume, isPause, rows, rowsOf } from "../../support/batch.js";
+import { aCount } from "../../support/checks.js";
+import type { Call } from "../call.js";
+import type { ActionOptions } from "../types.js";
+import { narrowSpec } from "./narrow.js";
+
+/** A last step that an action adds to every task. */
+export function finishing<Args>(call: Call, node: Node, kernel: Kernel<Args>, args: NoInfer<Shippable<Args>>): Node {
+  return call.hiddenNode(narrowSpec(node, byKernel(kernel, args, [node])));
+}
+
+export async function gatherRows<T>(job: Job, node: Node, partitions?: readonly number[]): Promise<T[]> {
+  const all: unknown[] = [];
+  const append = (batch: Batch): void => {
+    for (const row of rowsOf(batch)) all.push(row);
+  };
+  await job.gather(node, append, partitions);
+  return all as T[];
+}
+
+export function collect<T>(call: Call, node: Node, options?: ActionOptions): Promise<T[]> {
+  return call.run(node, options, (job) => gatherRows<T>(job, node));
+}
+
+const asPairs = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0]);
+
+export function collectAsMap<K, V>(call: Call, node: Node, options?: ActionOptions): Promise<Map<K, V>> {
+  return call.run(node, options, async (job) => {
+    const map = new KeyMap<K, V>();
+    await job.gather(finishing(call, node, asPairs, {}), ({ keys = [], values }) => {
+      for (let index = 0; index < keys.length; index++) map.set(keys[index] as K, values[index] as V);
+    });
+    return map;
+  });
+}
+
+export const countKernel = defineKernel("count", "either", function* ({ inputs }) {
+  let count = 0;
+  yield* consume(inputs[0], ({ values }) => {
+    count += values.length;
+  });
+  yield rows([count]);
+});
+
+export function count(call: Call, node: Node, options?: ActionOptions): Promise<number> {
+  return call.run(node, options, async (job) => {
+    const counts = await gatherRows<number>(job, finishing(call, node, countKernel, {}));
+    return counts.reduce((total, each) => total + each, 0);
+  });
+}
+
+/** Up to this many rows are fetched one at a time, so that not one more is computed. */
+const EXACT_LIMIT = 10_000;
+
+const limitKernel = defineKernel<{ limit: number }, "rows">("limit", "rows", function* ({ inputs, args, task }) {
+  let missing = args.limit;
+  if (missing <= EXACT_LIMIT) task.batchRows = 1;
+  for (const item of inputs[0]) {
+    yield isPause(item) ? item : rows(item.values.slice(0, missing));
+    if (!isPause(item)) missing -= item.values.length;
+    if (missing <= 0) return;
+  }
+});
+
+/** Scans one partition, then as many more as the rows found so far suggest, by Spark's rule. */
+export async function takeRows<T>(call: Call, job: Job, node: Node, wanted: number): Promise<T[]> {
+  let taken: T[] = [];
+  for (let scanned = 0; taken.length < wanted && scanned < node.partitions; ) {
+    const limit = wanted - taken.length;
+    const estimate = Math.min(4 * scanned, Math.ceil((1.5 * limit * scanned) / taken.length));
+    const length = Math.min(node.partitions - scanned, scanned === 0 ? 1 : estimate);
+    const partitions = Array.from({ length }, (_, offset) => scanned + offset);
+    const found = await gatherRows<T>(job, finishing(call, node, limitKernel, { limit }), partitions);
+    taken = taken.concat(found.slice(0, limit));
+    scanned += length;
+  }
+  return taken;
+}
+
+export function take<T>(call: Call, node: Node, wanted: number, options?: ActionOptions): Promise<T[]> {
+  call.check("the count", wanted, aCount);
+  return call.run(node, options, (job) => takeRows<T>(call, job, node, wanted));
+}

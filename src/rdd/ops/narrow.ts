@@ -1,0 +1,22 @@
+import type { Compute, StepKind } from "../../graph/compute.js";
+import { type Node, type NodeSpec, oneToOne } from "../../graph/node.js";
+import type { Call } from "../call.js";
+
+/** A node whose every partition is made from the same partition of its parent. */
+export function narrowSpec(parent: Node, compute: Compute, keepsPartitioner = false): NodeSpec {
+  return {
+    className: "MapPartitionsRDD",
+    edges: [oneToOne(parent)],
+    partitions: () => parent.partitions,
+    partitioner: keepsPartitioner ? parent.partitioner : undefined,
+    compute,
+  };
+}
+
+/** These cannot change a key, so rows stay where the partitioner put them. */
+const KEEP_KEYS: readonly StepKind[] = ["filter", "mapValues", "flatMapValues"];
+
+export function step(call: Call, parent: Node, kind: StepKind, f?: unknown): Node {
+  const fn = kind === "keys" || kind === "values" ? undefined : call.fn(f);
+  return call.node(narrowSpec(parent, { kind: "step", step: kind, fn, parent }, KEEP_KEYS.includes(kind)));
+}

@@ -1,0 +1,91 @@
+import { ClassLog } from "../../broadcast/class-log.js";
+import { byKernel, type Literal } from "../../graph/compute.js";
+import { defineKernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { BlockBuilder } from "../../storage/block-builder.js";
+import { inBatches, rows } from "../../support/batch.js";
+import { anInteger, aPositiveCount, type Check } from "../../support/checks.js";
+import { attribute } from "../../support/errors.js";
+import type { Call } from "../call.js";
+import { narrowSpec } from "./narrow.js";
+
+const someItems: Check = {
+  expects: "an array or another iterable",
+  test: (value) => typeof value === "object" && value !== null && Symbol.iterator in value,
+};
+
+/** Where slice `index` of `slices` starts among `length` items. The product can pass 2^53. */
+export function sliceStart(index: number, slices: number, length: number): number {
+  return Number((BigInt(index) * BigInt(length)) / BigInt(slices));
+}
+
+function sliceCount(call: Call, slices: number | undefined): number {
+  return slices === undefined ? call.engine.settings.parallelism : call.check("numSlices", slices, aPositiveCount);
+}
+
+/** The items are encoded here and now, so that later changes to them reach no job. */
+export function parallelize(call: Call, items: Iterable<unknown>, slices?: number): Node {
+  const all = Array.isArray(items) ? items : [...call.check("the items", items, someItems)];
+  const partitions = sliceCount(call, slices);
+  const literals: Literal[] = [];
+  let refusal: unknown;
+  try {
+    for (let slice = 0; slice < partitions; slice++) {
+      literals.push(
+        encodeSlice(all, sliceStart(slice, partitions, all.length), sliceStart(slice + 1, partitions, all.length)),
+      );
+    }
+  } catch (error) {
+    // Like every other bad row, it is the action that reports it.
+    refusal = attribute(error, call.site);
+  }
+  const reads = (partition: number): [{ literal: Literal }] => {
+    if (refusal) throw refusal;
+    return [{ literal: literals[partition] }];
+  };
+  return call.node({ className: "ParallelCollectionRDD", edges: [], partitions, compute: { kind: "concat", reads } });
+}
+
+function encodeSlice(items: readonly unknown[], start: number, end: number): Literal {
+  const classes = new ClassLog();
+  const blocks: Uint8Array[] = [];
+  const builder = new BlockBuilder(1, classes, (_, block) => blocks.push(new Uint8Array(block)));
+  for (const batch of inBatches(end - start, (from, to) => rows(items.slice(start + from, start + to))))
+    builder.add(batch);
+  builder.flush();
+  return { blocks, classTokens: [...classes.tokens] };
+}
+
+interface RangeArgs {
+  start: number;
+  step: number;
+  length: number;
+  slices: number;
+}
+
+const rangeKernel = defineKernel<RangeArgs, "rows">("range", "rows", ({ args, partition }) => {
+  const { start, step, length, slices } = args;
+  const first = sliceStart(partition, slices, length);
+  return inBatches(sliceStart(partition + 1, slices, length) - first, (from, to) =>
+    rows(numbers(start + (first + from) * step, step, to - from)),
+  );
+});
+
+function numbers(start: number, step: number, count: number): number[] {
+  const values = new Array<number>(count);
+  // Arguments arrive as doubles. Whole 32-bit arithmetic gives V8's small integers, which need no boxing downstream.
+  const isSmall = Math.abs(start) + Math.abs(step) * count < 2 ** 31;
+  if (isSmall) for (let index = 0; index < count; index++) values[index] = (start + index * step) | 0;
+  else for (let index = 0; index < count; index++) values[index] = start + index * step;
+  return values;
+}
+
+export function range(call: Call, start: number, end: number, step: number, slices?: number): Node {
+  for (const [name, value] of Object.entries({ start, end, step })) call.check(name, value, anInteger);
+  if (step === 0) throw call.refuse("step must not be 0. Use 1 to count up, or -1 to count down.");
+  const partitions = sliceCount(call, slices);
+  const length = Math.max(0, Math.ceil((end - start) / step));
+  const compute = byKernel(rangeKernel, { start, step, length, slices: partitions }, []);
+  const source = call.node({ className: "ParallelCollectionRDD", edges: [], partitions, compute });
+  return call.node(narrowSpec(source, compute));
+}

@@ -1,0 +1,44 @@
+import type { Partitioner } from "../partitioner/partitioner.js";
+
+/**
+ * A key and its value.
+ * @group Types
+ */
+export type Pair<K = unknown, V = unknown> = readonly [K, V];
+
+/**
+ * Any value at all. Listing a pair among its forms makes TypeScript infer `[word, 1]` as a pair and not as an array.
+ * @group Types
+ */
+// biome-ignore lint/suspicious/noConfusingVoidType: a function that returns nothing is a valid mapper
+export type Row = Pair | NonNullable<unknown> | null | undefined | void;
+
+/**
+ * Where a shuffle puts its rows: by hash into this many partitions, or by this partitioner.
+ * @group Types
+ */
+export type ShuffleTarget = number | Partitioner;
+
+/**
+ * The last argument of any action.
+ * @group Types
+ */
+export interface ActionOptions {
+  /** Aborting it stops the job, and the action rejects with the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/**
+ * Options of the operators that see a whole partition.
+ * @group Types
+ */
+export interface PartitionOptions {
+  /** Promises that every pair keeps its key, so that the result keeps the partitioner. */
+  readonly preservesPartitioning?: boolean | undefined;
+}
+
+/**
+ * The rows that a function gives for a partition: it may return an array, or be a generator, async, or both.
+ * @group Types
+ */
+export type PartitionRows<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
