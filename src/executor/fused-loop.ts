@@ -1,5 +1,5 @@
-import type { StepKind } from "../graph/compute.js";
 import type { Emitted, Form, TaskContext } from "../graph/kernel.js";
+import type { StepKind } from "../graph/node.js";
 import { rowBytes } from "../storage/block-builder.js";
 import { type Batch, isPause, type Stream } from "../support/batch.js";
 import { MB } from "../support/bytes.js";

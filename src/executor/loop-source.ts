@@ -1,5 +1,5 @@
-import type { StepKind } from "../graph/compute.js";
 import type { Form } from "../graph/kernel.js";
+import type { StepKind } from "../graph/node.js";
 
 export type InputForm = "rows" | "pairs" | "matches" | "iterable";
 

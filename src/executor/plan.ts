@@ -1,7 +1,7 @@
 import { deserialize, serialize } from "node:v8";
 import { type ClassDefinition, learnClasses } from "../closure/classes.js";
 import { type Revived, revive } from "../closure/revive.js";
-import type { StepKind } from "../graph/compute.js";
+import type { StepKind } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import { type CallSite, Refusal } from "../support/errors.js";
 import { blame } from "./task-failure.js";

@@ -2,7 +2,7 @@ import type { Partitioner } from "../partitioner/partitioner.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
-import type { Compute } from "./compute.js";
+import type { Kernel } from "./kernel.js";
 import type { Shipped } from "./shipped.js";
 
 /** A dependency as the lineage shows it. */
@@ -28,6 +28,41 @@ export interface Shuffle {
 
 export function oneToOne(parent: Node): NarrowEdge {
   return { kind: "oneToOne", parent, parentsOf: (partition) => [partition] };
+}
+
+/** Operators that see one row at a time. A run of them becomes one loop. */
+export type StepKind = "map" | "filter" | "flatMap" | "mapValues" | "flatMapValues" | "keyBy" | "keys" | "values";
+
+/** Rows that the driver encoded, such as a slice given to `parallelize`. */
+export interface Literal {
+  readonly blocks: readonly Uint8Array[];
+  readonly classTokens: readonly string[];
+}
+
+/** One partition of something. */
+export type Read =
+  | { readonly node: Node; readonly partition: number }
+  | { readonly shuffle: Shuffle; readonly partition: number }
+  | { readonly literal: Literal };
+
+/**
+ * How a node's partitions are really made. This can differ from its lineage: a join shows Spark's cogroup, and runs as
+ * one hash join on the cogroup's inputs.
+ */
+export type Compute =
+  | { readonly kind: "step"; readonly step: StepKind; readonly fn: Shipped | undefined; readonly parent: Node }
+  | KernelCompute
+  /** The rows of some other partitions, one after another. */
+  | { readonly kind: "concat"; readonly reads: (partition: number) => readonly Read[] }
+  /** The partitions of some other nodes, one after another. */
+  | { readonly kind: "union"; readonly parents: readonly Node[] };
+
+export interface KernelCompute {
+  readonly kind: "kernel";
+  readonly kernel: Kernel;
+  /** Plain data, or {@link Shipped} values, which the kernel receives unwrapped. */
+  readonly args: (() => object) | object;
+  readonly inputs: (partition: number) => readonly Read[];
 }
 
 export interface NodeSpec {

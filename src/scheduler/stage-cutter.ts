@@ -1,6 +1,5 @@
 import type { KernelOperation, Operation, Piece, Step } from "../executor/plan.js";
-import type { KernelCompute, Read } from "../graph/compute.js";
-import type { Node } from "../graph/node.js";
+import type { KernelCompute, Node, Read } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
 import { recurse } from "../support/trampoline.js";
 

@@ -1,8 +1,8 @@
 import type { ClassTable } from "../../codec/class-table.js";
 import { copyValue } from "../../codec/copy.js";
-import { byKernel, type Compute, concatenating, type Shippable } from "../../graph/compute.js";
+import { byKernel, concatenating, type Shippable } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
-import type { Edge, Node } from "../../graph/node.js";
+import type { Compute, Edge, Node } from "../../graph/node.js";
 import { isPlacedBy, type Partitioner } from "../../partitioner/partitioner.js";
 import { combine, type Fold } from "../../shuffle/combine.js";
 import { group } from "../../shuffle/group.js";

@@ -1,5 +1,4 @@
-import type { Compute, StepKind } from "../../graph/compute.js";
-import { type Node, type NodeSpec, oneToOne } from "../../graph/node.js";
+import { type Compute, type Node, type NodeSpec, oneToOne, type StepKind } from "../../graph/node.js";
 import type { Call } from "../call.js";
 
 /** A node whose every partition is made from the same partition of its parent. */

@@ -1,7 +1,7 @@
 import { ClassLog } from "../../broadcast/class-log.js";
-import { byKernel, type Literal } from "../../graph/compute.js";
+import { byKernel } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
-import type { Node } from "../../graph/node.js";
+import type { Literal, Node } from "../../graph/node.js";
 import { BlockBuilder } from "../../storage/block-builder.js";
 import { inBatches, rows } from "../../support/batch.js";
 import { anInteger, aPositiveCount, type Check } from "../../support/checks.js";
