@@ -11,7 +11,7 @@ import { Recorder } from "./recorder.js";
 import { constructorOf } from "./reflection.js";
 import { readTape } from "./tape.js";
 
-const crypto = lazily<typeof import("node:crypto")>("node:crypto");
+const hashing = lazily<typeof import("node:crypto")>("node:crypto");
 
 export interface ClassDefinition {
   token: string;
@@ -58,7 +58,7 @@ function adopt(prototype: object, token: string, isOriginal: boolean): void {
 
 function tokenByContent(prototype: object): string {
   const definition = define(prototype);
-  const token = crypto().createHash("sha256").update(definition.bytes).digest("base64url").slice(0, 22);
+  const token = hashing().createHash("sha256").update(definition.bytes).digest("base64url").slice(0, 22);
   adopt(prototype, token, true);
   if (!definitions.has(token)) definitions.set(token, { token, ...definition });
   return token;
