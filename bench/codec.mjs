@@ -79,7 +79,8 @@ const wordOf = (rank) => (rank * 7919).toString(36);
 
 /** Each load is a count of batches and a maker of one. */
 const KEYS = {
-  "integers, 900k": [2500, () => times(1024, () => below(1_000_000) * 8)],
+  "integers, 900k": [2500, () => times(1024, () => below(1_000_000))],
+  "sparse integers, 900k": [2500, () => times(1024, () => below(1_000_000) * 2039)],
   "integers, 1k": [2500, () => times(1024, () => below(1000))],
   "Zipf words, 200k": [
     2500,

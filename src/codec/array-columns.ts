@@ -7,7 +7,9 @@ const WIDEST_TUPLE = 16;
 export function areArrays(values: Column): values is readonly Column[] {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
-    if (!Array.isArray(value) || Object.getPrototypeOf(value) !== Array.prototype) return false;
+    // Reading `constructor` tells V8 the hidden class, which turns getPrototypeOf from a call into a constant.
+    if (!Array.isArray(value) || value.constructor !== Array || Object.getPrototypeOf(value) !== Array.prototype)
+      return false;
   }
   return true;
 }

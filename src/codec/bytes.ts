@@ -62,13 +62,26 @@ export class ByteWriter extends Scratch {
 
   text(text: string): void {
     const length = text.length;
+    if (length <= LONGEST_LOOPED_TEXT && this.#tryLatin1(text)) return;
     const wide = BEYOND_LATIN1.test(text);
     this.u32(length * 2 + Number(wide));
     const at = this.claim(wide ? length * 2 : length);
+    this.bytes.write(text, at, this.at - at, wide ? "utf16le" : "latin1");
+  }
+
+  #tryLatin1(text: string): boolean {
+    const before = this.at;
+    this.u32(text.length * 2);
+    const at = this.claim(text.length);
     const bytes = this.bytes;
-    if (wide) bytes.write(text, at, length * 2, "utf16le");
-    else if (length > LONGEST_LOOPED_TEXT) bytes.write(text, at, length, "latin1");
-    else for (let i = 0; i < length; i++) bytes[at + i] = text.charCodeAt(i);
+    let range = 0;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      range |= code;
+      bytes[at + i] = code;
+    }
+    if (range > 255) this.at = before;
+    return range <= 255;
   }
 
   written(): Uint8Array {

@@ -9,7 +9,7 @@ export function writeNumbers(values: Column, out: ByteWriter): boolean {
   let bits = 0;
   for (let i = 0; i < count; i++) {
     const value = values[i];
-    if (typeof value !== "number" || (value | 0) !== value || Object.is(value, -0)) {
+    if (typeof value !== "number" || (value | 0) !== value || (value === 0 && 1 / value < 0)) {
       out.at = start - 1;
       return writeDoubles(values, out);
     }

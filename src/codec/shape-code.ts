@@ -13,14 +13,18 @@ function each(names: readonly string[], code: (literal: string, index: number) =
 }
 
 export function compileSplitter(names: readonly string[]): Splitter {
+  // Reading a property first tells V8 the row's hidden class, which turns getPrototypeOf from a call into a constant.
+  const constructorCheck = names.includes("constructor") ? "" : "row.constructor !== type || ";
   const source = `"use strict";
     const names = [${each(names, (literal) => literal, ", ")}];
     return function split(rows, prototype) {
       const count = rows.length;
+      const type = prototype.constructor;
       ${each(names, (_, i) => `const c${i} = new Array(count);`)}
       for (let i = 0; i < count; i++) {
         const row = rows[i];
-        if (typeof row !== "object" || row === null || Object.getPrototypeOf(row) !== prototype) return undefined;
+        if (typeof row !== "object" || row === null) return undefined;
+        if (${constructorCheck}Object.getPrototypeOf(row) !== prototype) return undefined;
         let seen = 0;
         for (const name in row) if (seen === ${names.length} || name !== names[seen++]) return undefined;
         if (seen !== ${names.length}) return undefined;

@@ -2,11 +2,11 @@ import { GeneralLane } from "./general-lane.js";
 import { IntLane, isIntKey } from "./int-lane.js";
 import { KeptKeys } from "./kept-keys.js";
 import { type Lane, LONGEST_RUN } from "./lane.js";
-import { StringLane } from "./string-lane.js";
+import { isShortString, StringLane } from "./string-lane.js";
 
 /**
- * Gives each distinct key a dense id, in order of first appearance. Integers, strings and other keys each have a
- * {@link Lane}, made when the first of them comes, so that no loop ever sees more than one type.
+ * Gives each distinct key a dense id, in order of first appearance. Integers, short strings and other keys each have
+ * a {@link Lane}, made when the first of them comes, so that no loop ever sees more than one type.
  */
 export class KeyTable {
   readonly #kept = new KeptKeys();
@@ -63,7 +63,7 @@ export class KeyTable {
   #laneOf(key: unknown, adding: boolean): Lane {
     // The first key's lane is taken to be the one that fills.
     const expected = adding && this.size === 0 ? this.#expectedKeys : 0;
-    if (typeof key === "string") {
+    if (isShortString(key)) {
       this.#strings ??= new StringLane(this.#kept, expected);
       return this.#strings;
     }

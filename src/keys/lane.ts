@@ -1,6 +1,6 @@
 /**
- * A lane is an open-addressing table for one type of key. Its slots lie in one `Int32Array`, each ending in the key's
- * id plus one, so that 0 marks a free slot.
+ * A lane is an open-addressing table for one type of key. Its slots lie in one `Int32Array`, each ending in a word
+ * that is 0 only while the slot is free.
  *
  * A run of keys is looked up in three passes: hash them all, touch every first slot, then probe. The touches depend on
  * nothing and decide no branch, so the processor has many cache misses in flight at once, and the probes hit.
@@ -19,10 +19,14 @@ export const ABSENT = -1;
 export const LONGEST_RUN = 256;
 
 /** A table of fewer words than this is in cache already. */
-const WORDS_WORTH_TOUCHING = 1 << 15;
+export const WORDS_IN_CACHE = 1 << 15;
 
-/** Where touched words go, so that the compiler cannot drop the loads. */
 const touched = new Int32Array(1);
+
+/** Takes the sum of touched words, so that the compiler cannot drop their loads. */
+export function keepTouched(sum: number): void {
+  touched[0] = sum;
+}
 
 /** V8 keeps a typed array of up to 64 bytes on its heap, where it is far cheaper to make. */
 const FEWEST_WORDS = 16;
@@ -34,24 +38,26 @@ export function slotsFor(keys: number, width: number): Int32Array {
   return new Int32Array(words);
 }
 
-/** Twice the room, for slots that are `[word, id + 1]` and are placed by their word. */
+/** Twice the room, for two-word slots that start with their hash. */
 export function doublePairSlots(old: Int32Array): Int32Array {
   const slots = new Int32Array(old.length * 2);
-  const mask = slots.length - 2;
-  for (let from = 0; from < old.length; from += 2) {
-    if (old[from + 1] === 0) continue;
-    let at = old[from] & mask;
-    while (slots[at + 1] !== 0) at = (at + 2) & mask;
-    slots[at] = old[from];
-    slots[at + 1] = old[from + 1];
-  }
+  for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) placePair(slots, old[at], old[at + 1]);
   return slots;
+}
+
+/** Fills the first free two-word slot from where the hash points. */
+export function placePair(slots: Int32Array, hash: number, word: number): void {
+  const mask = slots.length - 2;
+  let at = hash & mask;
+  while (slots[at + 1] !== 0) at = (at + 2) & mask;
+  slots[at] = hash;
+  slots[at + 1] = word;
 }
 
 /** Brings into cache the first slot of each of `hashes[from..to)`. */
 export function touchSlots(slots: Int32Array, mask: number, hashes: Int32Array, from: number, to: number): void {
-  if (slots.length < WORDS_WORTH_TOUCHING) return;
+  if (slots.length < WORDS_IN_CACHE) return;
   let sum = 0;
   for (let i = from; i < to; i++) sum ^= slots[hashes[i] & mask];
-  touched[0] = sum;
+  keepTouched(sum);
 }

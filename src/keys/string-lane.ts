@@ -4,11 +4,15 @@ import { ABSENT, type Lane, LONGEST_RUN, slotsFor, touchSlots } from "./lane.js"
 
 const LONGEST_PACKED = 12;
 
+export function isShortString(key: unknown): key is string {
+  return typeof key === "string" && key.length <= LONGEST_PACKED;
+}
+
 /** The three words of each string in the current run. No user code runs while they are in use. */
 const runWords = new Int32Array(LONGEST_RUN * 3);
 
 /**
- * The lane of strings. A slot is three words and `id + 1`. Up to 12 characters from U+0001 to U+00FF are packed into
+ * The lane of short strings. A slot is three words and `id + 1`. Characters from U+0001 to U+00FF are packed into
  * the words and padded with zeros, so finding them never reads the kept string. For any other string the words are
  * `[0, hash, length]`, which no packed string can be, and the kept string settles a match.
  */
@@ -66,7 +70,7 @@ export class StringLane implements Lane {
 function packRun(keys: readonly unknown[], from: number, limit: number, hashes: Int32Array): number {
   for (let i = from; i < limit; i++) {
     const key = keys[i];
-    if (typeof key !== "string") return i;
+    if (!isShortString(key)) return i;
     hashes[i] = pack(key, (i - from) * 3);
   }
   return limit;
@@ -79,15 +83,13 @@ function pack(text: string, wordsAt: number): number {
   let second = 0;
   let third = 0;
   // Gets a bit above the lowest eight from any character that is 0 or more than 255.
-  let range = length > LONGEST_PACKED ? -1 : 0;
-  if (range === 0) {
-    for (let i = length - 1; i >= 0; i--) {
-      const code = text.charCodeAt(i);
-      range |= code | (code - 1);
-      third = (third << 8) | (second >>> 24);
-      second = (second << 8) | (first >>> 24);
-      first = (first << 8) | code;
-    }
+  let range = 0;
+  for (let i = length - 1; i >= 0; i--) {
+    const code = text.charCodeAt(i);
+    range |= code | (code - 1);
+    third = (third << 8) | (second >>> 24);
+    second = (second << 8) | (first >>> 24);
+    first = (first << 8) | code;
   }
   if (range >>> 8 !== 0) {
     first = 0;

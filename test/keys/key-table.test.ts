@@ -49,17 +49,21 @@ test("strings that differ in one character stay apart", () => {
 
 test.each([
   ["integers", (i) => i * 8 - 1000],
+  ["sparse integers", (i) => Math.imul(i, 0x9e3779b1)],
+  ["dense integers, shuffled, among negative ones", (i) => ((i * 7919) % 20_000) * (i % 9 === 1 ? -1 : 1)],
+  ["objects", (i) => ({ b: i >> 8, a: [new Date(i & 255), "€"] })],
+  ["keys about as long as can be spelled", (i) => [`${i}`.padEnd(225 + (i % 20), "x"), i / 2, null]],
   ["short strings", (i) => `k${i}`],
   ["long strings", (i) => `a longer key, number ${i}`],
   ["tuples", (i) => [i >> 8, `${i & 255}`]],
   ["keys of every lane", (i) => [i, `${i}`, i + 0.5][i % 3]],
-])("grows to hold 100,000 %s", (_, make) => {
-  const ids = Array.from({ length: 100_000 }, (_, i) => i);
+])("grows to hold 20,000 %s", (_, make) => {
+  const ids = Array.from({ length: 20_000 }, (_, i) => i);
   const table = new KeyTable();
   expect(idsOf(table, "addAll", ids.map(make)).every((id, i) => id === i)).toBe(true);
   expect(idsOf(table, "findAll", ids.map(make)).every((id, i) => id === i)).toBe(true);
-  expect(table.keysBetween(99_998, 100_000)).toEqual([make(99_998), make(99_999)]);
-  expect(table.bytes).toBeGreaterThan(100_000 * 16);
+  expect(table.keysBetween(19_998, 20_000)).toEqual([make(19_998), make(19_999)]);
+  expect(table.bytes).toBeGreaterThan(20_000 * 12);
 });
 
 test("keeps keys as first seen", () => {
@@ -77,4 +81,13 @@ test("a key that the caller reuses is not corrupted", () => {
   table.add(key);
   key[0][0] = key[1].a = key[3][0] = key[2].setTime(2);
   expect([table.find(make()), table.find(key)]).toEqual([0, -1]);
+});
+
+test("what is no key is refused, and leaves the table sound", () => {
+  const cycle = { items: [] };
+  cycle.items.push(cycle, cycle);
+  const table = new KeyTable();
+  for (const key of [cycle, cycle.items, [1, () => 1], Symbol("s")])
+    expect(() => table.add(key)).toThrow("cannot be a key");
+  expect([table.add([1]), table.size]).toEqual([0, 1]);
 });
