@@ -1,0 +1,68 @@
+import { execFile } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { afterAll, beforeAll, expect, test } from "vitest";
+
+const checkout = fileURLToPath(new URL("../..", import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), "rdd-install-"));
+const [copy, app] = [join(scratch, "copy"), join(scratch, "app")];
+const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, timeout: 120_000 });
+
+beforeAll(async () => {
+  // Packing builds afresh, which would take dist/ from under the other tests, so a copy is packed.
+  for (const name of ["package.json", "tsconfig.json", "LICENSE", "scripts", "src"]) {
+    cpSync(join(checkout, name), join(copy, name), { recursive: true });
+  }
+  symlinkSync(join(checkout, "node_modules"), join(copy, "node_modules"), "junction");
+  const { stdout } = await run(copy, "npm", "pack", "--silent");
+  const tarball = join(copy, stdout.trim().split("\n").at(-1));
+
+  mkdirSync(app);
+  writeFileSync(join(app, "package.json"), "{}");
+  writeFileSync(join(app, "users.csv"), "id,name\n1,Ada\n2,Grace\n");
+  writeFileSync(join(app, "orders.txt"), Buffer.from("1 caf\xe9\n3 ink\n", "latin1"));
+  await run(app, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", tarball);
+}, 240_000);
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+// There is no stop(): the process must end by itself.
+const JOIN = `
+const sc = new Context({ master: "local[2]", strictClosures: true });
+const separator = " ";
+const users = sc.csvFile("user?.csv").map((user) => [user.id, user.name]);
+const orders = sc.textFile("orders.txt", { encoding: "windows-1252" }).map((line) => line.split(separator));
+orders
+  .join(users)
+  .map(([id, [item, name]]) => ({ id, item, name, onWorker: !threads.isMainThread }))
+  .collect()
+  .then((rows) => console.log(JSON.stringify(rows)));
+`;
+
+test.each([
+  ["join.mjs", 'import threads from "node:worker_threads"; import { Context } from "rdd-ts";'],
+  ["join.cjs", 'const threads = require("node:worker_threads"); const { Context } = require("rdd-ts");'],
+])("the packed package runs %s on threads and lets it exit", async (script, imports) => {
+  writeFileSync(join(app, script), imports + JOIN);
+  const { stdout } = await run(app, process.execPath, script);
+  expect(JSON.parse(stdout)).toEqual([{ id: "1", item: "café", name: "Ada", onWorker: true }]);
+});
+
+test("its declarations compile with only what it installs", async () => {
+  const source = `
+    import { Context } from "rdd-ts";
+    const pairs = new Context().parallelize(["a"]).map((word) => [word, 1]);
+    export const joined: [string, [number, number]][] = await pairs.join(pairs).collect();
+    // @ts-expect-error
+    export const wrong: string = await pairs.count();
+  `;
+  writeFileSync(join(app, "typed.mts"), source);
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "esnext"];
+  const { stdout } = await run(app, process.execPath, tsc, ...flags, "typed.mts").catch((failure) => failure);
+  expect(stdout).toBe("");
+});
