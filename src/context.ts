@@ -129,7 +129,7 @@ export class Context {
    * The rows of some CSV files: objects named by the header, or arrays with `header: false`. Fields are strings.
    * @param options - or just the least number of partitions
    * @example
-   * await sc.csvFile("users.csv").map((user) => user.country).first();
+   * await sc.csvFile("users.csv").map((user) => user.country).take(1); // ["UK"]
    * @group Sources
    */
   csvFile(path: files.Paths, options: files.CsvFileOptions & { readonly header: false }): RDD<string[]>;
