@@ -10,7 +10,7 @@ const shared = { bundle: true, platform: "node", target: "node20.19", packages: 
 const worker = await build({
   ...shared,
   entryPoints: ["src/worker.ts"],
-  format: "cjs",
+  format: "iife", // Run as a script, its top-level names would otherwise be globals.
   write: false,
   define: { "import.meta.url": "globalThis.rddHomeUrl", WORKER_SOURCE: '""' },
 });

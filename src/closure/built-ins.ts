@@ -47,7 +47,8 @@ export function addToIndex(
   for (let at = 1; at <= depth; at++) {
     const next: [unknown, Reference][] = [];
     for (const [value, reference] of level) {
-      if (types.isProxy(value) || Array.isArray(value) || ArrayBuffer.isView(value)) continue;
+      const isList = (Array.isArray(value) && value !== Array.prototype) || ArrayBuffer.isView(value);
+      if (isList || types.isProxy(value)) continue;
       const isExports = reference.from === "package" && at === 1;
       for (const key of Object.getOwnPropertyNames(value)) {
         const member = isExports ? exported(value as object, key) : ownValue(value as object, key);

@@ -32,7 +32,7 @@ export class Describer {
   readonly #classes = new Map<object, { author: Author; obstacle: string | undefined }>();
   #knowsBuiltIns = false;
 
-  constructor(report: (problem: string) => void) {
+  constructor(report: Surroundings["report"]) {
     this.#surroundings = { report, packageVariables: new Map() };
   }
 

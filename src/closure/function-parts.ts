@@ -5,7 +5,7 @@ import { type Blueprint, BOUND_FUNCTION, CLASS_MEMBER, FUNCTION, functionKeys, P
 import { isDeclaration } from "./declarations.js";
 import { AS_HANDLE } from "./handles.js";
 import { ensureIdentity, identityOf } from "./identities.js";
-import { recordFactoryParts, recordPrototypeKeys } from "./immutable-kinds.js";
+import { bundledConstructorParts, recordFactoryParts, recordPrototypeKeys } from "./immutable-kinds.js";
 import { hiddenValuesOf, scopesOf, scriptOf } from "./inspector.js";
 import { type Author, authorOf, exportedBy } from "./packages.js";
 import { Obstacle, type Parts, referenceParts, StandIn, UNUSABLE } from "./parts.js";
@@ -28,8 +28,8 @@ import { addedBuiltInIn, type CapturedVariable, describeWrite, readVariables } f
 /** What one capture shares among the functions that it meets. */
 export interface Surroundings {
   /** Notes a reason why the whole cannot travel. */
-  report(problem: string): void;
-  /** The variables of packages' functions that travel by value, by script and name. */
+  report(problem: string, fn: Callable): void;
+  /** The variables of packages' functions that travel by value, by script, name and neighbours in the scope. */
   readonly packageVariables: Map<string, { source: string; isAssigned: boolean }>;
 }
 
@@ -65,6 +65,8 @@ export function functionParts(fn: Callable, holder: object | undefined, surround
     author = authorOf(fn);
     const exported = exportedBy(author, fn);
     if (exported) return referenceParts(exported);
+    const bundled = bundledConstructorParts(fn);
+    if (bundled) return bundled;
     if (author === "node" && syntax.class) throw new Obstacle(`belongs to Node's own class ${nameOf(fn)}`);
   }
 
@@ -76,12 +78,12 @@ export function functionParts(fn: Callable, holder: object | undefined, surround
   const code = rebound ? syntax.code.replace(/^(\((?:async\s+)?function\s*\*?)[^(]*/, "$1") : syntax.code;
 
   const problem = problemOf(fn, syntax, holder, author);
-  if (problem) surroundings.report(problem);
+  if (problem) surroundings.report(problem, fn);
   const forbidden: [string, string][] = [];
   const sent = variables.flatMap((variable) => {
     const refusal = variableProblem(fn, variable, author, surroundings);
     if (!refusal) return [variable];
-    surroundings.report(refusal);
+    surroundings.report(refusal, fn);
     if (variable.isAssigned) forbidden.push([variable.name, refusal]);
     // The value stays in the contents, to be searched for handles and driver objects.
     const value = new StandIn({ kind: UNUSABLE, head: [refusal], contents: [variable.value] });
@@ -199,7 +201,7 @@ function variableProblem(
   if (variable.isUninitialised) return problems.uninitialised(name);
   if (author === "user") return write && problems.write(write);
   // A package's state is its own affair. But each function gets its own copy of a variable, so two cannot share one.
-  const key = `${scriptOf(fn)?.id} ${name}`;
+  const key = `${scriptOf(fn)?.id} ${name} ${Object.keys(variable.scope ?? {})}`;
   const source = sourceOf(fn);
   const other = surroundings.packageVariables.get(key);
   if (!other) surroundings.packageVariables.set(key, { source, isAssigned });

@@ -10,8 +10,8 @@ import { ATOM, FIELDS, Field, Flag, INTEGER, KINDS, NOTHING, RECORD, type Tape }
 const State = { unmade: 0, made: 1, filled: 2, kept: 3 } as const;
 
 /**
- * The properties of functions and prototypes as they were last filled. A class is shared by every graph that
- * mentions it, and its source adds properties of its own, so no one tape says what it should hold.
+ * What some objects held when they were last filled, where no one tape can say: a class is shared by every graph
+ * that mentions it and gets properties from its source, and a `KeyMap` keeps copies of its keys.
  */
 const lastFilled = new WeakMap<object, readonly unknown[]>();
 
@@ -162,7 +162,12 @@ export class Graph {
     if (!(flags & Flag.watched)) return;
     this.#watched.push(id);
     const isShared = this.#tape.words[this.#starts[id] + Field.identity] !== NOTHING;
-    if (isShared || FUNCTION_KINDS.includes(this.#kind(id))) lastFilled.set(value, this.#properties(id));
+    const kind = this.#kind(id);
+    if (isShared || kind.fillsLast || FUNCTION_KINDS.includes(kind)) lastFilled.set(value, this.#snapshot(id));
+  }
+
+  #snapshot(id: number): unknown[] {
+    return this.#properties(id).concat(Array.from(this.#kind(id).contents?.(this.#values[id] as never) ?? []));
   }
 
   #properties(id: number): unknown[] {
@@ -177,7 +182,7 @@ export class Graph {
     const value = this.#values[id] as never;
     const filled = lastFilled.get(value);
     if (filled) {
-      const now = this.#properties(id);
+      const now = this.#snapshot(id);
       return now.length === filled.length && now.every((item, index) => Object.is(item, filled[index]));
     }
     if (kind === BINARY && Buffer.compare(new Bytes(value).view, this.#value(words[at + FIELDS + 1]) as Uint8Array)) {

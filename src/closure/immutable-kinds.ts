@@ -46,17 +46,34 @@ const RECORD_FACTORY: Kind<object> = {
     void Object.assign((factory as Callable).prototype, { _defaultValues: defaults }),
 };
 
-export const IMMUTABLE_KINDS: readonly Kind[] = [COLLECTION, RECORD, RECORD_FACTORY];
+const CONSTRUCTOR: Kind = {
+  name: "immutable constructor",
+  create: ([name]: [CollectionName | "Record"]) => immutable()[name],
+};
+
+export const IMMUTABLE_KINDS: readonly Kind[] = [COLLECTION, RECORD, RECORD_FACTORY, CONSTRUCTOR];
+
+function collectionNameOf(value: object): CollectionName | undefined {
+  const base = (["List", "Stack", "Map", "Set"] as const).find((name) => marked(value, name.toUpperCase()));
+  return (base === "Map" || base === "Set") && marked(value, "ORDERED") ? `Ordered${base}` : base;
+}
+
+/** `List`, `Record` and the like from a copy of Immutable in the user's bundle, for which ours stands in. */
+export function bundledConstructorParts(fn: Callable): Parts | undefined {
+  const prototype = ownValue(fn, "prototype");
+  if (!isObject(prototype) || !Object.keys(prototype).some((key) => key.startsWith("@@__IMMUTABLE_"))) return undefined;
+  const name = marked(prototype, "RECORD") ? "Record" : collectionNameOf(prototype);
+  return name && { kind: CONSTRUCTOR, head: [name] };
+}
 
 export function immutableParts(value: object): Parts | undefined {
   if (marked(value, "RECORD") && Object.hasOwn(value, "_values")) {
     return { kind: RECORD, contents: [ownValue(value, "_values")], prototype: Object.getPrototypeOf(value) };
   }
-  const base = (["List", "Stack", "Map", "Set"] as const).find((name) => marked(value, name.toUpperCase()));
-  if (!base || !Object.hasOwn(value, "size")) return undefined;
-  const name = (base === "Map" || base === "Set") && marked(value, "ORDERED") ? `Ordered${base}` : base;
+  const name = collectionNameOf(value);
+  if (!name || !Object.hasOwn(value, "size")) return undefined;
   const items = [...(value as Iterable<unknown>)];
-  return { kind: COLLECTION, head: [name], contents: [name, ...(base === "Map" ? items.flat() : items)] };
+  return { kind: COLLECTION, head: [name], contents: [name, ...(name.endsWith("Map") ? items.flat() : items)] };
 }
 
 /** The parts of what `Record({ ... })` returned. */

@@ -1,7 +1,7 @@
 // Loading modules as a given file would.
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire, Module } from "node:module";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { homeUrl } from "../support/libraries.js";
 import { ownExports } from "./handles.js";
@@ -11,7 +11,7 @@ import { isObject } from "./reflection.js";
 export type Reference = { readonly path: readonly string[] } & (
   | { readonly from: "global" | "own" }
   | { readonly from: "node"; readonly name: string }
-  | { readonly from: "require" | "import"; readonly file: string }
+  | { readonly from: "require" | "import" | "viteImport"; readonly file: string }
   | PackageFile
 );
 
@@ -44,6 +44,18 @@ function importerAt(file: string): (specifier: string) => Promise<unknown> {
   return compileAs(file, "module.exports = (name, options) => import(name, options);", "commonjs") as never;
 }
 
+/** Vite rewrites the names in `import()` to paths from the project's root, which is some folder above the file. */
+function viteImporterAt(file: string): (specifier: string) => Promise<unknown> {
+  const importer = importerAt(file);
+  return (specifier) => {
+    if (!specifier.startsWith("/")) return importer(specifier);
+    const path = specifier.replace(/^\/@fs/, "");
+    let root = dirname(file);
+    while (!existsSync(join(root, path)) && root !== dirname(root)) root = dirname(root);
+    return importer(pathToFileURL(join(root, path)).href);
+  };
+}
+
 /** The exports of an ES module that is loaded already. Unlike `require`, no loader's hook makes a second copy. */
 export function loadedModule(file: string): unknown {
   return compileAs(file, readFileSync(file, "utf8"), "module");
@@ -70,6 +82,8 @@ async function startOf(reference: Reference): Promise<[unknown]> {
       return [createRequire(reference.file)];
     case "import":
       return [importerAt(reference.file)];
+    case "viteImport":
+      return [viteImporterAt(reference.file)];
     case "package": {
       const file = locate(reference);
       return [reference.isModule ? await importerAt(file)(pathToFileURL(file).href) : requireFromHome(file)];

@@ -37,7 +37,7 @@ function fileOf(fn: Callable): string {
 /** What stands for `import()`, `import.meta` and `require`, also in the forms that vitest gives them. */
 export function moduleFacility(fn: Callable, name: string, value: unknown): StandIn | undefined {
   if (name === IMPORT || name === "__vite_ssr_dynamic_import__") {
-    return reference({ from: "import", file: fileOf(fn), path: [] });
+    return reference({ from: name === IMPORT ? "import" : "viteImport", file: fileOf(fn), path: [] });
   }
   if (name === IMPORT_META || name === "__vite_ssr_import_meta__") {
     const filename = fileOf(fn);
@@ -52,7 +52,7 @@ export function moduleFacility(fn: Callable, name: string, value: unknown): Stan
 export function isNamespace(value: object): boolean {
   if (types.isModuleNamespaceObject(value)) return true;
   if (types.isProxy(value) || typeof value === "function") return false;
-  if (ownValue(value, Symbol.toStringTag) === "Module" || ownValue(value, "__esModule") === true) return true;
+  if (ownValue(value, Symbol.toStringTag) === "Module" || Object.hasOwn(value, "__esModule")) return true;
   // esbuild's wrapper of a CommonJS module: the module as `default`, and a getter for each of its members.
   const wrapped = ownValue(value, "default");
   const others = isObject(wrapped) ? Object.keys(value).filter((key) => key !== "default") : [];

@@ -17,6 +17,9 @@ export const problems = {
   driverObject: (variable: string, isDirect: boolean, what: string) =>
     `${variable ? `the captured \`${variable}\`` : "the value"} ${isDirect ? "is" : "holds"} ${what}, which a task ` +
     "cannot use. To combine two RDDs, join them; or collect the small one first and broadcast it.",
+  /** Says whose problem it is, when the function at fault is not the one that was passed. */
+  within: (variable: string, isDirect: boolean, problem: string) =>
+    variable ? problem.replace(/^It /, `${isDirect ? "The" : "A function in the"} captured \`${variable}\` `) : problem,
   unreadable: (error: unknown) =>
     `Its variables could not be read (${error instanceof Error ? error.message.split("\n")[0] : String(error)}).`,
 };

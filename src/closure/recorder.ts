@@ -28,7 +28,10 @@ export class Recorder {
   problem: string | undefined;
   /** Set if an RDD or the context was met. */
   refusal: Refusal | undefined;
-  readonly #describer = new Describer((problem) => this.#report(problem));
+  readonly #describer = new Describer((problem, fn) => {
+    const { variable, value } = this.#trails[this.#ids.get(fn) as number];
+    this.#report(problems.within(variable, value === fn, problem));
+  });
   readonly #tape = new TapeWriter();
   readonly #ids = new Map<object | symbol, number>();
   readonly #queue: (object | symbol)[] = [];

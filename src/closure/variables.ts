@@ -18,17 +18,28 @@ export interface CapturedVariable extends Variable {
   /** The write is to the variable itself, and not to what it holds. */
   readonly isAssigned?: boolean;
   readonly isUninitialised?: boolean;
+  /** The scope that it was found in. */
+  readonly scope?: Scope | undefined;
 }
 
 /** Leaves out the globals that every thread has. */
 export function readVariables(fn: Callable, free: ReadonlyMap<string, readonly Use[]>): CapturedVariable[] {
   const names = [...free.keys()].filter((name) => name !== "undefined");
   const scopes = names.length > 0 ? scopesOf(fn) : [];
-  return names.flatMap((name) => readVariable(fn, name, free.get(name) ?? [], scopes) ?? []);
+  return names.flatMap((name) => {
+    const scope = scopes.find((each) => Object.hasOwn(each, name));
+    const variable = readVariable(fn, name, free.get(name) ?? [], scope, scope === scopes.at(-1));
+    return variable ? [{ ...variable, scope }] : [];
+  });
 }
 
-function readVariable(fn: Callable, name: string, uses: readonly Use[], scopes: Scope[]): CapturedVariable | undefined {
-  const scope = scopes.find((each) => Object.hasOwn(each, name));
+function readVariable(
+  fn: Callable,
+  name: string,
+  uses: readonly Use[],
+  scope: Scope | undefined,
+  isOutermost: boolean,
+): CapturedVariable | undefined {
   const isAssigned = uses.some(({ path, action }) => action === "assign" && path.length === 0);
   let value: unknown;
   if (scope) {
@@ -51,11 +62,11 @@ function readVariable(fn: Callable, name: string, uses: readonly Use[], scopes: 
   if (isAssigned) return { name, value, write: name, isAssigned };
   if (!isObject(value)) {
     // Imports are declared at the top of a file, and only a minifier renames them.
-    const mayBeImport = name === "threadId" || name === "isMainThread" || scope === scopes.at(-1);
+    const mayBeImport = name === "threadId" || name === "isMainThread" || isOutermost;
     const fact = mayBeImport && threadFactOf(fn, name, value);
     return { name, value: fact ? threadFact(fact) : value };
   }
-  if (dataValue(value, AS_HANDLE)) return { name, value };
+  if (dataValue(value, AS_HANDLE)) return { name, value, write: describeWrite(name, value, uses) };
 
   refreshBuiltIns();
   let write = describeWrite(name, value, uses);

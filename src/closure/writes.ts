@@ -1,7 +1,7 @@
 // Judges, from the syntax and the values together, whether a function writes to what it captured.
 import { types } from "node:util";
 import { builtInReference } from "./built-ins.js";
-import { AS_HANDLE } from "./handles.js";
+import { AS_HANDLE, handleOf } from "./handles.js";
 import { isImmutable } from "./immutable-kinds.js";
 import { authorOf } from "./packages.js";
 import { dataValue, isNative, isObject, ownValue, sourceOf } from "./reflection.js";
@@ -36,16 +36,18 @@ export function findWrite(value: unknown, uses: readonly Use[], depth = 0): stri
   );
 }
 
-/** What lies behind a handle belongs to the worker. */
+/** What lies behind a handle belongs to the worker, except for a broadcast's value, which is read-only. */
 const OWN_AFFAIR = Symbol();
 
 function follow(start: unknown, path: Use["path"]): unknown {
   let value = start;
   for (let step = 0; isObject(value) && !types.isProxy(value); step++) {
-    if (AS_HANDLE in value) return OWN_AFFAIR;
-    if (step === path.length) return value;
     const key = path[step];
-    value = key === undefined ? anyItem(value) : dataValue(value, key);
+    if (AS_HANDLE in value) {
+      if (key !== "value" || handleOf(value).kind !== "broadcast") return OWN_AFFAIR;
+      value = Reflect.get(value, key);
+    } else if (step === path.length) return value;
+    else value = key === undefined ? anyItem(value) : dataValue(value, key);
   }
   return undefined;
 }
@@ -71,5 +73,5 @@ function changes(target: object, name: string | undefined, depth: number): boole
   const uses = isNative(source) ? [] : (syntaxOf(source)?.thisUses ?? []);
   if (findWrite(target, uses, depth + 1) === undefined) return false;
   // Any other method of the user's may write only now and then, which the check after the task will see.
-  return depth > 0 || soundsLikeWrite(name) || authorOf(method) !== "user";
+  return depth > 0 || soundsLikeWrite(name) || typeof authorOf(method) === "object";
 }
