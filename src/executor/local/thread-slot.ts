@@ -29,7 +29,11 @@ export class ThreadSlot implements Slot {
     const thread = this.#thread;
     let timer: NodeJS.Timeout | undefined;
     const kill = (): void => {
-      timer = setTimeout(() => thread.worker.terminate(), GRACE_MS);
+      timer = setTimeout(() => {
+        // A late answer would free the slot, and the next task would go to a dying worker. Its exit frees it instead.
+        thread.port.removeAllListeners("message");
+        void thread.worker.terminate();
+      }, GRACE_MS);
     };
     signal.addEventListener("abort", kill);
     thread.worker.ref();
