@@ -2,7 +2,7 @@
 import { threadId } from "node:worker_threads";
 import type { AnyNode } from "acorn";
 import type { ScopeManager } from "eslint-scope";
-import { type Script, scopesOf, scriptOf, textOf } from "./inspector.js";
+import { type Scope, type Script, scopesOf, scriptOf, textOf, UNINITIALISED, valueIn } from "./inspector.js";
 import { pathOf } from "./modules.js";
 import { analyseScopes, parse } from "./parser.js";
 import { type Callable, sourceOf } from "./reflection.js";
@@ -79,8 +79,8 @@ let showsUninitialised: boolean | undefined;
 /** Newer versions of V8 tell a variable that awaits its declaration from one that is undefined. */
 function inspectorShowsUninitialised(): boolean {
   if (showsUninitialised === undefined) {
-    const scopes: object[] = new Function("scopesOf", "return scopesOf(() => late); let late;")(scopesOf);
-    showsUninitialised = !("value" in (Object.getOwnPropertyDescriptor(scopes[0], "late") ?? {}));
+    const scopes: Scope[] = new Function("scopesOf", "return scopesOf(() => late); let late;")(scopesOf);
+    showsUninitialised = valueIn(scopes[0], "late") === UNINITIALISED;
   }
   return showsUninitialised;
 }

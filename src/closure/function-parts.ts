@@ -6,7 +6,7 @@ import { isDeclaration } from "./declarations.js";
 import { AS_HANDLE } from "./handles.js";
 import { ensureIdentity, identityOf } from "./identities.js";
 import { bundledConstructorParts, recordFactoryParts, recordPrototypeKeys } from "./immutable-kinds.js";
-import { hiddenValuesOf, scopesOf, scriptOf } from "./inspector.js";
+import { hiddenValuesOf, scopesOf, scriptOf, valueIn } from "./inspector.js";
 import { type Author, authorOf, exportedBy } from "./packages.js";
 import { Obstacle, type Parts, referenceParts, StandIn, UNUSABLE } from "./parts.js";
 import { problems } from "./problems.js";
@@ -160,7 +160,7 @@ function nativeParts(fn: Callable): Parts {
 
 /** A method that needs its class is taken from the class. */
 function classMemberParts(fn: Callable, holder: object | undefined): Parts | undefined {
-  const classes = scopesOf(fn).flatMap((scope) => Object.keys(scope).map((name) => ownValue(scope, name)));
+  const classes = scopesOf(fn).flatMap((scope) => Object.keys(scope).map((name) => valueIn(scope, name)));
   for (const candidate of [holder, ...classes]) {
     if (typeof candidate !== "function" || !sourceOf(candidate).startsWith("class")) continue;
     if (!sourceOf(candidate).includes(sourceOf(fn))) continue;
@@ -178,7 +178,7 @@ function reboundName(fn: Callable, { form, ownName, ownUses }: Syntax): string |
   const scope = scopesOf(fn).find((each) => Object.hasOwn(each, ownName));
   if (!scope) return undefined;
   const isAssigned = ownUses.some(({ path, action }) => action === "assign" && path.length === 0);
-  return (isAssigned || ownValue(scope, ownName) !== fn) && isDeclaration(fn, ownName) ? ownName : undefined;
+  return (isAssigned || valueIn(scope, ownName) !== fn) && isDeclaration(fn, ownName) ? ownName : undefined;
 }
 
 function problemOf(fn: Callable, syntax: Syntax, holder: object | undefined, author: Author): string | undefined {

@@ -9,6 +9,17 @@ const inspector = lazily<typeof import("node:inspector")>("node:inspector");
 /** The variables that one scope keeps for its closures, as they are now. */
 export type Scope = Record<string, unknown>;
 
+export const UNINITIALISED = Symbol("uninitialised");
+
+/** From Node 22 on, reading a variable that awaits its declaration throws. */
+export function valueIn(scope: Scope, name: string): unknown {
+  try {
+    return scope[name];
+  } catch {
+    return UNINITIALISED;
+  }
+}
+
 export interface Script {
   readonly id: string;
   readonly url: string;
@@ -81,8 +92,20 @@ function withSlots<Result>(object: object, read: (slots: Slots, fetch: (slots: S
     return read([...(found.internalProperties ?? []), ...(found.privateProperties ?? [])], fetch);
   } finally {
     desk.item = undefined;
-    ask(session, "Runtime.releaseObjectGroup", { objectGroup });
+    releaseSoon(session);
   }
+}
+
+let holdsObjects = false;
+
+/** One release serves all the functions that were read in this turn. */
+function releaseSoon(session: Session): void {
+  if (holdsObjects) return;
+  holdsObjects = true;
+  void Promise.resolve().then(() => {
+    holdsObjects = false;
+    ask(session, "Runtime.releaseObjectGroup", { objectGroup });
+  });
 }
 
 /** The values of hidden slots such as `[[BoundThis]]` and `#private` fields, by name. */

@@ -2,7 +2,7 @@
 import { isBuiltInGlobal, refreshBuiltIns } from "./built-ins.js";
 import { awaitsDeclaration, threadFactOf } from "./declarations.js";
 import { AS_HANDLE } from "./handles.js";
-import { type Scope, scopesOf } from "./inspector.js";
+import { type Scope, scopesOf, UNINITIALISED, valueIn } from "./inspector.js";
 import { moduleFacility, narrow, threadFact } from "./namespaces.js";
 import type { Variable } from "./parts.js";
 import { type Callable, dataValue, isObject } from "./reflection.js";
@@ -43,13 +43,10 @@ function readVariable(
   const isAssigned = uses.some(({ path, action }) => action === "assign" && path.length === 0);
   let value: unknown;
   if (scope) {
-    try {
-      value = scope[name];
-    } catch {
-      return { name, value, isUninitialised: true };
+    value = valueIn(scope, name);
+    if (value === UNINITIALISED || (value === undefined && !isAssigned && awaitsDeclaration(fn, name))) {
+      return { name, value: undefined, isUninitialised: true };
     }
-    if (value === undefined && !isAssigned && awaitsDeclaration(fn, name))
-      return { name, value, isUninitialised: true };
   } else if (name !== IMPORT && name !== IMPORT_META) {
     const writes = uses.some(({ action }) => action === "assign");
     const isSameEverywhere = isBuiltInGlobal(name) && !["process", "globalThis", "global"].includes(name);

@@ -53,6 +53,7 @@ test("inheritance, private members, computed keys and mixins", async () => {
 
 test("static fields and blocks do not run again", async () => {
   let runs = 0;
+  // biome-ignore lint/complexity/noStaticOnlyClass: the case under test
   class Once {
     static id = ++runs;
     static self = new Once();

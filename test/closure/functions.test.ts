@@ -32,11 +32,11 @@ test("helpers travel with their own variables, recursion included", async () => 
 });
 
 test("a declaration that was reassigned calls what its name now means", async () => {
+  // biome-ignore lint/suspicious/noFunctionAssign: the case under test
   function depth(n) {
     return n ? depth(n - 1) : 0;
   }
   const inner = depth;
-  // biome-ignore lint/suspicious/noFunctionAssign: the case under test
   depth = (n) => inner(n) + 1;
   expect(await run(() => depth(3))).toBe(4);
 });

@@ -59,6 +59,7 @@ test("writes that the syntax hides are found after the task", async () => {
   const bytes = new Uint8Array(2);
   const date = new Date(0);
   const apply = (target, change) => change(target);
+  // biome-ignore lint/complexity/noStaticOnlyClass: the case under test
   class Registry {
     static count = 0;
   }
