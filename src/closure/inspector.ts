@@ -92,20 +92,8 @@ function withSlots<Result>(object: object, read: (slots: Slots, fetch: (slots: S
     return read([...(found.internalProperties ?? []), ...(found.privateProperties ?? [])], fetch);
   } finally {
     desk.item = undefined;
-    releaseSoon(session);
-  }
-}
-
-let holdsObjects = false;
-
-/** One release serves all the functions that were read in this turn. */
-function releaseSoon(session: Session): void {
-  if (holdsObjects) return;
-  holdsObjects = true;
-  void Promise.resolve().then(() => {
-    holdsObjects = false;
     ask(session, "Runtime.releaseObjectGroup", { objectGroup });
-  });
+  }
 }
 
 /** The values of hidden slots such as `[[BoundThis]]` and `#private` fields, by name. */
