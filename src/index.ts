@@ -5,5 +5,11 @@ import { registerOwnExports, setHandleReviver } from "./closure/handles.js";
 export * from "./api.js";
 
 // Drivers and workers both load this file, so a closure finds our classes by name on either side.
-registerOwnExports({ ...api });
+const own = { ...api };
+registerOwnExports(own);
 setHandleReviver(reviveHandle);
+
+// Bundlers rename classes, and messages show these names.
+for (const [name, value] of Object.entries(own)) {
+  if (typeof value === "function") Object.defineProperty(value, "name", { value: name });
+}

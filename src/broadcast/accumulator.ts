@@ -5,8 +5,9 @@ import { register, registered } from "./registry.js";
 import { type AccumulatorUpdates, currentUpdates } from "./task-scope.js";
 
 /**
- * A total that tasks add to and the driver reads. A job counts each partition once, however often it was retried or
- * recomputed. Make one with {@link Context.accumulator}.
+ * A total that tasks add to and the driver reads. Each task counts once, however often it was retried or its output
+ * recomputed. An RDD that a job uses twice, as a self-join does, is computed and counted twice unless it is cached. Make
+ * one with {@link Context.accumulator}.
  * @group Shared values
  */
 export class Accumulator<T extends number | bigint = number> {

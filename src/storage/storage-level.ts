@@ -12,7 +12,7 @@ export const StorageLevel = Object.freeze({
 });
 
 /**
- * One of the values of {@link (StorageLevel:variable) | StorageLevel}.
+ * One of the values of the `StorageLevel` object.
  * @group Keeping
  */
 export type StorageLevel = (typeof StorageLevel)[keyof typeof StorageLevel];
