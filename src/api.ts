@@ -13,8 +13,23 @@ export {
   ShuffleDependency,
 } from "./rdd/dependencies.js";
 export type { CsvFileOptions, Paths, TextFileOptions } from "./rdd/ops/file-sources.js";
+export type { MapAsyncOptions } from "./rdd/ops/map-async.js";
+export type { PipeOptions } from "./rdd/ops/pipe.js";
+export type { Stats } from "./rdd/ops/statistics.js";
+export { RangePartitioner } from "./rdd/range-partitioner.js";
 export { type Groups, RDD } from "./rdd/rdd.js";
-export type { ActionOptions, Pair, PartitionOptions, PartitionRows, Row, ShuffleTarget } from "./rdd/types.js";
+export type {
+  ActionOptions,
+  Comparator,
+  Fractions,
+  OrderOptions,
+  Pair,
+  PartitionOptions,
+  PartitionRows,
+  Row,
+  ShuffleTarget,
+  SortOptions,
+} from "./rdd/types.js";
 export type { JobRecord, StageRecord } from "./scheduler/job-record.js";
 export { StorageLevel } from "./storage/storage-level.js";
 export { RddError } from "./support/errors.js";

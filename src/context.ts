@@ -37,7 +37,7 @@ export class Context {
   constructor(options?: ContextOptions) {
     const settings = resolveOptions(callSite("Context", 1), options);
     this.#settings = settings;
-    this.#scheduler = new Scheduler(new LocalExecutor(settings), settings.threads === 0);
+    this.#scheduler = new Scheduler(new LocalExecutor(settings), settings.isInline);
     this.#engine = newEngine(this.#scheduler, settings);
   }
 
@@ -96,6 +96,16 @@ export class Context {
    */
   range(start: number, end: number, step = 1, numSlices?: number): RDD<number> {
     return this.#wrap(sources.range(this.#call("range"), start, end, step, numSlices));
+  }
+
+  /**
+   * An RDD with no rows and no partitions.
+   * @example
+   * await sc.emptyRDD<number>().union(sc.range(0, 2)).collect(); // [0, 1]
+   * @group Sources
+   */
+  emptyRDD<T = never>(): RDD<T> {
+    return this.#wrap(sources.empty(this.#call("emptyRDD")));
   }
 
   /**
@@ -170,6 +180,14 @@ export class Context {
    */
   stop(): Promise<void> {
     return this.#scheduler.stop();
+  }
+
+  /**
+   * Stops the context at the end of a block that declares it with `await using`.
+   * @group Context
+   */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.stop();
   }
 
   /** @internal */

@@ -1,11 +1,12 @@
 import * as api from "./api.js";
 import { reviveHandle } from "./broadcast/revive-handle.js";
 import { registerOwnExports, setHandleReviver } from "./closure/handles.js";
+import { RangeBounds } from "./shuffle/range-bounds.js";
 
 export * from "./api.js";
 
 // Drivers and workers both load this file, so a closure finds our classes by name on either side.
-const own = { ...api };
+const own = { ...api, RangeBounds };
 registerOwnExports(own);
 setHandleReviver(reviveHandle);
 

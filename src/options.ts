@@ -61,6 +61,7 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
   return {
     master,
     threads,
+    isInline: master === "inline",
     memory: parseBytes(options.memory) ?? machineMemory() / 2,
     localDir: options.localDir ?? tmpdir(),
     defaultParallelism: options.defaultParallelism,

@@ -41,7 +41,11 @@ export type TaskInput =
 export type StageOutput =
   | { readonly kind: "shuffle"; readonly partitions: number }
   | { readonly kind: "cache"; readonly level: StorageLevel }
-  | { readonly kind: "result" };
+  | { readonly kind: "result" }
+  /** The blocks of its one task go to `push`, each once and in order. The task should not run far ahead of it. */
+  | { readonly kind: "stream"; readonly push: PushBlock };
+
+export type PushBlock = (block: Uint8Array, classes: readonly ClassDefinition[]) => Promise<void>;
 
 export interface StageOutcome {
   /** One for each task, in order. */

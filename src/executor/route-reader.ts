@@ -15,6 +15,7 @@ export class RouteReader {
   readonly #task: TaskContext;
   readonly #buffers = new Map<number, RowBuffer>();
   readonly #storedBytes: number[] = [];
+  readonly #mayPause: boolean[] = [];
 
   constructor(plan: LoadedPlan, route: Route, blocks: readonly Iterable<Uint8Array>[], task: TaskContext) {
     this.#plan = plan;
@@ -23,6 +24,7 @@ export class RouteReader {
     this.#task = task;
     for (const piece of route.pieces) {
       this.#storedBytes.push("input" in piece ? route.inputBytes[piece.input] : this.#bytesOf(piece.inputs.flat()));
+      this.#mayPause.push("operation" in piece && !piece.buffered && this.#mightPause(piece));
     }
   }
 
@@ -40,9 +42,21 @@ export class RouteReader {
     return pieces.reduce((total, piece) => total + this.#storedBytes[piece], 0);
   }
 
+  #mightPause({ operation: index, inputs, partition }: ComputedPiece): boolean {
+    const operation = this.#plan.operations[index];
+    if (inputs.some((pieces) => pieces.some((piece) => this.#mayPause[piece]))) return true;
+    return operation.kind === "kernel" && kernelNamed(operation.kernel).mayPause(this.#argsOf(operation), partition);
+  }
+
+  #argsOf({ plainArgs, shippedArgs }: KernelOperation): never {
+    const args = { ...plainArgs };
+    for (const [name, value] of Object.entries(shippedArgs)) args[name] = this.#value(value);
+    return args as never;
+  }
+
   *#openAll(pieces: readonly number[], consumer: Consumer): Stream {
     // A later piece may pause, and that has to be known before the first batch.
-    if (pieces.length > 1 && pieces.some((piece) => !("input" in this.#route.pieces[piece]))) yield Promise.resolve();
+    if (pieces.length > 1 && pieces.some((piece) => this.#mayPause[piece])) yield Promise.resolve();
     for (const piece of pieces) yield* this.#open(piece, consumer);
   }
 
@@ -69,10 +83,9 @@ export class RouteReader {
 
   /** The blame covers `follow` too, because that is where a user's lazy iterable runs. */
   #runKernel(operation: KernelOperation, piece: ComputedPiece, follow: (rows: Stream<Emitted>) => Stream): Stream {
-    const { site, plainArgs, shippedArgs } = operation;
+    const { site } = operation;
     const kernel = kernelNamed(operation.kernel);
-    const args = { ...plainArgs };
-    for (const [name, value] of Object.entries(shippedArgs)) args[name] = this.#value(value);
+    const args = this.#argsOf(operation);
     const inputs = piece.inputs.map(
       (pieces): Input => ({
         storedBytes: this.#bytesOf(pieces),

@@ -5,7 +5,9 @@ import type { Partitioner } from "../partitioner/partitioner.js";
 import { placeBy } from "../shuffle/place.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { BATCH_ROWS, isPause } from "../support/batch.js";
-import type { TaskReport } from "./executor.js";
+import { untilAborted } from "../support/signals.js";
+import type { PushBlock, TaskReport } from "./executor.js";
+import { Outbox } from "./outbox.js";
 import { type LoadedPlan, type Route, refuseLostWrites } from "./plan.js";
 import { RouteReader } from "./route-reader.js";
 import { blame } from "./task-failure.js";
@@ -15,37 +17,52 @@ export interface TaskHost {
   readonly partition: number;
   /** Synchronous, independent and repeatable; each in the order of the tasks that wrote it. */
   readonly inputs: readonly Iterable<Uint8Array>[];
+  readonly signal: AbortSignal;
   /** The block's bytes are valid only during the call. */
   emit(partition: number, block: Uint8Array): void;
+  /** For a streamed result, takes the blocks in place of `emit`. */
+  readonly push?: PushBlock | undefined;
 }
 
 /** A task is a pure function of a plan, a partition and input blocks. Rejects with a `TaskFailure`. */
 export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskReport> {
   const start = performance.now();
-  const { partition } = host;
+  const { partition, signal } = host;
   const { site, shuffle } = plan.output;
   const buckets = shuffle?.partitions ?? 1;
   const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
   const accumulators: AccumulatorUpdates = new Map();
   const classes = new ClassLog();
-  const task: TaskContext = { classes, batchRows: BATCH_ROWS };
+  const task: TaskContext = { classes, batchRows: BATCH_ROWS, signal };
+  const outbox = host.push && new Outbox(host.push, classes, signal);
 
   const builder = new BlockBuilder(buckets, classes, (bucket, block, rowCount) => {
     bytes[bucket] += block.length;
     rows[bucket] += rowCount;
-    host.emit(shuffle ? bucket : partition, block);
+    if (outbox) outbox.add(block);
+    else host.emit(shuffle ? bucket : partition, block);
   });
 
-  try {
-    await inTaskScope(accumulators, async () => {
-      const place = shuffle && placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets);
-      const reader = new RouteReader(plan, plan.routes.get(partition) as Route, host.inputs, task);
-      for (const item of reader.read({ form: shuffle ? "pairs" : "either", site })) {
-        if (isPause(item)) await item;
-        else builder.add(item, item.keys && place?.(item.keys));
+  const pump = async (): Promise<void> => {
+    const place = shuffle && placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets);
+    const reader = new RouteReader(plan, plan.routes.get(partition) as Route, host.inputs, task);
+    for (const item of reader.read({ form: shuffle ? "pairs" : "either", site })) {
+      if (isPause(item)) {
+        await item;
+      } else {
+        builder.add(item, item.keys && place?.(item.keys));
+        // A stream's first rows leave at once, and its blocks grow from there.
+        if (outbox && 4 * builder.waitingRows > rows[0]) builder.flush();
+        if (outbox?.isFilled) await outbox.send();
       }
-      builder.flush();
-    });
+      signal.throwIfAborted();
+    }
+    builder.flush();
+    await outbox?.finish();
+  };
+
+  try {
+    await untilAborted(inTaskScope(accumulators, pump), signal);
     refuseLostWrites(plan);
     const milliseconds = performance.now() - start;
     return { partition, bytes, rows, spilledBytes: 0, accumulators, classes: classes.definitions(), milliseconds };

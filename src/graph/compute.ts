@@ -1,8 +1,11 @@
 import type { Kernel } from "./kernel.js";
+import type { Late } from "./late.js";
 import type { Compute, Node, Read, Shuffle } from "./node.js";
 import type { Shipped } from "./shipped.js";
 
-export type Shippable<Args> = { readonly [Name in keyof Args]: Args[Name] | Shipped<Args[Name]> };
+type Sent<T> = T | Shipped<T>;
+
+export type Shippable<Args> = { readonly [Name in keyof Args]: Sent<Args[Name]> | Late<Sent<Args[Name]>> };
 
 /** A kernel whose inputs are the same partition of each source, or whatever `sources` says for a partition. */
 export function byKernel<Args>(

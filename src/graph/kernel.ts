@@ -32,6 +32,8 @@ export interface Input<Item = Batch> extends Stream<Item> {
 export interface TaskContext extends Workspace {
   /** The most rows in a batch. A kernel that needs only a few rows lowers it, so that no more are computed. */
   batchRows: number;
+  /** Aborts when nobody wants the task any more. */
+  readonly signal: AbortSignal;
 }
 
 export interface Invocation<Args, Item> {
@@ -46,6 +48,8 @@ export interface Kernel<Args = never> {
   readonly name: string;
   readonly takes: Form;
   run(invocation: Invocation<Args, never>): Stream<Emitted>;
+  /** Whether it might pause of its own accord, and not only when an input does. */
+  mayPause(args: Args, partition: number): boolean;
 }
 
 const kernels = new Map<string, Kernel>();
@@ -54,9 +58,10 @@ export function defineKernel<Args, Takes extends Form>(
   name: string,
   takes: Takes,
   run: (invocation: Invocation<Args, Forms[Takes]>) => Stream<Emitted>,
+  mayPause: (args: Args, partition: number) => boolean = () => false,
 ): Kernel<Args> {
   if (kernels.has(name)) throw new Error(`Two kernels are named ${name}.`);
-  const kernel = { name, takes, run };
+  const kernel = { name, takes, run, mayPause };
   kernels.set(name, kernel);
   return kernel;
 }

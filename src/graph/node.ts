@@ -3,6 +3,7 @@ import type { StorageLevel } from "../storage/storage-level.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import type { Kernel } from "./kernel.js";
+import type { Late } from "./late.js";
 import type { Shipped } from "./shipped.js";
 
 /** A dependency as the lineage shows it. */
@@ -22,7 +23,7 @@ export interface Shuffle {
   /** What the map tasks write: the parent's rows, perhaps combined first. */
   readonly mapSide: Node;
   readonly partitioner: Partitioner;
-  readonly placement: Shipped<Partitioner>;
+  readonly placement: Shipped<Partitioner> | Late<Shipped<Partitioner>>;
   readonly site: CallSite;
 }
 
@@ -55,12 +56,14 @@ export type Compute =
   /** The rows of some other partitions, one after another. */
   | { readonly kind: "concat"; readonly reads: (partition: number) => readonly Read[] }
   /** The partitions of some other nodes, one after another. */
-  | { readonly kind: "union"; readonly parents: readonly Node[] };
+  | { readonly kind: "union"; readonly parents: readonly Node[] }
+  /** Whatever another node computes, which a job chooses. It has as many partitions. */
+  | { readonly kind: "deferred"; readonly substitute: Late<Node> };
 
 export interface KernelCompute {
   readonly kind: "kernel";
   readonly kernel: Kernel;
-  /** Plain data, or {@link Shipped} values, which the kernel receives unwrapped. */
+  /** Plain data, or {@link Shipped} and {@link Late} values, which the kernel receives unwrapped. */
   readonly args: (() => object) | object;
   readonly inputs: (partition: number) => readonly Read[];
 }

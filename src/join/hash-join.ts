@@ -1,8 +1,9 @@
-import { defineKernel, type Matches } from "../graph/kernel.js";
+import { defineKernel } from "../graph/kernel.js";
 import { IdBuffer } from "../shuffle/id-buffer.js";
-import { BATCH_ROWS, consume, expand, inBatches, type Pairs, type Stream } from "../support/batch.js";
+import { consume, expand, inBatches, type Pairs, type Stream } from "../support/batch.js";
 import { BuildTable, NO_ROW } from "./build-table.js";
-import { type JoinType, keepsUnmatched, type Side } from "./join-type.js";
+import { type Joined, JoinOutput } from "./join-output.js";
+import { aloneIf, isFilter, type JoinType, otherSide, type Side } from "./join-type.js";
 
 /** A cogroup and its flatten in one pass: the smaller side is held, and the other streams past it. No group is built. */
 export const cogroupJoin = defineKernel<{ type: JoinType }, "pairs">(
@@ -17,47 +18,41 @@ export const cogroupJoin = defineKernel<{ type: JoinType }, "pairs">(
   },
 );
 
-function* probe(table: BuildTable, input: Stream<Pairs>, type: JoinType, build: Side): Stream<Matches> {
-  const keepsProbed = keepsUnmatched(type, build === "left" ? "right" : "left");
-  const matched = keepsUnmatched(type, build) ? new Uint8Array(table.values.length) : undefined;
+function* probe(table: BuildTable, input: Stream<Pairs>, type: JoinType, build: Side): Stream<Joined> {
+  const [probedAlone, builtAlone] = [aloneIf(type, otherSide(build)), aloneIf(type, build)];
+  const emitsMatches = !isFilter(type);
+  const matched = builtAlone && new Uint8Array(table.values.length);
   const buffer = new IdBuffer();
-  const oriented = (keys: unknown[], probed: unknown[], built: unknown[]): Matches =>
-    build === "left" ? { keys, lefts: built, rights: probed } : { keys, lefts: probed, rights: built };
+  const out = new JoinOutput(type, otherSide(build));
 
   yield* expand(input, function* ({ keys, values }) {
     const firstRows = table.firstRows(keys, buffer);
-    const { next, values: builtValues } = table;
-    let [outKeys, probed, built]: unknown[][] = [[], [], []];
+    const { next, values: built } = table;
     for (let index = 0; index < keys.length; index++) {
-      let row = firstRows[index];
-      if (row === NO_ROW && !keepsProbed) continue;
-      do {
-        outKeys.push(keys[index]);
-        probed.push(values[index]);
-        built.push(row === NO_ROW ? undefined : builtValues[row]);
-        if (row !== NO_ROW) {
+      const first = firstRows[index];
+      // With no pairs to emit, a key's rows need marking only once.
+      if (emitsMatches || (matched && first !== NO_ROW && !matched[first])) {
+        for (let row = first; row !== NO_ROW; row = next[row]) {
           if (matched) matched[row] = 1;
-          row = next[row];
+          if (emitsMatches && out.add(keys[index], values[index], built[row])) yield out.take();
         }
-        if (outKeys.length >= 4 * BATCH_ROWS) {
-          yield oriented(outKeys, probed, built);
-          [outKeys, probed, built] = [[], [], []];
-        }
-      } while (row !== NO_ROW);
+      }
+      const isAlone = probedAlone === (first === NO_ROW ? "unmatched" : "matched");
+      if (isAlone && out.add(keys[index], values[index], undefined)) yield out.take();
     }
-    yield oriented(outKeys, probed, built);
+    yield out.take();
   });
+  if (matched) yield* builtRowsAlone(table, matched, builtAlone === "matched" ? 1 : 0, new JoinOutput(type, build));
+}
 
-  if (matched === undefined) return;
-  yield* inBatches(table.keys.size, (from, to) => {
-    const [keys, built]: unknown[][] = [[], []];
-    for (const [offset, key] of table.keys.keysBetween(from, to).entries()) {
-      for (let row = table.first[from + offset]; row !== NO_ROW; row = table.next[row]) {
-        if (matched[row]) continue;
-        keys.push(key);
-        built.push(table.values[row]);
+function* builtRowsAlone(table: BuildTable, matched: Uint8Array, wanted: number, out: JoinOutput): Stream<Joined> {
+  let id = 0;
+  for (const keys of inBatches(table.keys.size, (from, to) => table.keys.keysBetween(from, to))) {
+    for (const key of keys) {
+      for (let row = table.first[id++]; row !== NO_ROW; row = table.next[row]) {
+        if (matched[row] === wanted && out.add(key, table.values[row], undefined)) yield out.take();
       }
     }
-    return oriented(keys, new Array(keys.length).fill(undefined), built);
-  });
+  }
+  yield out.take();
 }

@@ -1,4 +1,6 @@
 import { capture } from "../closure/capture.js";
+import { revive } from "../closure/revive.js";
+import { driverFailure } from "../executor/task-failure.js";
 import type { Job, JobRunner } from "../graph/job.js";
 import { HIDDEN, Node, type NodeSpec } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
@@ -20,6 +22,8 @@ export interface EngineSettings {
   readonly defaultParallelism: number | undefined;
   /** How many partitions a source has by default. */
   readonly parallelism: number;
+  /** Whether tasks call the user's own functions, and not copies. */
+  readonly isInline: boolean;
   /** What happens to a function that cannot travel: it runs on the driver, with or without a warning, or is refused. */
   readonly stayingClosures: "allow" | "warn" | "refuse";
 }
@@ -62,6 +66,21 @@ export class Call {
   /** Checks and ships a function. Kernels call it on rows whose types only the facade knows. */
   fn<Untyped = (...args: unknown[]) => unknown>(value: unknown, name = "the function"): Shipped<Untyped> {
     return this.ship(this.check(name, value, aFunction) as Untyped);
+  }
+
+  /** A shipped value as the tasks will see it, for use on the driver some time after the call. */
+  async snapshotOf<T>(shipped: Shipped<T> | undefined): Promise<T | undefined> {
+    if (!shipped?.capture.travels || this.engine.settings.isInline) return shipped?.original;
+    return (await revive(shipped.capture.bytes)).value as T;
+  }
+
+  /** Runs work that calls a user's function, and reports its failure as a task's would be. */
+  onDriver<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw driverFailure(this.site, error);
+    }
   }
 
   node(spec: NodeSpec): Node {

@@ -4,19 +4,44 @@ import type { Partitioner } from "../partitioner/partitioner.js";
 import { debugString } from "../report/debug-string.js";
 import { StorageLevel } from "../storage/storage-level.js";
 import { callSite } from "../support/call-site.js";
-import { aString } from "../support/checks.js";
+import { aString, isPlainObject } from "../support/checks.js";
 import { show } from "../support/errors.js";
 import { Call, type Engine } from "./call.js";
 import { type Dependency, toDependency } from "./dependencies.js";
+import { insidesOf } from "./facades.js";
 import * as actions from "./ops/actions.js";
 import * as byKey from "./ops/by-key.js";
+import { cartesian } from "./ops/cartesian.js";
+import * as counting from "./ops/counting.js";
+import { foreach } from "./ops/effects.js";
 import * as folds from "./ops/folds.js";
 import * as joins from "./ops/joins.js";
 import * as keeping from "./ops/keeping.js";
+import { lookup } from "./ops/lookups.js";
+import { type MapAsyncOptions, mapAsync } from "./ops/map-async.js";
 import { step } from "./ops/narrow.js";
 import * as perPartition from "./ops/per-partition.js";
+import { type PipeOptions, pipe } from "./ops/pipe.js";
+import { coalesce } from "./ops/repartitioning.js";
+import * as sampling from "./ops/sampling.js";
+import * as sets from "./ops/sets.js";
+import * as sorting from "./ops/sorting.js";
+import type { Stats } from "./ops/statistics.js";
+import * as statistics from "./ops/statistics.js";
+import { toLocalIterator } from "./ops/streaming.js";
 import { union } from "./ops/union.js";
-import type { ActionOptions, Pair, PartitionOptions, PartitionRows, Row, ShuffleTarget } from "./types.js";
+import * as zipping from "./ops/zipping.js";
+import type {
+  ActionOptions,
+  Comparator,
+  Fractions,
+  Pair,
+  PartitionOptions,
+  PartitionRows,
+  Row,
+  ShuffleTarget,
+  SortOptions,
+} from "./types.js";
 
 const facades = new WeakMap<Node, RDD<unknown>>();
 
@@ -35,6 +60,7 @@ export class RDD<out T> {
   private constructor(engine: Engine, node: Node) {
     this.#engine = engine;
     this.#node = node;
+    insidesOf.set(this, { engine, node });
   }
 
   // Rows
@@ -81,6 +107,50 @@ export class RDD<out T> {
     return this.#wrap(step(this.#call("keyBy"), this.#node, "keyBy", f));
   }
 
+  /**
+   * Replaces each row by what `f(row)` resolves to, with several calls under way at once, and keeps the rows' order. No
+   * shuffle. Drops the partitioner.
+   * @example
+   * await sc.range(1, 4).mapAsync(async (n) => n * 10, { concurrency: 2 }).collect(); // [10, 20, 30]
+   * @group Rows
+   */
+  mapAsync<U extends Row>(f: (row: T) => PromiseLike<U> | U, options?: MapAsyncOptions): RDD<U> {
+    return this.#wrap(mapAsync(this.#call("mapAsync"), this.#node, f, options));
+  }
+
+  /**
+   * Keeps one of each set of rows that are equal by value. One shuffle, which drops the partitioner; or, if the RDD has a
+   * partitioner and the count stays, no shuffle, and it is kept.
+   * @example
+   * await sc.parallelize([1, 1, 2]).distinct(1).collect(); // [1, 2]
+   * @group Rows
+   */
+  distinct(numPartitions?: number): RDD<T> {
+    return this.#wrap(sets.distinct(this.#call("distinct"), this.#node, numPartitions));
+  }
+
+  /**
+   * Pairs each row with its position in the whole RDD. No shuffle, but the first job counts the partitions beforehand.
+   * Drops the partitioner.
+   * @example
+   * await sc.parallelize(["a", "b", "c"], 2).zipWithIndex().collect(); // [["a", 0], ["b", 1], ["c", 2]]
+   * @group Rows
+   */
+  zipWithIndex(): RDD<[T, number]> {
+    return this.#wrap(zipping.zipWithIndex(this.#call("zipWithIndex"), this.#node));
+  }
+
+  /**
+   * Pairs each row with a number that no other has: row `j` of partition `p` of `n` gets `j * n + p`. No shuffle and no
+   * counting. Drops the partitioner.
+   * @example
+   * await sc.parallelize(["a", "b", "c"], 2).zipWithUniqueId().collect(); // [["a", 0], ["b", 1], ["c", 3]]
+   * @group Rows
+   */
+  zipWithUniqueId(): RDD<[T, number]> {
+    return this.#wrap(zipping.zipWithUniqueId(this.#call("zipWithUniqueId"), this.#node));
+  }
+
   // Partitions
 
   /**
@@ -91,7 +161,7 @@ export class RDD<out T> {
    * @group Partitions
    */
   mapPartitions<U extends Row>(f: (rows: IterableIterator<T>) => PartitionRows<U>, options?: PartitionOptions): RDD<U> {
-    return this.#wrap(perPartition.mapPartitions(this.#call("mapPartitions"), this.#node, f, options));
+    return this.#wrap(perPartition.mapPartitions(this.#call("mapPartitions"), this.#node, f, false, options));
   }
 
   /**
@@ -115,6 +185,52 @@ export class RDD<out T> {
     return this.#wrap(byKey.partitionBy(this.#call("partitionBy"), this.#node, partitioner));
   }
 
+  /**
+   * Like {@link mapPartitions}, in cost and partitioner too, but `f` is also given the partition's index.
+   * @example
+   * await sc.range(0, 4, 1, 2).mapPartitionsWithIndex((index, rows) => (index === 1 ? rows : [])).collect(); // [2, 3]
+   * @group Partitions
+   */
+  mapPartitionsWithIndex<U extends Row>(
+    f: (index: number, rows: IterableIterator<T>) => PartitionRows<U>,
+    options?: PartitionOptions,
+  ): RDD<U> {
+    return this.#wrap(perPartition.mapPartitions(this.#call("mapPartitionsWithIndex"), this.#node, f, true, options));
+  }
+
+  /**
+   * Runs a command for each partition, with the rows as lines of its input. Its lines of output are the new rows. No shell
+   * reads the command or its arguments. A non-zero exit fails the task with what it wrote to stderr. No shuffle. Drops the
+   * partitioner.
+   * @example
+   * await sc.parallelize(["tea"], 1).pipe("tr", ["a-z", "A-Z"]).collect(); // ["TEA"]
+   * @group Partitions
+   */
+  pipe(command: string, args: readonly string[] = [], options?: PipeOptions): RDD<string> {
+    return this.#wrap(pipe(this.#call("pipe"), this.#node, command, args, options));
+  }
+
+  /**
+   * Merges adjacent partitions until there are at most `numPartitions`. No shuffle, so the work before it gets that few
+   * tasks too; with `shuffle`, it is {@link repartition}. Drops the partitioner.
+   * @example
+   * await sc.range(0, 4, 1, 4).coalesce(2).glom().collect(); // [[0, 1], [2, 3]]
+   * @group Partitions
+   */
+  coalesce(numPartitions: number, shuffle = false): RDD<T> {
+    return this.#wrap(coalesce(this.#call("coalesce"), this.#node, numPartitions, shuffle));
+  }
+
+  /**
+   * Deals the rows evenly into `numPartitions`. One shuffle. Drops the partitioner.
+   * @example
+   * await sc.range(0, 6, 1, 1).repartition(3).glom().map((rows) => rows.length).collect(); // [2, 2, 2]
+   * @group Partitions
+   */
+  repartition(numPartitions: number): RDD<T> {
+    return this.#wrap(coalesce(this.#call("repartition"), this.#node, numPartitions, true));
+  }
+
   // Two RDDs
 
   /**
@@ -127,6 +243,89 @@ export class RDD<out T> {
   union<U>(other: RDD<U>): RDD<T | U> {
     const call = this.#call("union");
     return this.#wrap(union(call, [this.#node, RDD.nodeOf(call, other)]));
+  }
+
+  /**
+   * The rows that are in both RDDs, each once. Shuffles both. Drops the partitioner.
+   * @example
+   * await sc.parallelize([1, 2, 2]).intersection(sc.parallelize([2, 3])).collect(); // [2]
+   * @group Two RDDs
+   */
+  intersection(other: RDD<T>, partitioning?: ShuffleTarget): RDD<T> {
+    const call = this.#call("intersection");
+    return this.#wrap(sets.intersection(call, this.#node, RDD.nodeOf(call, other), partitioning));
+  }
+
+  /**
+   * The rows that are not in `other`, duplicates included. Shuffles both. Drops the partitioner.
+   * @example
+   * await sc.parallelize([1, 1, 2]).subtract(sc.parallelize([2, 3])).collect(); // [1, 1]
+   * @group Two RDDs
+   */
+  subtract(other: RDD<T>, partitioning?: ShuffleTarget): RDD<T> {
+    const call = this.#call("subtract");
+    return this.#wrap(sets.subtract(call, this.#node, RDD.nodeOf(call, other), partitioning));
+  }
+
+  /**
+   * Every row with every row of `other`. No shuffle, but there is a partition for each pair of partitions, and each computes
+   * both anew unless they are cached. Drops the partitioner.
+   * @example
+   * await sc.parallelize([1, 2]).cartesian(sc.parallelize(["a"])).collect(); // [[1, "a"], [2, "a"]]
+   * @group Two RDDs
+   */
+  cartesian<U>(other: RDD<U>): RDD<[T, U]> {
+    const call = this.#call("cartesian");
+    return this.#wrap(cartesian(call, this.#node, RDD.nodeOf(call, other)));
+  }
+
+  /**
+   * Pairs rows by position. Both RDDs need equally many partitions, and equally many rows in each. No shuffle. Drops the
+   * partitioner.
+   * @example
+   * await sc.parallelize(["a", "b"]).zip(sc.range(1, 3)).collect(); // [["a", 1], ["b", 2]]
+   * @group Two RDDs
+   */
+  zip<U>(other: RDD<U>): RDD<[T, U]> {
+    const call = this.#call("zip");
+    return this.#wrap(zipping.zip(call, this.#node, RDD.nodeOf(call, other)));
+  }
+
+  /**
+   * Like {@link mapPartitions} over two, three or four RDDs with equally many partitions. No shuffle. Drops the partitioner,
+   * unless `preservesPartitioning` keeps this RDD's.
+   * @example
+   * const [few, more] = [sc.range(0, 2, 1, 1), sc.range(5, 8, 1, 1)];
+   * await few.zipPartitions(more, (a, b) => [...b, ...a]).collect(); // [5, 6, 7, 0, 1]
+   * @group Two RDDs
+   */
+  zipPartitions<B, U extends Row>(
+    other: RDD<B>,
+    f: (a: IterableIterator<T>, b: IterableIterator<B>) => PartitionRows<U>,
+    options?: PartitionOptions,
+  ): RDD<U>;
+  zipPartitions<B, C, U extends Row>(
+    second: RDD<B>,
+    third: RDD<C>,
+    f: (a: IterableIterator<T>, b: IterableIterator<B>, c: IterableIterator<C>) => PartitionRows<U>,
+    options?: PartitionOptions,
+  ): RDD<U>;
+  zipPartitions<B, C, D, U extends Row>(
+    second: RDD<B>,
+    third: RDD<C>,
+    fourth: RDD<D>,
+    f: (
+      a: IterableIterator<T>,
+      b: IterableIterator<B>,
+      c: IterableIterator<C>,
+      d: IterableIterator<D>,
+    ) => PartitionRows<U>,
+    options?: PartitionOptions,
+  ): RDD<U>;
+  zipPartitions(...args: unknown[]): RDD<unknown> {
+    const call = this.#call("zipPartitions");
+    const [parents, [f, options]] = this.#withLeadingRdds(call, args);
+    return this.#wrap(zipping.zipPartitions(call, parents, f, options as PartitionOptions));
   }
 
   // Pairs
@@ -269,6 +468,54 @@ export class RDD<out T> {
     return this.#cogroup(this.#call("cogroup"), others);
   }
 
+  /**
+   * Spark's other name for {@link cogroup}.
+   * @example
+   * await sc.parallelize([[1, "a"]]).groupWith(sc.parallelize([[1, true]])).collect(); // [[1, [["a"], [true]]]]
+   * @group By key
+   */
+  groupWith<K, V, Others extends readonly RDD<Pair<NoInfer<K>>>[]>(
+    this: RDD<Pair<K, V>>,
+    ...others: Others
+  ): RDD<[K, [V[], ...Groups<Others>]]> {
+    return this.#cogroup(this.#call("groupWith"), others) as RDD<never>;
+  }
+
+  /**
+   * Gathers the rows for which `f` gives equal keys. One shuffle of every row. Sets the partitioner.
+   * @example
+   * await sc.range(0, 4).groupBy((n) => n % 2, 2).collect(); // [[0, [0, 2]], [1, [1, 3]]]
+   * @group By key
+   */
+  groupBy<K extends Row>(f: (row: T) => K, partitioning?: ShuffleTarget): RDD<[K, T[]]> {
+    return this.#wrap(byKey.groupBy(this.#call("groupBy"), this.#node, f, partitioning));
+  }
+
+  /**
+   * The pairs whose key is not in `other`. Shuffles each side that does not already have the partitioner, which by default is
+   * this RDD's. Sets the partitioner.
+   * @example
+   * await sc.parallelize([[1, "a"], [2, "b"]]).subtractByKey(sc.parallelize([[1, 0]])).collect(); // [[2, "b"]]
+   * @group By key
+   */
+  subtractByKey<K, V>(this: RDD<Pair<K, V>>, other: RDD<Pair<K>>, partitioning?: ShuffleTarget): RDD<[K, V]> {
+    const call = this.#call("subtractByKey");
+    return this.#wrap(sets.subtractByKey(call, this.#node, RDD.nodeOf(call, other), partitioning));
+  }
+
+  /**
+   * About how many distinct values each key has. `relativeSD` is the expected error, by default 0.05. Costs what
+   * {@link reduceByKey} does, and sets the partitioner.
+   * @example
+   * await sc.parallelize([["a", 1], ["a", 1], ["a", 2]]).countApproxDistinctByKey().collect(); // [["a", 2]]
+   * @group By key
+   */
+  countApproxDistinctByKey<K>(this: RDD<Pair<K>>, relativeSD?: number, partitioning?: ShuffleTarget): RDD<[K, number]> {
+    return this.#wrap(
+      counting.countApproxDistinctByKey(this.#call("countApproxDistinctByKey"), this.#node, relativeSD, partitioning),
+    );
+  }
+
   // Joins
 
   /**
@@ -329,6 +576,181 @@ export class RDD<out T> {
     return this.#wrap(joins.join(call, this.#node, RDD.nodeOf(call, other), "fullOuter", how));
   }
 
+  // Order
+
+  /**
+   * Sorts the pairs by key: within each partition, and from one partition to the next. Equal keys keep their order. One
+   * shuffle, after a sample of the keys. Sets a {@link RangePartitioner}.
+   * @example
+   * await sc.parallelize([["b", 1], ["a", 2]]).sortByKey().collect(); // [["a", 2], ["b", 1]]
+   * @group Order
+   */
+  sortByKey<K, V>(this: RDD<Pair<K, V>>, options?: SortOptions<K>): RDD<[K, V]> {
+    return this.#wrap(sorting.sortByKey(this.#call("sortByKey"), this.#node, options));
+  }
+
+  /**
+   * Sorts the rows by `f(row)`. Return an array to sort by several fields. Costs what {@link sortByKey} does. Drops the partitioner.
+   * @example
+   * await sc.parallelize(["fig", "plum", "at"]).sortBy((word) => word.length, { ascending: false }).collect(); // ["plum", "fig", "at"]
+   * @group Order
+   */
+  sortBy<K extends Row>(f: (row: T) => K, options?: SortOptions<K>): RDD<T> {
+    return this.#wrap(sorting.sortBy(this.#call("sortBy"), this.#node, f, options));
+  }
+
+  /**
+   * Places the pairs by `partitioner`, and sorts each partition by key. One shuffle, or none if the RDD already has the
+   * partitioner. Sets the partitioner.
+   * @example
+   * const scores = sc.parallelize([[3, "c"], [2, "b"], [1, "a"]]);
+   * await scores.repartitionAndSortWithinPartitions(new HashPartitioner(2)).keys().glom().collect(); // [[2], [1, 3]]
+   * @group Order
+   */
+  repartitionAndSortWithinPartitions<K, V>(
+    this: RDD<Pair<K, V>>,
+    partitioner: Partitioner,
+    compare?: Comparator<K>,
+  ): RDD<[K, V]> {
+    return this.#wrap(
+      sorting.repartitionAndSort(this.#call("repartitionAndSortWithinPartitions"), this.#node, partitioner, compare),
+    );
+  }
+
+  /**
+   * The pairs whose key is from `lower` to `upper`, both included, in the default order. No shuffle. After a sort it reads only
+   * the partitions that can hold them, and drops the partitioner; any other partitioner is kept.
+   * @example
+   * await sc.range(0, 9).keyBy((n) => n).sortByKey().filterByRange(3, 5).keys().collect(); // [3, 4, 5]
+   * @group Order
+   */
+  filterByRange<K, V>(this: RDD<Pair<K, V>>, lower: NoInfer<K>, upper: NoInfer<K>): RDD<[K, V]> {
+    return this.#wrap(sorting.filterByRange(this.#call("filterByRange"), this.#node, lower, upper));
+  }
+
+  /**
+   * The `count` least rows, least first. No shuffle: each task sends only its own least.
+   * @example
+   * await sc.parallelize([5, 1, 3]).takeOrdered(2); // [1, 3]
+   * @group Order
+   */
+  takeOrdered(count: number, compare?: Comparator<T> | ActionOptions, options?: ActionOptions): Promise<T[]> {
+    const [by, last] = skippable(compare, options);
+    return sorting.takeOrdered(this.#call("takeOrdered"), this.#node, count, { compare: by, ascending: true }, last);
+  }
+
+  /**
+   * The `count` greatest rows, greatest first. No shuffle: each task sends only its own greatest.
+   * @example
+   * await sc.parallelize([["a", 1], ["b", 9]]).top(1, (x, y) => x[1] - y[1]); // [["b", 9]]
+   * @group Order
+   */
+  top(count: number, compare?: Comparator<T> | ActionOptions, options?: ActionOptions): Promise<T[]> {
+    const [by, last] = skippable(compare, options);
+    return sorting.takeOrdered(this.#call("top"), this.#node, count, { compare: by, ascending: false }, last);
+  }
+
+  /**
+   * The least row. Rejects if there are none.
+   * @example
+   * await sc.parallelize([5, 1, 3]).min(); // 1
+   * @group Order
+   */
+  min(compare?: Comparator<T> | ActionOptions, options?: ActionOptions): Promise<T> {
+    const [by, last] = skippable(compare, options);
+    return sorting.extreme(this.#call("min"), this.#node, { compare: by, ascending: true }, last);
+  }
+
+  /**
+   * The greatest row. Rejects if there are none.
+   * @example
+   * await sc.parallelize(["a", "c", "b"]).max(); // "c"
+   * @group Order
+   */
+  max(compare?: Comparator<T> | ActionOptions, options?: ActionOptions): Promise<T> {
+    const [by, last] = skippable(compare, options);
+    return sorting.extreme(this.#call("max"), this.#node, { compare: by, ascending: false }, last);
+  }
+
+  // Sampling
+
+  /**
+   * Keeps each row with probability `fraction`; with replacement, that is its expected number of copies. One seed gives the same
+   * rows on every executor. No shuffle. Keeps the partitioner.
+   * @example
+   * await sc.range(0, 1000, 1, 2).sample(false, 0.1, 42).count();
+   * @group Sampling
+   */
+  sample(withReplacement: boolean, fraction: number, seed?: number): RDD<T> {
+    return this.#wrap(sampling.sample(this.#call("sample"), this.#node, withReplacement, fraction, seed));
+  }
+
+  /**
+   * Like {@link sample}, in cost and partitioner too, with a fraction for each key. A key without one is an error.
+   * @example
+   * await sc.parallelize([["a", 1], ["b", 2]]).sampleByKey(false, { a: 1, b: 0 }).collect(); // [["a", 1]]
+   * @group Sampling
+   */
+  sampleByKey<K, V>(
+    this: RDD<Pair<K, V>>,
+    withReplacement: boolean,
+    fractions: Fractions<K>,
+    seed?: number,
+  ): RDD<[K, V]> {
+    return this.#wrap(sampling.sampleByKey(this.#call("sampleByKey"), this.#node, withReplacement, fractions, seed));
+  }
+
+  /**
+   * Like {@link sampleByKey}, but each key gets exactly its fraction of its rows, rounded up. No shuffle, but the first job
+   * counts the keys beforehand. Keeps the partitioner.
+   * @example
+   * await sc.range(0, 100).keyBy(() => "all").sampleByKeyExact(false, { all: 0.25 }).count(); // 25
+   * @group Sampling
+   */
+  sampleByKeyExact<K, V>(
+    this: RDD<Pair<K, V>>,
+    withReplacement: boolean,
+    fractions: Fractions<K>,
+    seed?: number,
+  ): RDD<[K, V]> {
+    return this.#wrap(
+      sampling.sampleByKeyExact(this.#call("sampleByKeyExact"), this.#node, withReplacement, fractions, seed),
+    );
+  }
+
+  /**
+   * Deals the rows at random into one RDD for each weight, so that every row is in exactly one. No shuffle; cache first, or each
+   * split computes the rows again. Keeps the partitioner.
+   * @example
+   * const [train, test] = sc.range(0, 100).randomSplit([0.8, 0.2], 42);
+   * (await train.count()) + (await test.count()); // 100
+   * @group Sampling
+   */
+  randomSplit(weights: readonly number[], seed?: number): RDD<T>[] {
+    return sampling.randomSplit(this.#call("randomSplit"), this.#node, weights, seed).map((node) => this.#wrap(node));
+  }
+
+  /**
+   * Exactly `count` random rows in random order, or all of them if there are fewer and none may be repeated.
+   * @example
+   * (await sc.range(0, 100).takeSample(false, 3, 42)).length; // 3
+   * @group Sampling
+   */
+  takeSample(
+    withReplacement: boolean,
+    count: number,
+    seed?: number | ActionOptions,
+    options?: ActionOptions,
+  ): Promise<T[]> {
+    return sampling.takeSample(
+      this.#call("takeSample"),
+      this.#node,
+      withReplacement,
+      count,
+      ...skippable(seed, options),
+    );
+  }
+
   // Actions
 
   /**
@@ -371,6 +793,119 @@ export class RDD<out T> {
     return actions.take(this.#call("take"), this.#node, count, options);
   }
 
+  /**
+   * The first row. Rejects if there are none.
+   * @example
+   * await sc.range(7, 9).first(); // 7
+   * @group Actions
+   */
+  first(options?: ActionOptions): Promise<T> {
+    return actions.first(this.#call("first"), this.#node, options);
+  }
+
+  /**
+   * Whether there are no rows. It stops at the first that it finds.
+   * @example
+   * await sc.range(0, 9).filter((n) => n > 9).isEmpty(); // true
+   * @group Actions
+   */
+  isEmpty(options?: ActionOptions): Promise<boolean> {
+    return actions.isEmpty(this.#call("isEmpty"), this.#node, options);
+  }
+
+  /**
+   * The values of one key. If the RDD has a partitioner, only that key's partition is computed.
+   * @example
+   * await sc.parallelize([["a", 1], ["b", 2], ["a", 3]]).lookup("a"); // [1, 3]
+   * @group Actions
+   */
+  lookup<K, V>(this: RDD<Pair<K, V>>, key: NoInfer<K>, options?: ActionOptions): Promise<V[]> {
+    return lookup(this.#call("lookup"), this.#node, key, options);
+  }
+
+  /**
+   * How many pairs each key has, as a `Map` whose lookups compare keys by value. One shuffle of the partitions' counts.
+   * @example
+   * (await sc.parallelize([["a", "x"], ["a", "y"]]).countByKey()).get("a"); // 2
+   * @group Actions
+   */
+  countByKey<K>(this: RDD<Pair<K>>, options?: ActionOptions): Promise<Map<K, number>> {
+    return counting.countByKey(this.#call("countByKey"), this.#node, this.#node, options);
+  }
+
+  /**
+   * How often each row occurs, as a `Map` whose lookups compare rows by value. One shuffle of the partitions' counts.
+   * @example
+   * (await sc.parallelize(["a", "b", "a"]).countByValue()).get("a"); // 2
+   * @group Actions
+   */
+  countByValue(options?: ActionOptions): Promise<Map<T, number>> {
+    const call = this.#call("countByValue");
+    return counting.countByKey(call, this.#node, sets.keyedByRow(call, this.#node), options);
+  }
+
+  /**
+   * About how many distinct rows there are, by HyperLogLog. `relativeSD` is the expected error, by default 0.05. No shuffle.
+   * @example
+   * await sc.parallelize(["a", "b", "a"]).countApproxDistinct(); // 2
+   * @group Actions
+   */
+  countApproxDistinct(relativeSD?: number | ActionOptions, options?: ActionOptions): Promise<number> {
+    return counting.countApproxDistinct(
+      this.#call("countApproxDistinct"),
+      this.#node,
+      ...skippable(relativeSD, options),
+    );
+  }
+
+  /**
+   * Calls `f` on every row, in the tasks, and awaits each promise that it returns. A task that is retried calls it again for the
+   * same rows.
+   * @example
+   * const total = sc.accumulator(0);
+   * await sc.range(1, 4).foreach((n) => total.add(n));
+   * total.value; // 6
+   * @group Actions
+   */
+  foreach(f: (row: T) => unknown, options?: ActionOptions): Promise<void> {
+    return foreach(this.#call("foreach"), this.#node, f, "row", options);
+  }
+
+  /**
+   * Like {@link foreach}, but calls `f` once for each partition: the place to open a connection and write in batches.
+   * @example
+   * const batches = sc.accumulator(0);
+   * await sc.range(0, 100, 1, 4).foreachPartition(async () => batches.add(1));
+   * batches.value; // 4
+   * @group Actions
+   */
+  foreachPartition(f: (rows: IterableIterator<T>) => unknown, options?: ActionOptions): Promise<void> {
+    return foreach(this.#call("foreachPartition"), this.#node, f, "partition", options);
+  }
+
+  /**
+   * Streams the rows to the driver in order, for a result too large to collect. One task runs at a time, and only a little ahead
+   * of the reader; leaving the loop ends it.
+   * @example
+   * const rows = sc.range(0, 1e12).toLocalIterator();
+   * (await rows.next()).value; // 0
+   * await rows.return();
+   * @group Actions
+   */
+  toLocalIterator(options?: ActionOptions): AsyncGenerator<T, void, undefined> {
+    return toLocalIterator(this.#call("toLocalIterator"), this.#node, options);
+  }
+
+  /**
+   * Lets `for await` read the rows, as {@link toLocalIterator} does.
+   * @example
+   * for await (const n of sc.range(0, 2)) console.log(n);
+   * @group Actions
+   */
+  [Symbol.asyncIterator](): AsyncGenerator<T, void, undefined> {
+    return toLocalIterator(this.#call("for await"), this.#node);
+  }
+
   // Folds
 
   /**
@@ -381,7 +916,180 @@ export class RDD<out T> {
    * @group Folds
    */
   reduce(f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
-    return folds.reduce(this.#call("reduce"), this.#node, f, options);
+    return folds.aggregate(this.#call("reduce"), this.#node, { seq: f, comb: f, depth: 1 }, options);
+  }
+
+  /**
+   * Like {@link reduce}, but each partition starts from its own copy of `zero`, and so does the driver. With no rows and a
+   * neutral zero, the result is the zero.
+   * @example
+   * await sc.range(1, 5).fold(0, (a, b) => a + b); // 10
+   * @group Folds
+   */
+  fold(zero: T, f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
+    return folds.aggregate(this.#call("fold"), this.#node, { start: { zero }, seq: f, comb: f, depth: 1 }, options);
+  }
+
+  /**
+   * Folds the rows into a result of another type: `seq` adds a row to a partition's own copy of `zero`, and `comb` merges two
+   * results, on the driver. Both may change their first argument.
+   * @example
+   * await sc.parallelize(["a", "bc"]).aggregate(0, (sum, word) => sum + word.length, (a, b) => a + b); // 3
+   * @group Folds
+   */
+  aggregate<U>(zero: U, seq: (result: U, row: T) => U, comb: (a: U, b: U) => U, options?: ActionOptions): Promise<U> {
+    return folds.aggregate(this.#call("aggregate"), this.#node, { start: { zero }, seq, comb, depth: 1 }, options);
+  }
+
+  /**
+   * Like {@link reduce}, but with many partitions their results are merged in a tree of small shuffles, `depth` levels deep
+   * (by default 2), which spares the driver.
+   * @example
+   * await sc.range(0, 100, 1, 20).treeReduce((a, b) => a + b); // 4950
+   * @group Folds
+   */
+  treeReduce(f: (a: T, b: T) => T, depth?: number | ActionOptions, options?: ActionOptions): Promise<T> {
+    const [levels = 2, last] = skippable(depth, options);
+    return folds.aggregate(this.#call("treeReduce"), this.#node, { seq: f, comb: f, depth: levels }, last);
+  }
+
+  /**
+   * Like {@link aggregate}, with the tree of merges of {@link treeReduce}.
+   * @example
+   * await sc.range(0, 100, 1, 20).treeAggregate(0, (count) => count + 1, (a, b) => a + b); // 100
+   * @group Folds
+   */
+  treeAggregate<U>(
+    zero: U,
+    seq: (result: U, row: T) => U,
+    comb: (a: U, b: U) => U,
+    depth?: number | ActionOptions,
+    options?: ActionOptions,
+  ): Promise<U> {
+    const [levels = 2, last] = skippable(depth, options);
+    return folds.aggregate(
+      this.#call("treeAggregate"),
+      this.#node,
+      { start: { zero }, seq, comb, depth: levels },
+      last,
+    );
+  }
+
+  /**
+   * Like {@link reduceByKey} and {@link collectAsMap}, but with no shuffle: the driver merges the partitions' results.
+   * @example
+   * (await sc.parallelize([["a", 1], ["a", 2]]).reduceByKeyLocally((x, y) => x + y)).get("a"); // 3
+   * @group Folds
+   */
+  reduceByKeyLocally<K, V>(this: RDD<Pair<K, V>>, f: (a: V, b: V) => V, options?: ActionOptions): Promise<Map<K, V>> {
+    return folds.reduceByKeyLocally(this.#call("reduceByKeyLocally"), this.#node, f, options);
+  }
+
+  // Numbers
+
+  /**
+   * The count, sum, mean, extremes and spreads of the rows, in one pass. Here and in the others of this group, a row that is
+   * not a number is an error.
+   * @example
+   * (await sc.parallelize([1, 3]).stats()).max; // 3
+   * @group Numbers
+   */
+  stats(this: RDD<number>, options?: ActionOptions): Promise<Stats> {
+    return statistics.stats(this.#call("stats"), this.#node, options);
+  }
+
+  /**
+   * The total of the rows.
+   * @example
+   * await sc.range(1, 5).sum(); // 10
+   * @group Numbers
+   */
+  sum(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("sum"), this.#node, "sum", options);
+  }
+
+  /**
+   * The average of the rows, or 0 if there are none.
+   * @example
+   * await sc.range(1, 5).mean(); // 2.5
+   * @group Numbers
+   */
+  mean(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("mean"), this.#node, "mean", options);
+  }
+
+  /**
+   * The variance of the rows as a whole population.
+   * @example
+   * await sc.parallelize([1, 5]).variance(); // 4
+   * @group Numbers
+   */
+  variance(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("variance"), this.#node, "variance", options);
+  }
+
+  /**
+   * The standard deviation of the rows as a whole population.
+   * @example
+   * await sc.parallelize([1, 5]).stdev(); // 2
+   * @group Numbers
+   */
+  stdev(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("stdev"), this.#node, "stdev", options);
+  }
+
+  /**
+   * Spark's other name for {@link variance}.
+   * @example
+   * await sc.parallelize([1, 5]).popVariance(); // 4
+   * @group Numbers
+   */
+  popVariance(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("popVariance"), this.#node, "variance", options);
+  }
+
+  /**
+   * Spark's other name for {@link stdev}.
+   * @example
+   * await sc.parallelize([1, 5]).popStdev(); // 2
+   * @group Numbers
+   */
+  popStdev(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("popStdev"), this.#node, "stdev", options);
+  }
+
+  /**
+   * The variance of a population that the rows are a sample of: it divides by one less than their count.
+   * @example
+   * await sc.parallelize([1, 3, 5]).sampleVariance(); // 4
+   * @group Numbers
+   */
+  sampleVariance(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("sampleVariance"), this.#node, "sampleVariance", options);
+  }
+
+  /**
+   * The square root of {@link sampleVariance}.
+   * @example
+   * await sc.parallelize([1, 3, 5]).sampleStdev(); // 2
+   * @group Numbers
+   */
+  sampleStdev(this: RDD<number>, options?: ActionOptions): Promise<number> {
+    return statistics.statistic(this.#call("sampleStdev"), this.#node, "sampleStdev", options);
+  }
+
+  /**
+   * Counts the rows in buckets. Each holds its lower edge, and the last its upper one too. Given a number of buckets, it takes two
+   * passes and gives the edges as well; given the edges, it ignores the rows outside them.
+   * @example
+   * await sc.range(0, 5).histogram(2); // [[0, 2, 4], [2, 3]]
+   * await sc.range(0, 5).histogram([1, 2, 10]); // [1, 3]
+   * @group Numbers
+   */
+  histogram(this: RDD<number>, buckets: number, options?: ActionOptions): Promise<[edges: number[], counts: number[]]>;
+  histogram(this: RDD<number>, edges: readonly number[], options?: ActionOptions): Promise<number[]>;
+  histogram(buckets: number | readonly number[], options?: ActionOptions): Promise<unknown> {
+    return statistics.histogram(this.#call("histogram"), this.#node, buckets, options);
   }
 
   // Keeping
@@ -518,15 +1226,27 @@ export class RDD<out T> {
     return RDD.of(this.#engine, node);
   }
 
-  #cogroup(call: Call, args: readonly unknown[]): RDD<unknown> {
-    const hasTarget = args.length > 1 && !(args.at(-1) instanceof RDD);
-    const others = (hasTarget ? args.slice(0, -1) : args.length > 0 ? args : [undefined]).map((rdd) =>
-      RDD.nodeOf(call, rdd),
-    );
-    return this.#wrap(
-      byKey.cogroup(call, [this.#node, ...others], hasTarget ? (args.at(-1) as ShuffleTarget) : undefined),
-    );
+  /** This RDD and those that `args` starts with, of which there must be one, and then the other arguments. */
+  #withLeadingRdds(call: Call, args: readonly unknown[]): [Node[], unknown[]] {
+    let count = 1;
+    while (args[count] instanceof RDD) count++;
+    return [[this.#node, ...Array.from({ length: count }, (_, at) => RDD.nodeOf(call, args[at]))], args.slice(count)];
   }
+
+  #cogroup(call: Call, args: readonly unknown[]): RDD<unknown> {
+    const [parents, rest] = this.#withLeadingRdds(call, args);
+    // Only the last argument may be something other than an RDD.
+    if (rest.length > 1) RDD.nodeOf(call, rest[0]);
+    return this.#wrap(byKey.cogroup(call, parents, rest[0] as ShuffleTarget | undefined));
+  }
+}
+
+/** An action's options may take the place of the optional argument before them. */
+function skippable<A>(
+  argument: A | ActionOptions | undefined,
+  options?: ActionOptions,
+): [A | undefined, ActionOptions | undefined] {
+  return options === undefined && isPlainObject(argument) ? [undefined, argument] : [argument as A, options];
 }
 
 /**

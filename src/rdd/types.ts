@@ -42,3 +42,35 @@ export interface PartitionOptions {
  * @group Types
  */
 export type PartitionRows<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
+
+/**
+ * Orders two values as `Array.prototype.sort` expects: negative if `a` comes first, positive if `b` does, else zero.
+ * @group Types
+ */
+export type Comparator<T> = (a: T, b: T) => number;
+
+/**
+ * The order of keys.
+ * @group Types
+ */
+export interface OrderOptions<K> {
+  /** The default is `true`. */
+  readonly ascending?: boolean | undefined;
+  /** Replaces the default order, which is faster: `null` first, numbers by size, strings by UTF-16 unit, arrays item by item. */
+  readonly compare?: Comparator<K> | undefined;
+}
+
+/**
+ * Options of {@link RDD.sortByKey} and {@link RDD.sortBy}.
+ * @group Types
+ */
+export interface SortOptions<K> extends OrderOptions<K> {
+  /** The default is as many as the RDD has. */
+  readonly numPartitions?: number | undefined;
+}
+
+/**
+ * A sampling fraction for each key.
+ * @group Types
+ */
+export type Fractions<K> = ReadonlyMap<K, number> | Readonly<Record<string, number>>;

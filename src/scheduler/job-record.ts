@@ -7,7 +7,7 @@ export interface JobRecord {
   readonly id: number;
   /** The action and the line that called it, such as `"collect at job.ts:12"`. */
   readonly name: string;
-  readonly status: "running" | "succeeded" | "failed";
+  readonly status: "succeeded" | "failed" | "cancelled";
   /** Every stage that the action depends on, parents first, as Spark lists them. */
   readonly stages: readonly StageRecord[];
   readonly durationMs: number;

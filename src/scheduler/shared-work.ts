@@ -22,6 +22,16 @@ export class SharedWork<T> {
     );
   }
 
+  /** The work that a table has for a key, or else new work, which is entered there. */
+  static in<Key extends object, T>(
+    table: WeakMap<Key, SharedWork<T>>,
+    key: Key,
+    start: (signal: AbortSignal) => Promise<T>,
+  ): SharedWork<T> {
+    if (!table.get(key)?.isViable) table.set(key, new SharedWork(start));
+    return table.get(key) as SharedWork<T>;
+  }
+
   /** Whether it has a result or may still get one. */
   get isViable(): boolean {
     return this.#state === "done" || (this.#state === "running" && !this.#controller.signal.aborted);
@@ -44,4 +54,8 @@ export class SharedWork<T> {
       if (--this.#waiters === 0 && this.#state === "running") this.#controller.abort(signal.reason);
     }
   }
+}
+
+export async function joinAll(works: Iterable<SharedWork<unknown>>, signal: AbortSignal): Promise<void> {
+  await Promise.all(Array.from(new Set(works), (work) => work.join(signal)));
 }

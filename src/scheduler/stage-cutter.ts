@@ -1,7 +1,9 @@
 import type { KernelOperation, Operation, Piece, Step } from "../executor/plan.js";
+import { Late } from "../graph/late.js";
 import type { KernelCompute, Node, Read } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
 import { recurse } from "../support/trampoline.js";
+import type { StageRequest } from "./scope.js";
 
 /** V8 does not optimise a very long function. */
 const MOST_FUSED_STEPS = 100;
@@ -9,7 +11,8 @@ const MOST_FUSED_STEPS = 100;
 const DEEPEST_PULL = 150;
 
 /** What one task computes, and the stored partitions that it starts from. */
-export interface TaskCut {
+interface TaskCut {
+  readonly partition: number;
   readonly pieces: readonly Piece[];
   readonly root: readonly number[];
   readonly inputs: readonly Read[];
@@ -22,23 +25,63 @@ interface Draft {
   buffered: boolean;
 }
 
+export interface StageCut {
+  readonly tasks: readonly TaskCut[];
+  readonly operations: readonly Operation[];
+  readonly values: readonly Shipped[];
+  /** For a shuffle, which of the values is the partitioner. */
+  readonly placement: number | undefined;
+  /** Late values that have not been found yet. While there are any, the cut is incomplete. */
+  readonly unknowns: readonly Late[];
+}
+
+/** What the scheduler knows that the graph does not. */
+export interface Knowledge {
+  /** Whether a node's partitions are read from the cache, which ends the stage there. */
+  isStored(node: Node): boolean;
+  found(late: Late): { readonly value: unknown } | undefined;
+}
+
 /** Cuts one stage out of the graph: follows each task's partition back to the shuffles, caches and sources. */
-export class StageCutter {
+export function cutStage({ root, partitions, placement }: StageRequest, knowledge: Knowledge): StageCut {
+  const cutter = new StageCutter(knowledge);
+  const tasks = partitions.map((partition) => cutter.cut(root, partition));
+  const partitioner = cutter.known(placement);
+  const { operations, values, unknowns } = cutter;
+  return {
+    tasks,
+    operations,
+    values,
+    placement: partitioner && cutter.valueIndex(partitioner),
+    unknowns: [...unknowns],
+  };
+}
+
+interface KnownOperation {
+  readonly index: number;
+  readonly inputs: (partition: number) => readonly Read[];
+}
+
+class StageCutter {
   readonly operations: Operation[] = [];
   readonly values: Shipped[] = [];
-  readonly #root: Node;
-  readonly #isStored: (node: Node) => boolean;
-  readonly #operationOf = new Map<
-    Node,
-    { readonly index: number; readonly inputs: (partition: number) => readonly Read[] }
-  >();
+  readonly unknowns = new Set<Late>();
+  readonly #isStored: Knowledge["isStored"];
+  readonly #found: Knowledge["found"];
+  readonly #operationOf = new Map<Node, KnownOperation>();
   readonly #valueIndexes = new Map<Shipped, number>();
   readonly #unions = new Map<Node, { readonly members: Node[]; readonly starts: number[] }>();
 
-  /** @param isStored whether a node's partitions are read from the cache, which ends the stage there */
-  constructor(root: Node, isStored: (node: Node) => boolean) {
-    this.#root = root;
+  constructor({ isStored, found }: Knowledge) {
     this.#isStored = isStored;
+    this.#found = found;
+  }
+
+  known<T>(value: T | Late<T>): T | undefined {
+    if (!(value instanceof Late)) return value;
+    const found = this.#found(value);
+    if (found === undefined) this.unknowns.add(value);
+    return found?.value as T | undefined;
   }
 
   valueIndex(value: Shipped): number {
@@ -46,7 +89,7 @@ export class StageCutter {
     return this.#valueIndexes.get(value) as number;
   }
 
-  cut(partition: number): TaskCut {
+  cut(node: Node, partition: number): TaskCut {
     const pieces: (Draft | { input: number })[] = [];
     const inputs: Read[] = [];
     const known = new Map<object, Map<number, number[]>>();
@@ -56,6 +99,10 @@ export class StageCutter {
       if (!("node" in read) || cutter.#isStored(read.node)) return [pieces.push({ input: inputs.push(read) - 1 }) - 1];
       const { node, partition } = read;
       if (node.compute.kind === "union") return yield cutter.#memberOf(node, partition);
+      if (node.compute.kind === "deferred") {
+        const substitute = cutter.known(node.compute.substitute);
+        return substitute ? yield { node: substitute, partition } : [];
+      }
       const operation = node.compute.kind === "concat" ? undefined : cutter.#operation(node);
       const reads =
         node.compute.kind === "concat" ? node.compute.reads(partition) : (operation?.inputs(partition) ?? []);
@@ -65,7 +112,7 @@ export class StageCutter {
       return [pieces.push({ operation: operation.index, partition, inputs: sources, buffered: false }) - 1];
     }
 
-    const root = recurse<Read, number[]>({ node: this.#root, partition }, function* (read) {
+    const root = recurse<Read, number[]>({ node, partition }, function* (read) {
       if ("literal" in read) return yield* piecesOf(read);
       const source = "node" in read ? read.node : read.shuffle;
       const byPartition = known.get(source) ?? new Map<number, number[]>();
@@ -74,10 +121,10 @@ export class StageCutter {
       return byPartition.get(read.partition) as number[];
     });
     chooseBuffers(pieces, root);
-    return { pieces, root, inputs };
+    return { partition, pieces, root, inputs };
   }
 
-  #operation(node: Node): { readonly index: number; readonly inputs: (partition: number) => readonly Read[] } {
+  #operation(node: Node): KnownOperation {
     let known = this.#operationOf.get(node);
     if (known === undefined) {
       if (node.compute.kind === "kernel") {
@@ -106,7 +153,8 @@ export class StageCutter {
   #kernel({ site }: Node, { kernel, args }: KernelCompute): KernelOperation {
     const plainArgs: Record<string, unknown> = {};
     const shippedArgs: Record<string, number> = {};
-    for (const [name, value] of Object.entries(typeof args === "function" ? args() : args)) {
+    for (const [name, given] of Object.entries(typeof args === "function" ? args() : args)) {
+      const value: unknown = this.known(given);
       if (value instanceof Shipped) shippedArgs[name] = this.valueIndex(value);
       else plainArgs[name] = value;
     }

@@ -8,6 +8,7 @@ import { IdBuffer } from "./id-buffer.js";
 export interface Fold {
   create(value: unknown): unknown;
   add(combiner: unknown, value: unknown): unknown;
+  merge(combiner: unknown, other: unknown): unknown;
 }
 
 type FoldLoop = (

@@ -46,6 +46,10 @@ export class BlockBuilder {
     this.#values = Array.from({ length: buckets }, () => []);
   }
 
+  get waitingRows(): number {
+    return this.#waitingRows;
+  }
+
   /** Adds row `i` to `buckets[i]`, or every row to bucket 0. */
   add(batch: Batch, buckets?: Int32Array): void {
     const { keys, values } = batch;

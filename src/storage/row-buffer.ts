@@ -2,6 +2,8 @@ import type { Batch } from "../support/batch.js";
 import { BlockBuilder, decodeBatch } from "./block-builder.js";
 import type { Workspace } from "./workspace.js";
 
+const MOST_BLOCKS_DECODED = 4;
+
 /** Rows put aside within a task, encoded. Each reading gets its own copies. */
 export class RowBuffer implements Iterable<Batch> {
   readonly #workspace: Workspace;
@@ -15,6 +17,12 @@ export class RowBuffer implements Iterable<Batch> {
 
   add(batch: Batch): void {
     this.#builder.add(batch);
+  }
+
+  /** The rows for a loop that goes over them again and again. If they are few, it is the same copies each time. */
+  forManyReadings(): Iterable<Batch> {
+    this.#builder.flush();
+    return this.#blocks.length <= MOST_BLOCKS_DECODED ? [...this] : this;
   }
 
   *[Symbol.iterator](): Generator<Batch, void> {

@@ -28,6 +28,10 @@ export const pairs = (keys: unknown[], values: unknown[]): Pairs => ({ keys, val
 
 export const isPause = (item: unknown): item is Pause => item instanceof Promise;
 
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+}
+
 /** A batch's rows as the user knows them. */
 export function rowsOf({ keys, values }: Batch): unknown[] {
   return keys === undefined ? values : keys.map((key, index) => [key, values[index]]);

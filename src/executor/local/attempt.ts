@@ -1,8 +1,9 @@
 import { join } from "node:path";
+import { onWorker } from "../../broadcast/task-scope.js";
 import type { Arena } from "../../storage/arena.js";
 import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";
 import type { CallSite } from "../../support/errors.js";
-import type { Task, TaskReport } from "../executor.js";
+import type { PushBlock, Task, TaskReport } from "../executor.js";
 import type { LoadedPlan } from "../plan.js";
 import { runTask } from "../run-task.js";
 import { blame, type FailureReport, reportFailure } from "../task-failure.js";
@@ -32,6 +33,12 @@ export interface Attempt {
   readonly task: Task;
 }
 
+/** How a running attempt hears from the driver and streams to it. */
+export interface AttemptLink {
+  readonly signal: AbortSignal;
+  readonly push?: PushBlock | undefined;
+}
+
 export type AttemptResult =
   { readonly report: TaskReport; readonly output: TaskOutput } | { readonly failure: FailureReport };
 
@@ -54,7 +61,7 @@ export async function runAttempt(
   setup: StageSetup,
   plan: Promise<LoadedPlan>,
   { id, task }: Attempt,
-  leavesThread: boolean,
+  link: AttemptLink,
 ): Promise<AttemptResult> {
   const writer = new TaskOutputWriter(setup.toDisk ? undefined : storage.arena, id, outputPath(storage, id));
   const inputs = task.inputs.map((input) =>
@@ -62,10 +69,10 @@ export async function runAttempt(
   );
   try {
     const emit = (partition: number, block: Uint8Array): void => writer.add(partition, block);
-    const report = await runTask(await plan, { partition: task.partition, inputs, emit });
+    const report = await runTask(await plan, { partition: task.partition, inputs, emit, ...link });
     return { report, output: writer.close() };
   } catch (error) {
     writer.close();
-    return { failure: reportFailure(blame(error, setup.site), leavesThread) };
+    return { failure: reportFailure(blame(error, setup.site), onWorker()) };
   }
 }

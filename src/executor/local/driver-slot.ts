@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { type LoadedPlan, loadPlan } from "../plan.js";
-import { type Attempt, type AttemptResult, runAttempt, type Storage } from "./attempt.js";
+import { type Attempt, type AttemptLink, type AttemptResult, runAttempt, type Storage } from "./attempt.js";
 import type { Slot, StageRun } from "./slot.js";
 
 /** Runs tasks on the driver's own thread: all of them under `"inline"`, and otherwise those that cannot travel. */
@@ -12,8 +12,8 @@ export class DriverSlot implements Slot {
     this.#storage = storage;
   }
 
-  run(run: StageRun, attempt: Attempt): Promise<AttemptResult> {
-    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, false);
+  run(run: StageRun, attempt: Attempt, link: AttemptLink): Promise<AttemptResult> {
+    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, link);
   }
 
   async #load(run: StageRun): Promise<LoadedPlan> {
@@ -23,6 +23,8 @@ export class DriverSlot implements Slot {
     this.#plans.set(run, plan);
     return plan;
   }
+
+  warmUp(): void {}
 
   forgetRun(): void {}
 

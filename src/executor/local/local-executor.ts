@@ -4,6 +4,7 @@ import { ScratchFolder } from "../../storage/scratch-folder.js";
 import { discardOutput, type TaskOutput } from "../../storage/task-output.js";
 import { linkedController, untilAborted } from "../../support/signals.js";
 import type { Executor, Stage, StageOutcome, Task, TaskReport } from "../executor.js";
+import { StreamRelay } from "../stream-relay.js";
 import { toRddError } from "../task-failure.js";
 import { blocksOf, outputPath, type StageBlocks, type Storage } from "./attempt.js";
 import { DriverSlot } from "./driver-slot.js";
@@ -38,21 +39,21 @@ export class LocalExecutor implements Executor {
     this.#scratch = new ScratchFolder(settings.localDir);
     this.#storage = { arena: Arena.reserve(settings.memory * STORAGE_SHARE), folder: this.#scratch.path };
     const shared = { arena: this.#storage.arena.memory, folder: this.#scratch.path };
-    this.#threads = new Pool(Array.from({ length: settings.threads }, () => new ThreadSlot(shared)));
-    this.#driver = new Pool([new DriverSlot(this.#storage)]);
+    this.#threads = new Pool(settings.threads, () => new ThreadSlot(shared));
+    this.#driver = new Pool(1, () => new DriverSlot(this.#storage));
   }
 
   async runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
     const run = this.#prepare(stage);
     const controller = linkedController(signal);
-    const attempts = stage.tasks.map((task) => this.#runTask(run, task, controller.signal));
+    const attempts = stage.tasks.map((task) => this.#runTask(run, task, controller));
     const settled = Promise.allSettled(attempts).then((outcomes) => {
       controller.unlink();
       for (const slot of this.#threads.slots) slot.forgetRun(run.id);
       return outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value.output] : []));
     });
     try {
-      const done = await untilAborted(Promise.all(attempts), signal);
+      const done = await untilAborted(Promise.all(attempts), controller.signal);
       const byTask = new Map(done.map(({ report, output }) => [report.partition, output]));
       const blocks = { isShuffle: stage.output.kind === "shuffle", byTask };
       this.#outputs.set(stage.id, blocks);
@@ -79,7 +80,7 @@ export class LocalExecutor implements Executor {
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.#threads.slots.map((slot) => slot.stop()));
+    await Promise.all(Array.from(this.#threads.slots, (slot) => slot.stop()));
     this.#scratch.remove();
   }
 
@@ -93,14 +94,25 @@ export class LocalExecutor implements Executor {
     return { id: ++this.#lastId, stage, setup: { site: stage.site, toDisk, inputs }, broadcasts };
   }
 
-  async #runTask(run: StageRun, task: Task, signal: AbortSignal): Promise<{ report: TaskReport; output: TaskOutput }> {
-    const pool = run.stage.driverValues ? this.#driver : this.#threads;
-    return pool.withSlot(run, async (slot) => {
+  async #runTask(
+    run: StageRun,
+    task: Task,
+    controller: AbortController,
+  ): Promise<{ report: TaskReport; output: TaskOutput }> {
+    const { driverValues, output, site } = run.stage;
+    const { signal } = controller;
+    const pool = driverValues ? this.#driver : this.#threads;
+    const relay =
+      output.kind === "stream" ? new StreamRelay(output.push, site, (error) => controller.abort(error)) : undefined;
+    return pool[relay ? "withSlotReplaced" : "withSlot"](run, async (slot) => {
       for (let attempts = 1; ; attempts++) {
         signal.throwIfAborted();
         const id = ++this.#lastId;
-        const result = await slot.run(run, { id, task }, signal);
-        if ("report" in result) return result;
+        const result = await slot.run(run, { id, task }, { signal, push: relay?.newAttempt() });
+        if ("report" in result) {
+          relay?.finish();
+          return result;
+        }
         this.#storage.arena.freeAllOf(id);
         removeFile(outputPath(this.#storage, id));
         if (result.failure.isRefusal || attempts >= this.#settings.maxTaskAttempts) {

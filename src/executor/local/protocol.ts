@@ -1,5 +1,6 @@
+import type { ClassDefinition } from "../../closure/classes.js";
 import type { ArenaMemory } from "../../storage/arena.js";
-import type { Attempt, StageSetup } from "./attempt.js";
+import type { Attempt, AttemptResult, StageSetup } from "./attempt.js";
 
 export interface WorkerSettings {
   readonly arena: ArenaMemory;
@@ -13,12 +14,18 @@ export interface RunBriefing {
   readonly broadcasts: ReadonlyMap<number, Uint8Array>;
 }
 
-/** A worker answers each attempt with an `AttemptResult`, and nothing else. */
 export type ToWorker =
-  | {
-      readonly kind: "attempt";
-      readonly run: number;
-      readonly attempt: Attempt;
-      readonly briefing?: RunBriefing | undefined;
-    }
+  | AttemptOrder
+  | { readonly kind: "abort" | "blockTaken"; readonly id: number }
   | { readonly kind: "forgetRun" | "forgetBroadcast"; readonly id: number };
+
+export interface AttemptOrder {
+  readonly kind: "attempt";
+  readonly run: number;
+  readonly attempt: Attempt;
+  readonly isStreamed: boolean;
+  readonly briefing: RunBriefing | undefined;
+}
+
+/** A worker answers an attempt with its result, after any blocks that it streams. */
+export type FromWorker = AttemptResult | { readonly block: Uint8Array; readonly classes: readonly ClassDefinition[] };

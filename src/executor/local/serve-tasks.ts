@@ -1,9 +1,11 @@
 import type { MessagePort } from "node:worker_threads";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
 import { Arena } from "../../storage/arena.js";
+import { newController } from "../../support/signals.js";
+import type { PushBlock } from "../executor.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
 import { runAttempt, type Storage } from "./attempt.js";
-import type { RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
+import type { AttemptOrder, FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
 
 interface Briefed extends RunBriefing {
   loaded?: Promise<LoadedPlan> | undefined;
@@ -14,17 +16,34 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
   const storage: Storage = { arena: new Arena(settings.arena), folder: settings.folder };
   const runs = new Map<number, Briefed>();
 
-  port.on("message", async (message: ToWorker) => {
-    if (message.kind !== "attempt")
-      return message.kind === "forgetRun" ? runs.delete(message.id) : forgetBroadcast(message.id);
-    if (message.briefing) runs.set(message.run, message.briefing);
-    const run = runs.get(message.run) as Briefed;
+  let current: { readonly id: number; readonly controller: AbortController; onTaken?: () => void } | undefined;
+
+  async function attempt(order: AttemptOrder): Promise<void> {
+    if (order.briefing) runs.set(order.run, order.briefing);
+    const run = runs.get(order.run) as Briefed;
+    const running: typeof current = { id: order.attempt.id, controller: newController() };
+    const push: PushBlock = (block, classes) =>
+      new Promise((resolve) => {
+        running.onTaken = resolve;
+        port.postMessage({ block, classes } satisfies FromWorker, [block.buffer as ArrayBuffer]);
+      });
+    current = running;
     run.loaded ??= load(run);
-    const result = await runAttempt(storage, run.setup, run.loaded, message.attempt, true);
+    const link = { signal: running.controller.signal, push: order.isStreamed ? push : undefined };
+    const result = await runAttempt(storage, run.setup, run.loaded, order.attempt, link);
     // A failed attempt may have left its captured values half changed.
     if ("failure" in result) run.loaded = undefined;
     await Promise.all([drained(process.stdout), drained(process.stderr)]);
-    port.postMessage(result);
+    port.postMessage(result satisfies FromWorker);
+  }
+
+  port.on("message", (message: ToWorker) => {
+    if (message.kind === "attempt") void attempt(message);
+    else if (message.kind === "forgetRun") runs.delete(message.id);
+    else if (message.kind === "forgetBroadcast") forgetBroadcast(message.id);
+    else if (message.id !== current?.id) return;
+    else if (message.kind === "abort") current.controller.abort();
+    else current.onTaken?.();
   });
 }
 

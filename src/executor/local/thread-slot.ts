@@ -1,6 +1,6 @@
 import { blame, reportFailure } from "../task-failure.js";
-import type { Attempt, AttemptResult } from "./attempt.js";
-import type { RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
+import type { Attempt, AttemptLink, AttemptResult } from "./attempt.js";
+import type { FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
 import type { Slot, StageRun } from "./slot.js";
 import { type StartedWorker, startWorker } from "./start-worker.js";
 
@@ -17,33 +17,54 @@ interface Thread extends StartedWorker {
 export class ThreadSlot implements Slot {
   readonly #settings: WorkerSettings;
   #thread: Thread | undefined;
-  #settle: ((outcome: AttemptResult | Error) => void) | undefined;
+  #receive: ((message: FromWorker | Error) => void) | undefined;
 
   constructor(settings: WorkerSettings) {
     this.#settings = settings;
-    this.#thread = this.#start();
   }
 
-  async run(run: StageRun, attempt: Attempt, signal: AbortSignal): Promise<AttemptResult> {
+  warmUp(): Thread {
     this.#thread ??= this.#start();
-    const thread = this.#thread;
+    return this.#thread;
+  }
+
+  async run(run: StageRun, attempt: Attempt, { signal, push }: AttemptLink): Promise<AttemptResult> {
+    const thread = this.warmUp();
+    const { worker, port } = thread;
     let timer: NodeJS.Timeout | undefined;
-    const kill = (): void => {
+    const abort = (): void => {
+      this.#post({ kind: "abort", id: attempt.id });
+      worker.ref();
       timer = setTimeout(() => {
         // A late answer would free the slot, and the next task would go to a dying worker. Its exit frees it instead.
-        thread.port.removeAllListeners("message");
-        void thread.worker.terminate();
+        port.removeAllListeners("message");
+        void worker.terminate();
       }, GRACE_MS);
     };
-    signal.addEventListener("abort", kill);
-    thread.worker.ref();
+    signal.addEventListener("abort", abort);
+    worker.ref();
     const outcome = await new Promise<AttemptResult | Error>((resolve) => {
-      this.#settle = resolve;
-      this.#post({ kind: "attempt", run: run.id, attempt, briefing: brief(thread, run) });
+      const receive = async (message: FromWorker | Error): Promise<void> => {
+        if (!("block" in message)) return resolve(message);
+        // A reader that never comes back must not hold the process open.
+        if (!signal.aborted) worker.unref();
+        await push?.(message.block, message.classes);
+        if (this.#receive !== receive) return;
+        worker.ref();
+        this.#post({ kind: "blockTaken", id: attempt.id });
+      };
+      this.#receive = receive;
+      this.#post({
+        kind: "attempt",
+        run: run.id,
+        attempt,
+        isStreamed: push !== undefined,
+        briefing: brief(thread, run),
+      });
     });
-    this.#settle = undefined;
-    thread.worker.unref();
-    signal.removeEventListener("abort", kill);
+    this.#receive = undefined;
+    worker.unref();
+    signal.removeEventListener("abort", abort);
     clearTimeout(timer);
     return outcome instanceof Error ? { failure: reportFailure(blame(outcome, run.stage.site), false) } : outcome;
   }
@@ -67,14 +88,14 @@ export class ThreadSlot implements Slot {
   #start(): Thread {
     const { worker, port } = startWorker(this.#settings);
     let crash: unknown;
-    port.on("message", (result: AttemptResult) => this.#settle?.(result));
+    port.on("message", (message: FromWorker) => this.#receive?.(message));
     worker.on("error", (error) => {
       crash = error;
     });
     worker.on("exit", (exitCode) => {
       port.close();
       this.#thread = undefined;
-      this.#settle?.(deathOf(exitCode, crash));
+      this.#receive?.(deathOf(exitCode, crash));
     });
     port.unref();
     worker.unref();

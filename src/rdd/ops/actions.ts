@@ -3,8 +3,9 @@ import type { Job } from "../../graph/job.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { KeyMap } from "../../keys/key-map.js";
-import { type Batch, consume, isPause, rows, rowsOf } from "../../support/batch.js";
+import { type Batch, consume, expand, isPause, rows, rowsOf } from "../../support/batch.js";
 import { aCount } from "../../support/checks.js";
+import { Refusal } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
 import { narrowSpec } from "./narrow.js";
@@ -12,6 +13,10 @@ import { narrowSpec } from "./narrow.js";
 /** A last step that an action adds to every task. */
 export function finishing<Args>(call: Call, node: Node, kernel: Kernel<Args>, args: NoInfer<Shippable<Args>>): Node {
   return call.hiddenNode(narrowSpec(node, byKernel(kernel, args, [node])));
+}
+
+export function emptyRefusal(remedy: string): Refusal {
+  return new Refusal("RDD_EMPTY", `the RDD has no rows. ${remedy}.`);
 }
 
 export async function gatherRows<T>(job: Job, node: Node, partitions?: readonly number[]): Promise<T[]> {
@@ -29,14 +34,16 @@ export function collect<T>(call: Call, node: Node, options?: ActionOptions): Pro
 
 const asPairs = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0]);
 
-export function collectAsMap<K, V>(call: Call, node: Node, options?: ActionOptions): Promise<Map<K, V>> {
-  return call.run(node, options, async (job) => {
-    const map = new KeyMap<K, V>();
-    await job.gather(finishing(call, node, asPairs, {}), ({ keys = [], values }) => {
-      for (let index = 0; index < keys.length; index++) map.set(keys[index] as K, values[index] as V);
-    });
-    return map;
+export async function gatherMap<K, V>(job: Job, pairs: Node): Promise<Map<K, V>> {
+  const map = new KeyMap<K, V>();
+  await job.gather(pairs, ({ keys = [], values }) => {
+    for (let index = 0; index < keys.length; index++) map.set(keys[index] as K, values[index] as V);
   });
+  return map;
+}
+
+export function collectAsMap<K, V>(call: Call, node: Node, options?: ActionOptions): Promise<Map<K, V>> {
+  return call.run(node, options, (job) => gatherMap(job, finishing(call, node, asPairs, {})));
 }
 
 export const countKernel = defineKernel("count", "either", function* ({ inputs }) {
@@ -68,7 +75,7 @@ const limitKernel = defineKernel<{ limit: number }, "rows">("limit", "rows", fun
 });
 
 /** Scans one partition, then as many more as the rows found so far suggest, by Spark's rule. */
-export async function takeRows<T>(call: Call, job: Job, node: Node, wanted: number): Promise<T[]> {
+async function takeRows<T>(call: Call, job: Job, node: Node, wanted: number): Promise<T[]> {
   let taken: T[] = [];
   for (let scanned = 0; taken.length < wanted && scanned < node.partitions; ) {
     const limit = wanted - taken.length;
@@ -85,4 +92,25 @@ export async function takeRows<T>(call: Call, job: Job, node: Node, wanted: numb
 export function take<T>(call: Call, node: Node, wanted: number, options?: ActionOptions): Promise<T[]> {
   call.check("the count", wanted, aCount);
   return call.run(node, options, (job) => takeRows<T>(call, job, node, wanted));
+}
+
+export function first<T>(call: Call, node: Node, options?: ActionOptions): Promise<T> {
+  return call.run(node, options, async (job) => {
+    const found = await takeRows<T>(call, job, node, 1);
+    if (found.length === 0) throw emptyRefusal("Use take(1), which gives an empty array");
+    return found[0];
+  });
+}
+
+/** The row itself stays in the task, since it may be one that cannot be encoded. */
+const markKernel = defineKernel("mark", "either", ({ inputs }) =>
+  expand(inputs[0], ({ values }) => [rows(values.map(() => true))]),
+);
+
+export function isEmpty(call: Call, node: Node, options?: ActionOptions): Promise<boolean> {
+  return call.run(
+    node,
+    options,
+    async (job) => (await takeRows(call, job, finishing(call, node, markKernel, {}), 1)).length === 0,
+  );
 }

@@ -1,14 +1,14 @@
 import type { ClassTable } from "../../codec/class-table.js";
 import { copyValue } from "../../codec/copy.js";
 import { byKernel, concatenating, type Shippable } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
+import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import type { Compute, Edge, Node } from "../../graph/node.js";
 import { isPlacedBy, type Partitioner } from "../../partitioner/partitioner.js";
 import { combine, type Fold } from "../../shuffle/combine.js";
 import { group } from "../../shuffle/group.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
-import { narrowSpec } from "./narrow.js";
+import { narrowSpec, step } from "./narrow.js";
 import { aPartitioner, partitionerFor, placing, shuffleOf, sourceOf } from "./shuffling.js";
 import { shipZero } from "./zero.js";
 
@@ -19,14 +19,15 @@ interface CombineArgs {
   create?: (value: unknown) => unknown;
   zero?: [unknown];
   add: Merge;
+  merge: Merge;
 }
 
-function foldOf({ create, zero, add }: CombineArgs, classes: ClassTable): Fold {
-  if (zero) return { create: (value) => add(copyValue(zero[0], classes), value), add };
-  return { create: create ?? ((value) => value), add };
+function foldOf({ create, zero, add, merge }: CombineArgs, classes: ClassTable): Fold {
+  if (zero) return { create: (value) => add(copyValue(zero[0], classes), value), add, merge };
+  return { create: create ?? ((value) => value), add, merge };
 }
 
-const combineKernel = defineKernel<CombineArgs, "pairs">("combine", "pairs", ({ inputs, args, task }) =>
+export const combineKernel = defineKernel<CombineArgs, "pairs">("combine", "pairs", ({ inputs, args, task }) =>
   combine(inputs[0], foldOf(args, task.classes)),
 );
 
@@ -46,31 +47,47 @@ export function partitionBy(call: Call, parent: Node, target: Partitioner): Node
   return edge.kind === "shuffle" ? regrouped(call, edge, partitioner, concatenating([edge])) : parent;
 }
 
+/** A kernel that combines by key, with its arguments before a shuffle and after it. */
+export interface Combining<Args> {
+  readonly kernel: Kernel<Args>;
+  readonly mapSide: NoInfer<Shippable<Args>>;
+  readonly reduceSide: NoInfer<Shippable<Args>>;
+}
+
 /** Combines in each map task first, so that the shuffle carries one row for each key of each task. */
-function combineBy(
+export function combineBy<Args>(
   call: Call,
   parent: Node,
-  first: Shippable<CombineArgs>,
-  merge: Shippable<CombineArgs>["add"],
+  how: Combining<Args>,
   target: ShuffleTarget | undefined,
 ): Node {
   const partitioner = partitionerFor(call, [parent], target);
-  const combined = narrowSpec(parent, byKernel(combineKernel, first, [parent]), true);
+  const combined = narrowSpec(parent, byKernel(how.kernel, how.mapSide, [parent]), true);
   if (isPlacedBy(parent.partitioner, partitioner)) return call.node(combined);
   const shuffle = shuffleOf(call, parent, partitioner, call.hiddenNode(combined));
-  return regrouped(call, shuffle, partitioner, byKernel(combineKernel, { add: merge }, [shuffle]));
+  return regrouped(call, shuffle, partitioner, byKernel(how.kernel, how.reduceSide, [shuffle]));
+}
+
+export function foldBy(
+  call: Call,
+  parent: Node,
+  mapSide: Shippable<CombineArgs>,
+  target: ShuffleTarget | undefined,
+): Node {
+  const { merge } = mapSide;
+  return combineBy(call, parent, { kernel: combineKernel, mapSide, reduceSide: { add: merge, merge } }, target);
 }
 
 export function combineByKey(call: Call, parent: Node, functions: readonly unknown[], target?: ShuffleTarget): Node {
   const [create, add, merge] = ["createCombiner", "mergeValue", "mergeCombiners"].map((name, at) =>
     call.fn(functions[at], name),
   );
-  return combineBy(call, parent, { create, add }, merge, target);
+  return foldBy(call, parent, { create, add, merge }, target);
 }
 
 export function reduceByKey(call: Call, parent: Node, f: unknown, target?: ShuffleTarget): Node {
   const add = call.fn(f);
-  return combineBy(call, parent, { add }, add, target);
+  return foldBy(call, parent, { add, merge: add }, target);
 }
 
 export function aggregateByKey(
@@ -82,11 +99,10 @@ export function aggregateByKey(
   target?: ShuffleTarget,
 ): Node {
   const add = call.fn(seq);
-  return combineBy(
+  return foldBy(
     call,
     parent,
-    { zero: shipZero(call, zero), add },
-    comb === seq ? add : call.fn(comb, "comb"),
+    { zero: shipZero(call, zero), add, merge: comb === seq ? add : call.fn(comb, "comb") },
     target,
   );
 }
@@ -97,10 +113,20 @@ export function groupByKey(call: Call, parent: Node, target?: ShuffleTarget): No
   return regrouped(call, edge, partitioner, byKernel(groupKernel, { nested: false }, [sourceOf(edge)]));
 }
 
+export function groupBy(call: Call, parent: Node, f: unknown, target?: ShuffleTarget): Node {
+  // As in Spark, the default follows the parent, though keying drops its partitioner.
+  return groupByKey(call, step(call, parent, "keyBy", f), partitionerFor(call, [parent], target));
+}
+
 /** Spark's `CoGroupedRDD` and the `MapPartitionsRDD` that it puts on top. */
-export function cogroup(call: Call, parents: readonly Node[], target?: ShuffleTarget): Node {
+export function cogroup(
+  call: Call,
+  parents: readonly Node[],
+  target?: ShuffleTarget,
+  mapSideOf?: (parent: Node) => Node,
+): Node {
   const partitioner = partitionerFor(call, parents, target);
-  const edges = parents.map((parent) => placing(call, parent, partitioner));
+  const edges = parents.map((parent) => placing(call, parent, partitioner, mapSideOf?.(parent)));
   const compute = byKernel(groupKernel, { nested: true }, edges.map(sourceOf));
   const grouped = call.node({
     className: "CoGroupedRDD",

@@ -1,6 +1,7 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
+import { isGzip } from "../../io/bytes.js";
 import { type CsvSplit, checkCsvOptions, planCsv, readCsv } from "../../io/csv.js";
 import { encodingNamed } from "../../io/encodings.js";
 import { type FileSplit, planSplits } from "../../io/splits.js";
@@ -46,14 +47,22 @@ const somePaths: Check = {
 
 const TEXT_CHECKS = { minPartitions: aPositiveCount, encoding: aName };
 
+function unzips({ splits }: { splits: FileSplit[] }, partition: number): boolean {
+  return isGzip(splits[partition].path);
+}
+
 const textKernel = defineKernel<{ splits: FileSplit[]; encoding: string | undefined }, "rows">(
   "textFile",
   "rows",
   ({ args, partition }) => expand(readLines(args.splits[partition], args), (lines) => [rows(lines)]),
+  unzips,
 );
 
-const csvKernel = defineKernel<{ splits: CsvSplit[] }, "rows">("csvFile", "rows", ({ args, partition }) =>
-  expand(readCsv(args.splits[partition]), (records) => [rows(records)]),
+const csvKernel = defineKernel<{ splits: CsvSplit[] }, "rows">(
+  "csvFile",
+  "rows",
+  ({ args, partition }) => expand(readCsv(args.splits[partition]), (records) => [rows(records)]),
+  unzips,
 );
 
 /** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */

@@ -1,12 +1,20 @@
-import { driverFailure } from "../../executor/task-failure.js";
+import { classTable } from "../../closure/classes.js";
+import { copyValue } from "../../codec/copy.js";
+import { byKernel, type Shippable } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { consume, rows } from "../../support/batch.js";
+import type { Shipped } from "../../graph/shipped.js";
+import { KeyMap } from "../../keys/key-map.js";
+import { consume, expand, pairs, rows } from "../../support/batch.js";
+import { aPositiveCount } from "../../support/checks.js";
 import { compileFor } from "../../support/compile.js";
-import { Refusal, RowFailure } from "../../support/errors.js";
+import { RowFailure } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
-import { finishing, gatherRows } from "./actions.js";
+import { emptyRefusal, finishing, gatherRows } from "./actions.js";
+import { combineKernel, foldBy } from "./by-key.js";
+import { narrowSpec, step } from "./narrow.js";
+import { shipZero } from "./zero.js";
 
 type Merge = (a: unknown, b: unknown) => unknown;
 type ReduceLoop = (total: unknown, values: unknown[], from: number, f: Merge, failure: typeof RowFailure) => unknown;
@@ -20,37 +28,100 @@ const REDUCE_LOOP = `function reduce(total, values, i, f, RowFailure) {
   return total;
 }`;
 
-/** Emits a partition's total, or nothing if it has no rows. */
-const reduceKernel = defineKernel<{ f: Merge }, "rows">("reduce", "rows", function* ({ inputs, args }) {
-  const loop = compileFor<ReduceLoop>([args.f], REDUCE_LOOP);
-  let totals: unknown[] = [];
+interface FoldArgs {
+  f: Merge;
+  zero: [unknown] | undefined;
+}
+
+/** Emits a partition's total. With no zero and no rows, there is none. */
+const foldKernel = defineKernel<FoldArgs, "rows">("fold", "rows", function* ({ inputs, args: { f, zero }, task }) {
+  const loop = compileFor<ReduceLoop>([f], REDUCE_LOOP);
+  let totals: unknown[] = zero ? [copyValue(zero[0], task.classes)] : [];
   yield* consume(inputs[0], ({ values }) => {
-    if (totals.length > 0) totals = [loop(totals[0], values, 0, args.f, RowFailure)];
-    else if (values.length > 0) totals = [loop(values[0], values, 1, args.f, RowFailure)];
+    if (totals.length > 0) totals = [loop(totals[0], values, 0, f, RowFailure)];
+    else if (values.length > 0) totals = [loop(values[0], values, 1, f, RowFailure)];
   });
   yield rows(totals);
 });
 
-export function emptyRefusal(remedy: string): Refusal {
-  return new Refusal("RDD_EMPTY", `the RDD has no rows. ${remedy}.`);
+/** Keys each total by the group of adjacent partitions that it is from, so that totals are still merged in order. */
+const branchKernel = defineKernel<{ ratio: number }, "rows">("treeBranch", "rows", ({ inputs, args, partition }) =>
+  expand(inputs[0], ({ values }) => [
+    pairs(
+      values.map(() => Math.floor(partition * args.ratio)),
+      values,
+    ),
+  ]),
+);
+
+/** Adds levels of shuffles, by Spark's rule, until merging what is left on the driver is quicker than another level. */
+function asTree(call: Call, leaves: Node, merge: Shipped<Merge>, depth: number): Node {
+  const fanIn = Math.max(2, Math.ceil(leaves.partitions ** (1 / depth)));
+  let totals = leaves;
+  for (let count = leaves.partitions; count > fanIn + Math.ceil(count / fanIn); count = totals.partitions) {
+    const groups = Math.floor(count / fanIn);
+    const keyed = call.hiddenNode(narrowSpec(totals, byKernel(branchKernel, { ratio: groups / count }, [totals])));
+    totals = step(call, foldBy(call, keyed, { add: merge, merge }, groups), "values");
+  }
+  return totals;
 }
 
-export function reduce<T>(call: Call, node: Node, f: (a: T, b: T) => T, options?: ActionOptions): Promise<T> {
-  const totals = finishing(call, node, reduceKernel, { f: call.fn(f) });
+export interface Aggregation {
+  /** Left out for `reduce`, which starts from a row. */
+  readonly start?: { readonly zero: unknown };
+  readonly seq: unknown;
+  readonly comb: unknown;
+  /** Of the tree of merges. At 1, the driver merges every partition's total. */
+  readonly depth: number;
+}
+
+/** Totals are merged in partition order, so that a result repeats from run to run. */
+export function aggregate<T>(
+  call: Call,
+  node: Node,
+  { start, seq, comb, depth }: Aggregation,
+  options?: ActionOptions,
+): Promise<T> {
+  call.check("depth", depth, aPositiveCount);
+  const zero = start && shipZero(call, start.zero);
+  const f = call.fn<Merge>(seq);
+  const merge = comb === seq ? f : call.fn<Merge>(comb, "comb");
+  const leaves = finishing(call, node, foldKernel, { f, zero } satisfies Shippable<FoldArgs>);
   return call.run(node, options, async (job) => {
-    const parts = await gatherRows<T>(job, totals);
-    if (parts.length === 0) throw emptyRefusal("Use fold with a zero, or check isEmpty first");
-    return mergeOnDriver(call, parts, f);
+    const totals = await gatherRows(job, asTree(call, leaves, merge, depth));
+    if (zero) totals.unshift(copyValue(zero.original[0], classTable));
+    if (totals.length === 0) throw emptyRefusal("Use fold with a zero, or check isEmpty first");
+    return call.onDriver(() => totals.reduce(reporting(merge.original))) as T;
   });
 }
 
-/** The partitions' totals are merged in partition order, so that a result repeats from run to run. */
-export function mergeOnDriver<T>(call: Call, parts: readonly T[], f: (a: T, b: T) => T): T {
-  return parts.reduce((total, part) => {
+function reporting(f: Merge): Merge {
+  return (total, part) => {
     try {
       return f(total, part);
     } catch (thrown) {
-      throw driverFailure(call.site, new RowFailure(thrown, part));
+      throw new RowFailure(thrown, part);
     }
+  };
+}
+
+export function reduceByKeyLocally<K, V>(
+  call: Call,
+  node: Node,
+  f: unknown,
+  options?: ActionOptions,
+): Promise<Map<K, V>> {
+  const add = call.fn<Merge>(f);
+  const merge = reporting(add.original);
+  return call.run(node, options, async (job) => {
+    if (node.partitions === 0) throw emptyRefusal("It has no partitions either: use reduceByKey and collectAsMap");
+    const totals = new KeyMap<unknown, unknown>();
+    await job.gather(finishing(call, node, combineKernel, { add, merge: add }), ({ keys = [], values }) =>
+      call.onDriver(() => {
+        for (const [at, key] of keys.entries())
+          totals.set(key, totals.has(key) ? merge(totals.get(key), values[at]) : values[at]);
+      }),
+    );
+    return totals as Map<K, V>;
   });
 }

@@ -1,7 +1,8 @@
+import { types } from "node:util";
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel, type LazyRows } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { consume, rows, type Stream, wait } from "../../support/batch.js";
+import { consume, isThenable, rows, type Stream, wait } from "../../support/batch.js";
 import { aBoolean } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -11,26 +12,28 @@ import { RowIterator } from "./row-iterator.js";
 
 interface PartitionArgs {
   f: (...args: unknown[]) => unknown;
+  withIndex: boolean;
 }
 
-const mapPartitionsKernel = defineKernel<PartitionArgs, "rows">(
+export const mapPartitionsKernel = defineKernel<PartitionArgs, "rows">(
   "mapPartitions",
   "rows",
-  function* ({ inputs, args, task }) {
-    const { f } = args;
+  function* ({ inputs, args: { f, withIndex }, partition, task }) {
     const iterators: RowIterator[] = [];
     try {
       for (const input of inputs) iterators.push(yield* RowIterator.open(input, task));
-      yield* streamOf(f(...iterators));
+      yield* streamOf(withIndex ? f(partition, ...iterators) : f(...iterators));
     } finally {
       for (const iterator of iterators) iterator.close();
     }
   },
+  // Any other kind of function may return a promise.
+  ({ f }) => !types.isGeneratorFunction(f) || types.isAsyncFunction(f),
 );
 
 function* streamOf(returned: unknown): Stream<LazyRows> {
-  type Candidate = Partial<Iterable<unknown> & AsyncIterable<unknown> & PromiseLike<unknown>> | null | undefined;
-  const result = (typeof (returned as Candidate)?.then === "function" ? yield* wait(returned) : returned) as Candidate;
+  type Candidate = Partial<Iterable<unknown> & AsyncIterable<unknown>> | null | undefined;
+  const result = (isThenable(returned) ? yield* wait(returned) : returned) as Candidate;
   if (typeof result?.[Symbol.iterator] === "function") {
     yield { iterable: result as Iterable<unknown> };
   } else if (typeof result?.[Symbol.asyncIterator] === "function") {
@@ -52,10 +55,16 @@ function* streamOfAsync(iterator: AsyncIterator<unknown>): Stream<LazyRows> {
   }
 }
 
-export function mapPartitions(call: Call, parent: Node, f: unknown, options: PartitionOptions | undefined): Node {
+export function mapPartitions(
+  call: Call,
+  parent: Node,
+  f: unknown,
+  withIndex: boolean,
+  options?: PartitionOptions,
+): Node {
   const { preservesPartitioning } = call.options(options, { preservesPartitioning: aBoolean });
   return call.node(
-    narrowSpec(parent, byKernel(mapPartitionsKernel, { f: call.fn(f) }, [parent]), preservesPartitioning),
+    narrowSpec(parent, byKernel(mapPartitionsKernel, { f: call.fn(f), withIndex }, [parent]), preservesPartitioning),
   );
 }
 

@@ -5,6 +5,7 @@ import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
 import { aCount, aFunction, aPositiveCount, type Check } from "../../support/checks.js";
 import { RddError } from "../../support/errors.js";
 import type { Call } from "../call.js";
+import { RangePartitioner } from "../range-partitioner.js";
 import type { ShuffleTarget } from "../types.js";
 
 export const aPartitioner: Check = {
@@ -44,12 +45,13 @@ export function expectedPartitions(call: Call, node: Node): number {
 }
 
 export function shuffleOf(call: Call, parent: Node, partitioner: Partitioner, mapSide: Node = parent): Shuffle {
-  return { kind: "shuffle", parent, mapSide, partitioner, placement: call.ship(partitioner), site: call.site };
+  const placement = partitioner instanceof RangePartitioner ? partitioner.placement : call.ship(partitioner);
+  return { kind: "shuffle", parent, mapSide, partitioner, placement, site: call.site };
 }
 
 /** The edge that brings a parent's rows to where `partitioner` wants them. It is narrow if they are there already. */
-export function placing(call: Call, parent: Node, partitioner: Partitioner): Edge {
-  return isPlacedBy(parent.partitioner, partitioner) ? oneToOne(parent) : shuffleOf(call, parent, partitioner);
+export function placing(call: Call, parent: Node, partitioner: Partitioner, mapSide?: Node): Edge {
+  return isPlacedBy(parent.partitioner, partitioner) ? oneToOne(parent) : shuffleOf(call, parent, partitioner, mapSide);
 }
 
 /** What a task reads along a shuffle or a one-to-one edge. */

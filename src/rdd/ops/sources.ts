@@ -89,3 +89,7 @@ export function range(call: Call, start: number, end: number, step: number, slic
   const source = call.node({ className: "ParallelCollectionRDD", edges: [], partitions, compute });
   return call.node(narrowSpec(source, compute));
 }
+
+export function empty(call: Call): Node {
+  return call.node({ className: "EmptyRDD", edges: [], partitions: 0, compute: { kind: "union", parents: [] } });
+}

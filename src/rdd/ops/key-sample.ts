@@ -1,0 +1,46 @@
+import type { Job } from "../../graph/job.js";
+import { defineKernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { detachKey } from "../../keys/kept-keys.js";
+import type { KeySample } from "../../shuffle/range-bounds.js";
+import { consume, rows } from "../../support/batch.js";
+import type { Call } from "../call.js";
+import { finishing, gatherRows } from "./actions.js";
+import { randomFor } from "./random.js";
+
+/** Reservoir sampling by Li's algorithm L, which draws how many rows to skip and so never looks at most of them. */
+const sampleKernel = defineKernel<{ size: number }, "pairs">(
+  "sampleKeys",
+  "pairs",
+  function* ({ inputs, args, partition }) {
+    const { size } = args;
+    const random = randomFor(0, partition);
+    const reservoir: unknown[] = [];
+    let [count, next, threshold] = [0, 0, 1];
+    yield* consume(inputs[0], ({ keys }) => {
+      for (; next < count + keys.length; next++) {
+        reservoir[next < size ? next : Math.floor(random() * size)] = detachKey(keys[next - count]);
+        if (next + 1 < size) continue;
+        threshold *= (1 - random()) ** (1 / size);
+        next += Math.floor(Math.log(1 - random()) / Math.log(1 - threshold));
+      }
+      count += keys.length;
+    });
+    yield rows([{ keys: reservoir, count } satisfies KeySample]);
+  },
+);
+
+/** About `wanted` keys from all of a node's partitions. The rows are kept for the rest of the job, which will read them. */
+export async function sampleKeys(call: Call, job: Job, node: Node, wanted: number): Promise<KeySample[]> {
+  job.keep(node);
+  const sample = (size: number, partitions?: number[]): Promise<KeySample[]> =>
+    gatherRows(job, finishing(call, node, sampleKernel, { size }), partitions);
+  const samples = await sample(Math.ceil(wanted / Math.max(1, node.partitions)));
+  // A partition far larger than the others is sampled again, in proportion.
+  const total = samples.reduce((sum, each) => sum + each.count, 0);
+  const deserved = samples.map(({ count }) => Math.min(count, Math.ceil((wanted * count) / total)));
+  const large = [...samples.keys()].filter((partition) => deserved[partition] > 3 * samples[partition].keys.length);
+  if (large.length === 0) return samples;
+  const again = await sample(Math.max(...large.map((partition) => deserved[partition])), large);
+  return samples.map((each, partition) => again[large.indexOf(partition)] ?? each);
+}

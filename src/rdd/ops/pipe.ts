@@ -1,0 +1,162 @@
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { byKernel } from "../../graph/compute.js";
+import { defineKernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { isPause, rows, type Stream } from "../../support/batch.js";
+import { aName, aString, type Check, isPlainObject } from "../../support/checks.js";
+import { Refusal, show } from "../../support/errors.js";
+import type { Call } from "../call.js";
+import { narrowSpec } from "./narrow.js";
+
+/**
+ * Options of {@link RDD.pipe}.
+ * @group Types
+ */
+export interface PipeOptions {
+  /** Variables to add to the command's environment. */
+  readonly env?: Readonly<Record<string, string>> | undefined;
+  /** The folder that the command runs in. */
+  readonly cwd?: string | undefined;
+}
+
+interface PipeArgs extends PipeOptions {
+  command: string;
+  args: readonly string[];
+}
+
+const STDERR_KEPT = 4000;
+
+/** A running command. Its output is read only as fast as it is wanted. */
+class Command {
+  readonly #child: ChildProcessWithoutNullStreams;
+  readonly #name: string;
+  readonly #decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  #unfinishedLine = "";
+  #stderr = "";
+  #ending: { readonly error: Error | undefined } | undefined;
+  #wake = (): void => {};
+
+  constructor({ command, args, env, cwd }: PipeArgs, signal: AbortSignal) {
+    this.#name = command;
+    this.#child = spawn(command, args, { cwd, signal, env: { ...process.env, ...env } });
+    const { stdin, stdout, stderr } = this.#child;
+    const wake = (): void => this.#wake();
+    // A command such as `head` may stop reading early. Its exit code says whether that is a failure.
+    stdin.on("error", wake).on("drain", wake).on("close", wake);
+    stdout.on("readable", wake);
+    stderr.setEncoding("utf8").on("data", (text: string) => {
+      this.#stderr = (this.#stderr + text).slice(-STDERR_KEPT);
+    });
+    this.#child.on("error", (cause) => {
+      const remedy = "Give the program and its arguments apart, as no shell reads them, and check that it is installed";
+      this.#end(new Refusal("RDD_PIPE", `cannot run ${show(command)} (${cause.message}). ${remedy}.`, { cause }));
+    });
+    this.#child.on("close", (code, signal) => {
+      const how = signal ? `was killed by ${signal}` : `exited with code ${code}`;
+      const error = new Error(`${show(command)} ${how}${this.#stderr && `:\n${this.#stderr.trimEnd()}`}`);
+      this.#end(code === 0 ? undefined : Object.assign(error, { code: "RDD_PIPE" }));
+    });
+  }
+
+  get isListening(): boolean {
+    return this.#child.stdin.writable && this.#ending === undefined;
+  }
+
+  /** Writes lines, and yields the command's output for as long as it has no room for more. */
+  *write(text: string): Stream {
+    this.#child.stdin.write(text);
+    yield* this.#readWhile(() => this.isListening && this.#child.stdin.writableNeedDrain);
+  }
+
+  *finish(): Stream {
+    this.#child.stdin.end();
+    yield* this.#readWhile(() => this.#ending === undefined);
+    if (this.#ending?.error) throw this.#ending.error;
+    const last = this.#unfinishedLine + this.#decode(undefined);
+    if (last !== "") yield rows([last]);
+  }
+
+  kill(): void {
+    if (this.#ending) return;
+    for (const stream of [this.#child.stdin, this.#child.stdout, this.#child.stderr]) stream.destroy();
+    this.#child.kill();
+  }
+
+  *#readWhile(isBusy: () => boolean): Stream {
+    for (;;) {
+      const chunk = this.#child.stdout.read() as Buffer | null;
+      if (chunk !== null) yield rows(this.#linesOf(this.#decode(chunk)));
+      else if (isBusy()) yield new Promise<void>((resolve) => (this.#wake = resolve));
+      else return;
+    }
+  }
+
+  #linesOf(text: string): string[] {
+    const lines = text.split("\n");
+    lines[0] = this.#unfinishedLine + lines[0];
+    this.#unfinishedLine = lines.pop() as string;
+    return lines.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line));
+  }
+
+  #decode(chunk: Buffer | undefined): string {
+    try {
+      return this.#decoder.decode(chunk, { stream: chunk !== undefined });
+    } catch {
+      throw new Refusal(
+        "RDD_PIPE",
+        `${show(this.#name)} printed bytes that are not UTF-8. Have it print text, or base64.`,
+      );
+    }
+  }
+
+  #end(error: Error | undefined): void {
+    this.#ending ??= { error };
+    this.#wake();
+  }
+}
+
+function lineOf(row: unknown): string {
+  if (/^(string|number|bigint|boolean)$/.test(typeof row)) return `${row}\n`;
+  throw new Refusal(
+    "RDD_NOT_TEXT",
+    `a command reads lines, but a row is ${show(row)}. Make it text first, as with map(JSON.stringify).`,
+  );
+}
+
+const pipeKernel = defineKernel<PipeArgs, "rows">(
+  "pipe",
+  "rows",
+  function* ({ inputs, args, task }) {
+    yield Promise.resolve();
+    const command = new Command(args, task.signal);
+    try {
+      for (const item of inputs[0]) {
+        if (isPause(item)) yield item;
+        else yield* command.write(item.values.map(lineOf).join(""));
+        if (!command.isListening) break;
+      }
+      yield* command.finish();
+    } finally {
+      command.kill();
+    }
+  },
+  () => true,
+);
+
+const someStrings: Check = {
+  expects: "an array of strings",
+  test: (value) => Array.isArray(value) && value.every(aString.test),
+};
+const anEnvironment: Check = {
+  expects: "an object of strings",
+  test: (value) => isPlainObject(value) && Object.values(value).every(aString.test),
+};
+
+export function pipe(call: Call, parent: Node, command: string, args: readonly string[], options?: PipeOptions): Node {
+  const settings = {
+    command: call.check("the command", command, aName),
+    args: [...call.check("the arguments", args, someStrings)],
+    ...structuredClone(call.options(options, { env: anEnvironment, cwd: aName })),
+  };
+  return call.node({ ...narrowSpec(parent, byKernel(pipeKernel, settings, [parent])), className: "PipedRDD" });
+}

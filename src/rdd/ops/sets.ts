@@ -1,0 +1,82 @@
+import { byKernel } from "../../graph/compute.js";
+import { defineKernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { cogroupJoin } from "../../join/hash-join.js";
+import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
+import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
+import { combine } from "../../shuffle/combine.js";
+import { expand, type Pairs, pairs, type Rows, rows, type Stream } from "../../support/batch.js";
+import { aPositiveCount } from "../../support/checks.js";
+import type { Call } from "../call.js";
+import type { ShuffleTarget } from "../types.js";
+import { cogroup, combineBy } from "./by-key.js";
+import { narrowSpec, step } from "./narrow.js";
+import { expectedPartitions, partitionerFor, placing, sourceOf } from "./shuffling.js";
+
+function asKeys(input: Stream<Rows>): Stream<Pairs> {
+  return expand(input, ({ values }) => [pairs(values, new Array(values.length).fill(null))]);
+}
+
+const KEEP_ONE = { create: () => null, add: () => null, merge: () => null };
+
+const asKeysKernel = defineKernel("asKeys", "rows", ({ inputs }) => asKeys(inputs[0]));
+
+const distinctKeysKernel = defineKernel("distinctKeys", "pairs", ({ inputs }) => combine(inputs[0], KEEP_ONE));
+
+const distinctRowsKernel = defineKernel("distinctRows", "rows", ({ inputs }) =>
+  expand(combine(asKeys(inputs[0]), KEEP_ONE), ({ keys }) => [rows(keys)]),
+);
+
+/** Each row as the key of a pair, which is how rows are compared by value. */
+export function keyedByRow(call: Call, parent: Node): Node {
+  return call.node(narrowSpec(parent, byKernel(asKeysKernel, {}, [parent])));
+}
+
+export function distinct(call: Call, parent: Node, given: number | undefined): Node {
+  const count =
+    given === undefined ? expectedPartitions(call, parent) : call.check("numPartitions", given, aPositiveCount);
+  // Equal pairs have equal keys, so a partitioner has already brought them together.
+  if (parent.partitioner?.numPartitions === count)
+    return call.node(narrowSpec(parent, byKernel(distinctRowsKernel, {}, [parent]), true));
+  const each = { kernel: distinctKeysKernel, mapSide: {}, reduceSide: {} };
+  return step(call, combineBy(call, keyedByRow(call, parent), each, new HashPartitioner(count)), "keys");
+}
+
+const inBothKernel = defineKernel("inBoth", "pairs", ({ inputs }) =>
+  expand(inputs[0], ({ keys, values }) => {
+    const inBoth = (_: unknown, at: number): boolean => (values[at] as unknown[][]).every((side) => side.length > 0);
+    return [pairs(keys.filter(inBoth), values.filter(inBoth))];
+  }),
+);
+
+export function intersection(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
+  const sides = [left, right].map((side) => keyedByRow(call, side));
+  // Each task drops its own duplicates first, so a common row makes no large group.
+  const groups = cogroup(call, sides, target, (side) =>
+    call.hiddenNode(narrowSpec(side, byKernel(distinctKeysKernel, {}, [side]))),
+  );
+  return step(call, call.node(narrowSpec(groups, byKernel(inBothKernel, {}, [groups]), true)), "keys");
+}
+
+export function subtractByKey(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
+  const partitioner = partitionerFor(call, [], target ?? left.partitioner ?? hashLike(call, left));
+  const edges = [left, right].map((side) => placing(call, side, partitioner));
+  const compute = byKernel(cogroupJoin, { type: "leftAnti" }, edges.map(sourceOf));
+  return call.node({ className: "SubtractedRDD", edges, partitions: partitioner.numPartitions, partitioner, compute });
+}
+
+export function subtract(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
+  // The left side's own partitioner places keys, and cannot be asked about whole rows.
+  const isOwn = target === undefined || (target instanceof Partitioner && isPlacedBy(left.partitioner, target));
+  const rest = subtractByKey(
+    call,
+    keyedByRow(call, left),
+    keyedByRow(call, right),
+    isOwn ? hashLike(call, left) : target,
+  );
+  return step(call, rest, "keys");
+}
+
+function hashLike(call: Call, node: Node): HashPartitioner {
+  return new HashPartitioner(expectedPartitions(call, node));
+}

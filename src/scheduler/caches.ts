@@ -1,0 +1,81 @@
+import type { Executor } from "../executor/executor.js";
+import type { CacheUsage } from "../graph/job.js";
+import type { Node } from "../graph/node.js";
+import { StorageLevel } from "../storage/storage-level.js";
+import type { JobLog } from "./job-log.js";
+import type { Output } from "./scope.js";
+import { SharedWork } from "./shared-work.js";
+
+export type Fill = (partitions: number[], level: StorageLevel, signal: AbortSignal) => Promise<Output>;
+
+/** Which partitions are cached: because the user asked, or for as long as a job that reads them twice is running. */
+export class Caches {
+  readonly #executor: Executor;
+  readonly #fills = new WeakMap<Node, Map<number, SharedWork<Output>>>();
+  /** Every running job, with the nodes that it keeps. */
+  readonly #jobs = new Map<JobLog, Set<Node>>();
+  #dropped: { readonly fills: Set<SharedWork<Output>>; readonly readers: Set<JobLog> }[] = [];
+
+  constructor(executor: Executor) {
+    this.#executor = executor;
+  }
+
+  levelOf(node: Node): StorageLevel | undefined {
+    if (node.storageLevel) return node.storageLevel;
+    for (const kept of this.#jobs.values()) if (kept.has(node)) return StorageLevel.MEMORY_AND_DISK;
+    return undefined;
+  }
+
+  /** Starts one fill for those of the wanted partitions that are neither there nor on their way. */
+  ensure(node: Node, wanted: Iterable<number>, fill: Fill): ReadonlyMap<number, SharedWork<Output>> {
+    const fills = this.#fills.get(node) ?? new Map<number, SharedWork<Output>>();
+    this.#fills.set(node, fills);
+    const level = this.levelOf(node) as StorageLevel;
+    const missing = [...wanted].filter((partition) => !fills.get(partition)?.isViable).sort((a, b) => a - b);
+    if (missing.length > 0) {
+      const work = new SharedWork((signal) => fill(missing, level, signal));
+      for (const partition of missing) fills.set(partition, work);
+    }
+    return fills;
+  }
+
+  jobStarted(job: JobLog): void {
+    this.#jobs.set(job, new Set());
+  }
+
+  keep(node: Node, job: JobLog): void {
+    this.#jobs.get(job)?.add(node);
+  }
+
+  jobEnded(job: JobLog): void {
+    const kept = this.#jobs.get(job) ?? [];
+    this.#jobs.delete(job);
+    for (const node of kept) if (this.levelOf(node) === undefined) this.drop(node);
+    for (const { readers } of this.#dropped) readers.delete(job);
+    this.#releaseUnread();
+  }
+
+  /** A running job may be about to read the partitions, so they are released once those jobs have ended. */
+  drop(node: Node): void {
+    this.#dropped.push({ fills: new Set(this.#fills.get(node)?.values()), readers: new Set(this.#jobs.keys()) });
+    this.#fills.delete(node);
+    this.#releaseUnread();
+  }
+
+  usage(node: Node): CacheUsage | undefined {
+    const fills = node.storageLevel ? [...(this.#fills.get(node) ?? [])] : [];
+    const sizes = fills.flatMap(([partition, fill]) => fill.result?.bytes.get(partition) ?? []);
+    if (sizes.length === 0) return undefined;
+    const bytes = sizes.reduce((total, size) => total + size, 0);
+    const onDisk = node.storageLevel === "DISK_ONLY";
+    return { partitions: sizes.length, memoryBytes: onDisk ? 0 : bytes, diskBytes: onDisk ? bytes : 0 };
+  }
+
+  #releaseUnread(): void {
+    const unread = this.#dropped.filter(({ readers }) => readers.size === 0);
+    this.#dropped = this.#dropped.filter(({ readers }) => readers.size > 0);
+    for (const fill of unread.flatMap(({ fills }) => [...fills])) {
+      void fill.ended().then((output) => output && this.#executor.release(output.id));
+    }
+  }
+}

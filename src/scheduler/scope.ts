@@ -1,0 +1,30 @@
+import type { ClassDefinition } from "../closure/classes.js";
+import type { StageOutput } from "../executor/executor.js";
+import type { Node, Shuffle } from "../graph/node.js";
+import type { CallSite } from "../support/errors.js";
+import type { JobLog, StageTally } from "./job-log.js";
+
+/** On whose behalf work runs: the job that records it, the stage that it counts within, and what cancels it. */
+export interface Scope {
+  readonly log: JobLog;
+  readonly stage: StageTally;
+  /** Set for work that only prepares the stage, such as filling a cache. Its tasks are not counted as the stage's. */
+  readonly isPreparing: boolean;
+  readonly signal: AbortSignal;
+}
+
+export interface StageRequest {
+  readonly root: Node;
+  readonly partitions: readonly number[];
+  readonly site: CallSite;
+  readonly output: StageOutput;
+  readonly placement?: Shuffle["placement"];
+}
+
+/** A stage's output, which the executor holds. */
+export interface Output {
+  readonly id: number;
+  /** Encoded bytes, by partition of the output. */
+  readonly bytes: ReadonlyMap<number, number>;
+  readonly classes: readonly ClassDefinition[];
+}

@@ -1,0 +1,74 @@
+import { Broadcast } from "../broadcast/broadcast.js";
+import { registered } from "../broadcast/registry.js";
+import { type ClassDefinition, definitionOf } from "../closure/classes.js";
+import type { Stage, Task, TaskInput } from "../executor/executor.js";
+import { encodePlan, type PlanOutput, type Route } from "../executor/plan.js";
+import type { Read } from "../graph/node.js";
+import { uniqueId } from "../support/unique-id.js";
+import type { Output, StageRequest } from "./scope.js";
+import type { StageCut } from "./stage-cutter.js";
+
+export interface BuiltStage {
+  readonly stage: Stage;
+  /** What the executor must have been given before it runs the stage. */
+  readonly broadcasts: readonly Broadcast<unknown>[];
+  readonly shuffleReadBytes: number;
+}
+
+/** Writes a cut stage down for the executor, once everything that it reads has been made. */
+export function buildStage(
+  { site, output }: StageRequest,
+  cut: StageCut,
+  outputOf: (read: Read) => Output,
+  alwaysOnDriver: boolean,
+): BuiltStage {
+  const classesByToken = new Map<string, ClassDefinition>();
+  const routes = new Map<number, Route>();
+  let shuffleReadBytes = 0;
+
+  function locate(read: Read): { input: TaskInput; bytes: number } {
+    const used = "literal" in read ? read.literal.classTokens.map(definitionOf) : outputOf(read).classes;
+    for (const definition of used) classesByToken.set(definition.token, definition);
+    if ("literal" in read) {
+      const { blocks } = read.literal;
+      return { input: { blocks }, bytes: blocks.reduce((total, block) => total + block.length, 0) };
+    }
+    const bytes = outputOf(read).bytes.get(read.partition) ?? 0;
+    if ("shuffle" in read) shuffleReadBytes += bytes;
+    return { input: { stage: outputOf(read).id, partition: read.partition }, bytes };
+  }
+
+  const tasks = cut.tasks.map(({ partition, pieces, root, inputs }): Task => {
+    const located = inputs.map(locate);
+    routes.set(partition, { pieces, root, inputBytes: located.map(({ bytes }) => bytes) });
+    return { partition, inputs: located.map(({ input }) => input) };
+  });
+
+  const classes = [...classesByToken.values()];
+  const values = cut.values.map(({ site, capture }) => ({
+    site,
+    bytes: capture.travels && !alwaysOnDriver ? capture.bytes : undefined,
+  }));
+  const planOutput: PlanOutput =
+    output.kind === "shuffle" && cut.placement !== undefined
+      ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions } }
+      : { site };
+  const plan = encodePlan({ values, operations: cut.operations, routes, output: planOutput, classes });
+  const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
+  const broadcasts = onDriver ? [] : broadcastsOf(cut, classes);
+  const driverValues = onDriver ? cut.values.map((value) => new WeakRef(value)) : undefined;
+  const stage = { id: uniqueId(), site, plan, broadcasts: broadcasts.map(({ id }) => id), tasks, output, driverValues };
+  return { stage, broadcasts, shuffleReadBytes };
+}
+
+/** Those that its functions capture, those that its rows' classes do, and those within any of these. */
+function broadcastsOf(cut: StageCut, classes: readonly ClassDefinition[]): Broadcast<unknown>[] {
+  const handles = new Set<unknown>([
+    ...cut.values.flatMap((value) => value.capture.handles),
+    ...classes.flatMap((definition) => definition.handles.map(({ id }) => registered(id))),
+  ]);
+  for (const handle of handles) {
+    if (handle instanceof Broadcast) for (const inner of handle.packed?.handles ?? []) handles.add(inner);
+  }
+  return [...handles].filter((handle) => handle instanceof Broadcast);
+}

@@ -1,0 +1,32 @@
+import { consume, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
+import { comparatorOf, type Ordering } from "./ordering.js";
+import { sortOrder } from "./sort-order.js";
+
+/** Pairs in the order of their keys. Those with equal keys keep their order. */
+export function* sort(input: Stream<Pairs>, ordering: Ordering): Stream<Pairs> {
+  const held = pairs([], []);
+  yield* consume(input, ({ keys, values }) => {
+    for (let index = 0; index < keys.length; index++) {
+      held.keys.push(keys[index]);
+      held.values.push(values[index]);
+    }
+  });
+  yield* sorted(held, ordering);
+}
+
+function sorted({ keys, values }: Pairs, { compare, ascending }: Ordering): Iterable<Pairs> {
+  // Reversing both before and after keeps ties in order.
+  if (!ascending) {
+    keys.reverse();
+    values.reverse();
+  }
+  const order = sortOrder(keys, compare && comparatorOf({ compare, ascending: true }));
+  if (!ascending) order.reverse();
+  return inBatches(keys.length, (from, to) => pairs(pick(keys, order, from, to), pick(values, order, from, to)));
+}
+
+function pick(column: readonly unknown[], order: Uint32Array, from: number, to: number): unknown[] {
+  const picked = new Array<unknown>(to - from);
+  for (let at = from; at < to; at++) picked[at - from] = column[order[at]];
+  return picked;
+}
