@@ -11,7 +11,7 @@ const { values: options } = parseArgs({
   options: {
     entry: { type: "string", default: here("../../dist/index.js") },
     engines: { type: "string", default: "rdd,spark,duckdb,plain,floor" },
-    jobs: { type: "string", default: "wordCount,reduce,join,broadcastJoin,visits,pageRank" },
+    jobs: { type: "string", default: "wordCount,reduce,join,broadcastJoin,visits,pageRank,sort" },
     runs: { type: "string", default: "3" },
     seed: { type: "string", default: "1" },
     cache: { type: "string", default: join(tmpdir(), "rdd-race") },
