@@ -43,7 +43,9 @@ expectTypeOf(rowOf(four)).toEqualTypeOf<number>();
 // @ts-expect-error there is no third RDD
 words.zipPartitions(numbers, (_a, _b, c) => c);
 
-expectTypeOf(rowOf(words.mapAsync(async (word) => [word, 1]))).toEqualTypeOf<[string, number]>();
+// mapAsync infers pairs through the promise
+const awaited = words.mapAsync(async (word) => [word, 1]);
+expectTypeOf(rowOf(awaited)).toEqualTypeOf<[string, number]>();
 
 // The argument of histogram decides its result
 expectTypeOf(await numbers.histogram(3)).toEqualTypeOf<[edges: number[], counts: number[]]>();
