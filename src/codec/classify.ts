@@ -3,6 +3,7 @@ import { KeyMap } from "../keys/key-map.js";
 import { type Fields, ImmutableMark, isPlainPrototype } from "../keys/kinds.js";
 import { binaryTypeOf } from "./binary-columns.js";
 import { Tag } from "./format.js";
+import { ownClassOf } from "./own-constructor.js";
 
 /** What {@link classify} gives for a value that cannot come out of a block as it went in. */
 export const UNENCODABLE = -1;
@@ -48,7 +49,8 @@ function classifyFirstOfClass(value: object, prototype: object): Form {
   }
   const base = builtInTagOf(value);
   if (base !== undefined) return isBuiltIn(prototype) ? base : Tag.Subclass;
-  return hasHiddenState(prototype) ? UNENCODABLE : Tag.Instance;
+  if (hasHiddenState(prototype)) return UNENCODABLE;
+  return ownClassOf(value) ? Tag.OwnConstructor : Tag.Instance;
 }
 
 /** The tag of the built-in class that the value is of or extends, among those that can be extended. */

@@ -50,6 +50,7 @@ export const Tag = {
   Error: 40, // [built-in class's name or null, class token or null, hidden fields, fields]
   Subclass: 41, // [class token, a value of the built-in class that it extends, fields]
   DomException: 42, // [message, name, stack]
+  OwnConstructor: 43, // [class token, whether the instance names its class, fields]
   ImmutableList: 48, // items
   ImmutableStack: 49, // items
   ImmutableSet: 50, // items

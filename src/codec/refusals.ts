@@ -4,6 +4,7 @@ import { type Fields, ImmutableMark } from "../keys/kinds.js";
 import { Refusal, show } from "../support/errors.js";
 import { classify, type Form, UNENCODABLE } from "./classify.js";
 import { type Column, DEEPEST_VALUE, Tag } from "./format.js";
+import { ownClassOf } from "./own-constructor.js";
 import { hiddenNamesOf } from "./stand-ins.js";
 
 const MOST_STEPS_SHOWN = 12;
@@ -116,10 +117,11 @@ function* partsOf(value: object, form: Form): Generator<[Step, unknown]> {
   }
   if (!hasStoredFields(form)) return;
   const names = form === Tag.Error ? [...hiddenNamesOf(value), ...Object.keys(value)] : Object.keys(value);
-  for (const name of names) yield [name, (value as Fields)[name]];
+  const namesClass = form === Tag.OwnConstructor && ownClassOf(value) !== undefined;
+  for (const name of names) if (!namesClass || name !== "constructor") yield [name, (value as Fields)[name]];
 }
 
 function hasStoredFields(form: Form): boolean {
   const isObject = form === Tag.Object || form === Tag.Instance || form === Tag.Dictionary || form === Tag.BareObject;
-  return isObject || form === Tag.Error || form === Tag.Subclass;
+  return isObject || form === Tag.Error || form === Tag.Subclass || form === Tag.OwnConstructor;
 }

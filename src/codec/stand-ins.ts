@@ -5,6 +5,7 @@ import type { ClassTable } from "./class-table.js";
 import { builtInTagOf, isBuiltIn } from "./classify.js";
 import { Tag } from "./format.js";
 import { immutable, recordFromPlain, recordToPlain } from "./immutable-values.js";
+import { instanceFromPlain, instanceToPlain } from "./own-constructor.js";
 
 /** How values of one kind turn into plainer ones, which the codec can already store, and back. */
 export interface StandIn<Value = unknown, Plain = unknown> {
@@ -144,6 +145,7 @@ const STAND_INS: Partial<Record<number, StandIn>> = {
     (error: DOMException) => [error.message, error.name, error.stack] as const,
     ([message, name, stack]) => defineFields(new DOMException(message, name), { stack }, false),
   ),
+  [Tag.OwnConstructor]: standIn(instanceToPlain, instanceFromPlain),
   [Tag.ImmutableList]: itemsStandIn((items) => immutable().List(items)),
   [Tag.ImmutableStack]: itemsStandIn((items) => immutable().Stack(items)),
   [Tag.ImmutableSet]: itemsStandIn((items) => immutable().Set(items)),
