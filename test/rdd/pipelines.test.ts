@@ -5,7 +5,7 @@ import { checkPipelines } from "../support/pipelines.js";
 import { newFolder } from "../support/scratch.js";
 
 onEveryExecutor("random pipelines", (sc) => {
-  it("give what arrays give", () => checkPipelines(sc, { runs: 80 }));
+  it("give what arrays give", () => checkPipelines(sc, { runs: 100 }));
 });
 
 onEveryExecutor(

@@ -4,13 +4,10 @@ import { afterAll, describe, test } from "vitest";
 import { checkCase } from "./check-case.mjs";
 import { programText } from "./program-text.mjs";
 
-const TIER: "core" | "full" = "core";
-
 const cases = readFileSync(new URL("cases.jsonl", import.meta.url), "utf8")
   .trimEnd()
   .split("\n")
-  .map((line) => JSON.parse(line))
-  .filter(({ tier }) => tier === "core" || tier === TIER);
+  .map((line) => JSON.parse(line));
 
 describe.each(["inline", "local[2]"])("Spark's answers on %s", (master) => {
   const sc = new Context({ master, strictClosures: true });

@@ -1,6 +1,6 @@
 // Random pipelines, and what plain arrays say that they should give. To cover a new operator, add it to OPERATORS.
 import fc from "fast-check";
-import { type Context, HashPartitioner, type RDD } from "rdd-ts";
+import { type Context, HashPartitioner, RangePartitioner, type RDD } from "rdd-ts";
 import { expect } from "vitest";
 
 /** Every operator takes and gives such pairs, so any can follow any other. Keys are equal when their JSON is. */
@@ -26,6 +26,10 @@ const unchanged = (rows: Row[]) => rows;
 
 const byKey = (fold: (values: number[]) => number) => (rows: Row[]) =>
   keysOf(rows).map((key): Row => [key, fold(valuesOf(rows, key))]);
+
+const unique = (rows: Row[]) => [...new Map(rows.map((row) => [text(row), row])).values()];
+const isIn = (rows: Row[], row: Row) => valuesOf(rows, row[0]).includes(row[1]);
+const keeping = (run: Operator["run"]): Operator => ({ run, model: unchanged });
 
 /** An operator that arrays have too. */
 const likeArrays = (apply): Operator => ({ run: apply, model: apply });
@@ -101,6 +105,108 @@ export const OPERATORS: Record<string, Operator> = {
   leftOuterJoin: joining("leftOuterJoin", { left: true }),
   rightOuterJoin: joining("rightOuterJoin", { right: true }),
   fullOuterJoin: joining("fullOuterJoin", { left: true, right: true }),
+  distinct: { run: (rdd, _, n) => rdd.distinct(target(n)), model: unique },
+  groupBy: {
+    run: (rdd, _, n) => rdd.groupBy(([key]) => key, target(n)).mapValues((rows) => rows.length),
+    model: byKey((values) => values.length),
+  },
+  groupWith: {
+    run: (rdd, other) => rdd.groupWith(other, rdd).mapValues((groups) => groups.flat().length),
+    model: (rows, other) => byKey((values) => values.length)([...rows, ...other, ...rows]),
+  },
+  intersection: {
+    run: (rdd, other, n) => rdd.intersection(other, target(n)),
+    model: (rows, other) => unique(rows).filter((row) => isIn(other, row)),
+  },
+  subtract: {
+    run: (rdd, other, n) => rdd.subtract(other, target(n)),
+    model: (rows, other) => rows.filter((row) => !isIn(other, row)),
+  },
+  subtractByKey: {
+    run: (rdd, other, n) => rdd.subtractByKey(other, target(n)),
+    model: (rows, other) => rows.filter(([key]) => valuesOf(other, key).length === 0),
+  },
+  cartesian: {
+    run: (rdd, other) => rdd.cartesian(other.coalesce(2)).map(([[key, left], [, right]]) => [key, mix(left, right)]),
+    model: (rows, other) => rows.flatMap(([key, left]) => other.map(([, right]): Row => [key, mix(left, right)])),
+  },
+  coalesce: keeping((rdd, _, n) => rdd.coalesce(n)),
+  repartition: keeping((rdd, _, n) => rdd.repartition(n)),
+  zip: keeping((rdd) => rdd.keys().zip(rdd.values())),
+  zipPartitions: keeping((rdd) =>
+    rdd.keys().zipPartitions(rdd.values(), (keys, values) => Array.from(keys, (key) => [key, values.next().value])),
+  ),
+  zipWithIndex: {
+    run: (rdd) => rdd.zipWithIndex().map(([, index]) => [index % 3, index]),
+    model: (rows) => rows.map((_, index) => [index % 3, index]),
+  },
+  zipWithUniqueId: keeping((rdd) =>
+    rdd
+      .zipWithUniqueId()
+      .map(([row, id]) => [id, row])
+      .reduceByKey((first) => first)
+      .values(),
+  ),
+  mapPartitionsWithIndex: keeping((rdd) => rdd.mapPartitionsWithIndex((_, rows) => rows)),
+  mapAsync: keeping((rdd, _, concurrency) => rdd.mapAsync(async (row) => row, { concurrency })),
+  sortByKey: keeping((rdd, _, n) => rdd.sortByKey({ ascending: n > 2, numPartitions: target(n) })),
+  sortBy: keeping((rdd, _, n) => rdd.sortBy(([, value]) => value, { numPartitions: n })),
+  partitionByRange: keeping((rdd, other, n) => rdd.partitionBy(new RangePartitioner(n, other))),
+  repartitionAndSort: keeping((rdd, _, n) => rdd.repartitionAndSortWithinPartitions(new HashPartitioner(n))),
+  filterByRange: {
+    run: (rdd, _, n) => rdd.filterByRange(0, n),
+    model: (rows, _, n) => rows.filter(([key]) => typeof key === "number" && key >= 0 && key <= n),
+  },
+  randomSplit: keeping((rdd, _, n) => rdd.randomSplit([1, n], n).reduce((a, b) => a.union(b))),
+};
+
+type Action = (rdd: RDD<Row>, rows: Row[]) => [actual: Promise<unknown>, expected: unknown];
+
+const numbers = (rows: Row[]) => rows.map(([, value]) => value);
+const ascending = (rows: Row[]) => numbers(rows).sort((a, b) => a - b);
+const entries = (pairs: Iterable<unknown>) => Array.from(pairs, text).sort();
+const orNothing = (action: Promise<unknown>) =>
+  action.catch((error) => (error.code === "RDD_EMPTY" ? undefined : Promise.reject(error)));
+
+export async function drain<T>(rows: AsyncIterable<T>): Promise<T[]> {
+  const all: T[] = [];
+  for await (const row of rows) all.push(row);
+  return all;
+}
+
+/** Each is given the RDD's rows in their order. */
+const ACTIONS: Record<string, Action> = {
+  first: (rdd, rows) => [orNothing(rdd.first()), rows[0]],
+  isEmpty: (rdd, rows) => [rdd.isEmpty(), rows.length === 0],
+  iterate: (rdd, rows) => [drain(rdd), rows],
+  lookup: (rdd, rows) => [rdd.lookup(rows.at(-1)?.[0]), valuesOf(rows, rows.at(-1)?.[0])],
+  fold: (rdd, rows) => [rdd.values().fold(0, add), sum(numbers(rows))],
+  aggregate: (rdd, rows) => [
+    rdd.aggregate(
+      [],
+      (all, row) => all.concat([row]),
+      (a, b) => a.concat(b),
+    ),
+    rows,
+  ],
+  treeAggregate: (rdd, rows) => [rdd.treeAggregate(0, (count) => count + 1, add, 3), rows.length],
+  treeReduce: (rdd, rows) => [orNothing(rdd.values().treeReduce(add)), rows[0] && sum(numbers(rows))],
+  sum: (rdd, rows) => [rdd.values().sum(), sum(numbers(rows))],
+  stats: (rdd, rows) => [
+    rdd
+      .values()
+      .stats()
+      .then(({ count }) => count),
+    rows.length,
+  ],
+  histogram: (rdd, rows) => [rdd.values().histogram([10, 50]), [rows.filter(([, v]) => v >= 10 && v <= 50).length]],
+  min: (rdd, rows) => [orNothing(rdd.values().min()), ascending(rows)[0]],
+  max: (rdd, rows) => [orNothing(rdd.values().max()), ascending(rows).at(-1)],
+  top: (rdd, rows) => [rdd.values().top(4), ascending(rows).reverse().slice(0, 4)],
+  takeOrdered: (rdd, rows) => [rdd.values().takeOrdered(4), ascending(rows).slice(0, 4)],
+  countByKey: (rdd, rows) => [rdd.countByKey().then(entries), entries(byKey((values) => values.length)(rows))],
+  countByValue: (rdd, rows) => [rdd.keys().countByValue().then(entries), entries(byKey((all) => all.length)(rows))],
+  reduceByKeyLocally: (rdd, rows) => [rdd.reduceByKeyLocally(add).then(entries), entries(byKey(sum)(rows))],
 };
 
 const KEYS = [0, 1, 2, -7, 2.5, "1", "a", "", null, true, [0, "a"], [1, "a"], { id: 1 }];
@@ -130,23 +236,29 @@ export async function checkPipelines(sc: Context, options: PipelineOptions = {})
     peek: fc.option(fc.integer({ min: 1, max: 9 }), { freq: 2 }),
   });
   const someSteps = fc.array(aStep, { minLength: 1, maxLength: 7 });
-  const property = fc.asyncProperty(fc.tuple(aSource, aSource), someSteps, async (sources, steps) => {
-    const made = sources.map(({ rows, slices }) => ({ rdd: disturb(sc.parallelize(rows, slices)), rows }));
-    for (const { name, other, n, peek } of steps) {
-      const [last, second] = [made.at(-1), made[other % made.length]];
-      const rows = operators[name].model(last.rows, second.rows, n);
-      if (rows.length > MOST_ROWS) continue;
-      const rdd = disturb(operators[name].run(last.rdd, second.rdd, n));
-      made.push({ rdd, rows });
-      if (peek) expect(await rdd.take(peek)).toHaveLength(Math.min(peek, rows.length));
-    }
-    await expectRows(made.at(-1).rdd, made.at(-1).rows);
-    for (const { rdd } of made) rdd.unpersist();
-  });
+  const someActions = fc.uniqueArray(fc.constantFrom(...Object.keys(ACTIONS)), { minLength: 2, maxLength: 2 });
+  const property = fc.asyncProperty(
+    fc.tuple(aSource, aSource),
+    someSteps,
+    someActions,
+    async (sources, steps, actions) => {
+      const made = sources.map(({ rows, slices }) => ({ rdd: disturb(sc.parallelize(rows, slices)), rows }));
+      for (const { name, other, n, peek } of steps) {
+        const [last, second] = [made.at(-1), made[other % made.length]];
+        const rows = operators[name].model(last.rows, second.rows, n);
+        if (rows.length > MOST_ROWS) continue;
+        const rdd = disturb(operators[name].run(last.rdd, second.rdd, n));
+        made.push({ rdd, rows });
+        if (peek) expect(await rdd.take(peek)).toHaveLength(Math.min(peek, rows.length));
+      }
+      await expectRows(made.at(-1).rdd, made.at(-1).rows, actions);
+      for (const { rdd } of made) rdd.unpersist();
+    },
+  );
   await fc.assert(property, { seed, numRuns: runs });
 }
 
-async function expectRows(rdd: RDD<Row>, expected: Row[]): Promise<void> {
+async function expectRows(rdd: RDD<Row>, expected: Row[], actions: string[]): Promise<void> {
   const partitions = await rdd.glom().collect();
   const rows = partitions.flat();
   expect(rows.map(text).sort()).toEqual(expected.map(text).sort());
@@ -158,4 +270,8 @@ async function expectRows(rdd: RDD<Row>, expected: Row[]): Promise<void> {
   }
   const again = await Promise.all([rdd.collect(), rdd.count(), rdd.take(3)]);
   expect(again).toEqual([rows, rows.length, rows.slice(0, 3)]);
+  for (const name of actions) {
+    const [actual, wanted] = ACTIONS[name](rdd, rows);
+    expect(await actual, name).toEqual(wanted);
+  }
 }
