@@ -23,6 +23,7 @@ export interface Shuffle {
   /** What the map tasks write: the parent's rows, perhaps combined first. */
   readonly mapSide: Node;
   readonly partitioner: Partitioner;
+  /** What the map tasks place rows by. A sort's is finer than its partitioner. */
   readonly placement: Shipped<Partitioner> | Late<Shipped<Partitioner>>;
   readonly site: CallSite;
 }

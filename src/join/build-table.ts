@@ -1,6 +1,6 @@
 import { KeyTable } from "../keys/key-table.js";
-import { IdBuffer } from "../shuffle/id-buffer.js";
 import type { Pairs } from "../support/batch.js";
+import { IdBuffer, withRoom } from "../support/int-arrays.js";
 
 export const NO_ROW = -1;
 
@@ -41,11 +41,4 @@ export class BuildTable {
     for (let index = 0; index < keys.length; index++) if (found[index] >= 0) found[index] = first[found[index]];
     return found;
   }
-}
-
-function withRoom(array: Int32Array, length: number): Int32Array {
-  if (length <= array.length) return array;
-  const grown = new Int32Array(Math.max(length, 2 * array.length));
-  grown.set(array);
-  return grown;
 }

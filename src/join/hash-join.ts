@@ -1,6 +1,6 @@
 import { defineKernel } from "../graph/kernel.js";
-import { IdBuffer } from "../shuffle/id-buffer.js";
 import { consume, expand, inBatches, type Pairs, type Stream } from "../support/batch.js";
+import { IdBuffer } from "../support/int-arrays.js";
 import { BuildTable, NO_ROW } from "./build-table.js";
 import { type Joined, JoinOutput } from "./join-output.js";
 import { aloneIf, isFilter, type JoinType, otherSide, type Side } from "./join-type.js";

@@ -3,8 +3,7 @@ import type { Late } from "../graph/late.js";
 import type { Node } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import { Partitioner } from "../partitioner/partitioner.js";
-import { comparatorOf } from "../shuffle/ordering.js";
-import { chooseBounds, RangeBounds } from "../shuffle/range-bounds.js";
+import { chooseRanges, type RangeBounds, type Ranges } from "../shuffle/range-bounds.js";
 import type { Compare } from "../shuffle/sort-order.js";
 import { callSite } from "../support/call-site.js";
 import { aBoolean, aFunction, aPositiveCount, badArgument } from "../support/checks.js";
@@ -30,6 +29,8 @@ export class RangePartitioner<Key = unknown> extends Partitioner<Key> {
   readonly numPartitions: number;
   /** @internal */
   readonly placement: Late<Shipped<RangeBounds>>;
+  /** @internal */
+  readonly ranges: Late<Ranges>;
   #bounds: RangeBounds | undefined;
 
   /** @param rdd - the RDD of pairs whose keys are sampled */
@@ -42,18 +43,15 @@ export class RangePartitioner<Key = unknown> extends Partitioner<Key> {
     const { ascending = true, compare } = call.options(options, { ascending: aBoolean, compare: aFunction });
     const shipped = compare && call.fn<Compare>(compare);
     this.numPartitions = call.check("numPartitions", numPartitions, aPositiveCount);
-    this.placement = late(async (job) => {
-      const wanted = Math.min(MOST_SAMPLES, SAMPLES_FOR_EACH_RANGE * numPartitions);
-      const samples = numPartitions > 1 ? await sampleKeys(call, job, node, wanted) : [];
+    this.ranges = late(async (job) => {
+      const wanted = Math.min(MOST_SAMPLES, SAMPLES_FOR_EACH_RANGE * Math.max(8, numPartitions));
+      const samples = await sampleKeys(call, job, node, wanted);
       const ordering = { ascending, compare: await call.snapshotOf(shipped) };
-      const forward = comparatorOf({ ...ordering, ascending: true });
-      this.#bounds = new RangeBounds(
-        numPartitions,
-        call.onDriver(() => chooseBounds(samples, numPartitions, forward)),
-        ordering,
-      );
-      return call.ship(this.#bounds);
+      const ranges = call.onDriver(() => chooseRanges(samples, numPartitions, ordering));
+      this.#bounds = ranges.partitions;
+      return ranges;
     });
+    this.placement = late(async (job) => call.ship((await job.find(this.ranges)).partitions));
   }
 
   /** The partition of a key. Throws until a job has found the bounds. */

@@ -1,6 +1,7 @@
 import type { ClassDefinition } from "../closure/classes.js";
 import type { StageOutput } from "../executor/executor.js";
-import type { Node, Shuffle } from "../graph/node.js";
+import type { Node } from "../graph/node.js";
+import type { Shipped } from "../graph/shipped.js";
 import type { CallSite } from "../support/errors.js";
 import type { JobLog, StageTally } from "./job-log.js";
 
@@ -18,7 +19,7 @@ export interface StageRequest {
   readonly partitions: readonly number[];
   readonly site: CallSite;
   readonly output: StageOutput;
-  readonly placement?: Shuffle["placement"];
+  readonly placement?: Shipped;
 }
 
 /** A stage's output, which the executor holds. */

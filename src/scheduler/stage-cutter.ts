@@ -46,13 +46,12 @@ export interface Knowledge {
 export function cutStage({ root, partitions, placement }: StageRequest, knowledge: Knowledge): StageCut {
   const cutter = new StageCutter(knowledge);
   const tasks = partitions.map((partition) => cutter.cut(root, partition));
-  const partitioner = cutter.known(placement);
   const { operations, values, unknowns } = cutter;
   return {
     tasks,
     operations,
     values,
-    placement: partitioner && cutter.valueIndex(partitioner),
+    placement: placement && cutter.valueIndex(placement),
     unknowns: [...unknowns],
   };
 }

@@ -4,7 +4,7 @@ import type { Packed } from "../broadcast/packed-value.js";
 import { type ClassDefinition, classTable, learnClasses } from "../closure/classes.js";
 import type { Executor, PushBlock, Stage, StageOutcome } from "../executor/executor.js";
 import type { Job } from "../graph/job.js";
-import type { Late } from "../graph/late.js";
+import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
 import { decodeBatch } from "../storage/block-builder.js";
 import type { CallSite } from "../support/errors.js";
@@ -128,10 +128,11 @@ export class StageRunner {
   }
 
   #shuffle(shuffle: Shuffle, { log }: Scope): SharedWork<Output> {
-    return SharedWork.in(this.#shuffles, shuffle, (signal) => {
-      const { mapSide: root, site, placement } = shuffle;
-      const output = { kind: "shuffle", partitions: shuffle.partitioner.numPartitions } as const;
+    return SharedWork.in(this.#shuffles, shuffle, async (signal) => {
+      const { mapSide: root, site, placement: given } = shuffle;
       const scope = { log, stage: log.stageOf(shuffle), isPreparing: false, signal };
+      const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
+      const output = { kind: "shuffle", partitions: placement.original.numPartitions } as const;
       return this.#store({ root, partitions: everyPartition(root), site, output, placement }, scope);
     });
   }

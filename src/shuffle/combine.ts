@@ -2,7 +2,7 @@ import { KeyTable } from "../keys/key-table.js";
 import { consume, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
 import { compileFor } from "../support/compile.js";
 import { RowFailure } from "../support/errors.js";
-import { IdBuffer } from "./id-buffer.js";
+import { IdBuffer } from "../support/int-arrays.js";
 
 /** How the values of one key become one combiner. */
 export interface Fold {

@@ -1,6 +1,6 @@
 import { KeyTable } from "../keys/key-table.js";
 import { consume, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
-import { IdBuffer } from "./id-buffer.js";
+import { IdBuffer } from "../support/int-arrays.js";
 
 /** For each key, the array of its values from the one input, or an array of those from each of several. */
 export function* group(inputs: readonly Stream<Pairs>[], nested: boolean): Stream<Pairs> {

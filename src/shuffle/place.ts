@@ -1,7 +1,7 @@
 import { describePartitioner, type Partitioner } from "../partitioner/partitioner.js";
 import { compileFor } from "../support/compile.js";
 import { Refusal, RowFailure, show } from "../support/errors.js";
-import { IdBuffer } from "./id-buffer.js";
+import { IdBuffer } from "../support/int-arrays.js";
 
 type PlaceLoop = (partitioner: Partitioner, count: number, keys: unknown[], out: Int32Array, fail: Fail) => void;
 type Fail = (key: unknown, answer: unknown, thrown?: unknown) => unknown;

@@ -1,17 +1,12 @@
-import { consume, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
+import { consume, inBatches, joined, type Pairs, pairs, type Stream } from "../support/batch.js";
 import { comparatorOf, type Ordering } from "./ordering.js";
 import { sortOrder } from "./sort-order.js";
 
 /** Pairs in the order of their keys. Those with equal keys keep their order. */
 export function* sort(input: Stream<Pairs>, ordering: Ordering): Stream<Pairs> {
-  const held = pairs([], []);
-  yield* consume(input, ({ keys, values }) => {
-    for (let index = 0; index < keys.length; index++) {
-      held.keys.push(keys[index]);
-      held.values.push(values[index]);
-    }
-  });
-  yield* sorted(held, ordering);
+  const batches: Pairs[] = [];
+  yield* consume(input, (batch) => batches.push(batch));
+  yield* sorted(joined(batches), ordering);
 }
 
 function sorted({ keys, values }: Pairs, { compare, ascending }: Ordering): Iterable<Pairs> {

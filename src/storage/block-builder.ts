@@ -1,16 +1,19 @@
 import { decodeBlock, encodeBlock } from "../codec/block.js";
 import type { ClassTable } from "../codec/class-table.js";
 import { estimateSize } from "../codec/size.js";
-import { type Batch, pairs, rows } from "../support/batch.js";
+import { type Batch, concatenated, pairs, rows } from "../support/batch.js";
 import { KB, MB } from "../support/bytes.js";
+import { withRoom } from "../support/int-arrays.js";
 
 /** Takes a finished block, whose bytes are valid only during the call. */
 export type BlockSink = (bucket: number, block: Uint8Array, rowCount: number) => void;
 
 const MOST_ROWS = 4096;
 /** Decoded, a block should be a small part of any task's memory. */
-const BLOCK_HEAP_BYTES = 1024 * KB;
-const WAITING_HEAP_BYTES = 32 * MB;
+const BLOCK_HEAP_BYTES = 1 * MB;
+/** Rows that wait must be copied by the collector, so few do, unless many buckets would make the blocks tiny. */
+const WAITING_HEAP_BYTES = 2 * MB;
+const WAITING_HEAP_BYTES_FOR_EACH_BUCKET = 16 * KB;
 
 /** Rough heap bytes for each row of a batch, from a few of them. */
 export function rowBytes({ keys, values }: Batch): number {
@@ -28,55 +31,92 @@ export function decodeBatch(block: Uint8Array, classes: ClassTable): Batch {
   return columns.length === 2 ? pairs(columns[0], columns[1]) : rows(columns[0]);
 }
 
-/** Gathers rows into buckets and encodes each bucket as it fills a block. */
+/** Lets batches wait until there are enough rows, then deals them into buckets and encodes each bucket as blocks. */
 export class BlockBuilder {
+  readonly #bucketCount: number;
   readonly #classes: ClassTable;
   readonly #sink: BlockSink;
-  readonly #waitingLimit: number;
-  readonly #keys: unknown[][];
-  readonly #values: unknown[][];
-  #holdsPairs = false;
-  #waitingRows = 0;
+  readonly #mostBytes: number;
+  #batches: Batch[] = [];
+  /** The bucket of each waiting row. */
+  #buckets: Int32Array = new Int32Array(0);
+  #rows = 0;
+  #bytes = 0;
 
-  constructor(buckets: number, classes: ClassTable, sink: BlockSink, waitingLimit: number = WAITING_HEAP_BYTES) {
+  /** @param mostBytes a limit on the heap that waiting rows take */
+  constructor(buckets: number, classes: ClassTable, sink: BlockSink, mostBytes = 32 * MB) {
+    this.#bucketCount = buckets;
     this.#classes = classes;
     this.#sink = sink;
-    this.#waitingLimit = Math.min(waitingLimit, WAITING_HEAP_BYTES);
-    this.#keys = Array.from({ length: buckets }, () => []);
-    this.#values = Array.from({ length: buckets }, () => []);
+    this.#mostBytes = Math.min(mostBytes, Math.max(WAITING_HEAP_BYTES, buckets * WAITING_HEAP_BYTES_FOR_EACH_BUCKET));
   }
 
   get waitingRows(): number {
-    return this.#waitingRows;
+    return this.#rows;
   }
 
-  /** Adds row `i` to `buckets[i]`, or every row to bucket 0. */
+  /** Adds row `i` to `buckets[i]`. With one bucket, none need be given. The batch must not be changed afterwards. */
   add(batch: Batch, buckets?: Int32Array): void {
-    const { keys, values } = batch;
-    if (this.#holdsPairs !== (keys !== undefined)) this.flush();
-    this.#holdsPairs = keys !== undefined;
-    const bytesEach = rowBytes(batch);
-    const blockRows = Math.min(MOST_ROWS, Math.ceil(Math.min(BLOCK_HEAP_BYTES, this.#waitingLimit) / bytesEach));
-    const [bucketKeys, bucketValues] = [this.#keys, this.#values];
-    this.#waitingRows += values.length;
-    for (let index = 0; index < values.length; index++) {
-      const bucket = buckets === undefined ? 0 : buckets[index];
-      if (keys !== undefined) bucketKeys[bucket].push(keys[index]);
-      if (bucketValues[bucket].push(values[index]) >= blockRows) this.#encode(bucket);
-    }
-    if (this.#waitingRows * bytesEach > this.#waitingLimit) this.flush();
+    const { length } = batch.values;
+    if (length === 0) return;
+    if (this.#rows > 0 && (this.#batches[0].keys === undefined) !== (batch.keys === undefined)) this.flush();
+    this.#buckets = withRoom(this.#buckets, this.#rows + length);
+    if (buckets) this.#buckets.set(buckets.subarray(0, length), this.#rows);
+    this.#batches.push(batch);
+    this.#rows += length;
+    this.#bytes += length * rowBytes(batch);
+    if (this.#bytes >= this.#mostBytes || this.#rows >= MOST_ROWS * this.#bucketCount) this.flush();
   }
 
   flush(): void {
-    for (let bucket = 0; this.#waitingRows > 0; bucket++) if (this.#values[bucket].length > 0) this.#encode(bucket);
+    const [batches, rowCount] = [this.#batches, this.#rows];
+    if (rowCount === 0) return;
+    const mostRows = Math.min(
+      2 * MOST_ROWS,
+      Math.ceil((Math.min(BLOCK_HEAP_BYTES, this.#mostBytes) * rowCount) / this.#bytes),
+    );
+    [this.#batches, this.#rows, this.#bytes] = [[], 0, 0];
+    const counts = new Int32Array(this.#bucketCount);
+    const buckets = this.#buckets;
+    for (let row = 0; row < rowCount; row++) counts[buckets[row]]++;
+    const values = deal(
+      batches.map((batch) => batch.values),
+      buckets,
+      counts,
+    );
+    const keys =
+      batches[0].keys &&
+      deal(
+        batches.map((batch) => batch.keys as unknown[]),
+        buckets,
+        counts,
+      );
+    for (let bucket = 0; bucket < counts.length; bucket++) {
+      const count = counts[bucket];
+      for (let from = 0; from < count; from += mostRows) {
+        const whole = keys ? [keys[bucket], values[bucket]] : [values[bucket]];
+        const columns = count <= mostRows ? whole : whole.map((column) => column.slice(from, from + mostRows));
+        this.#sink(bucket, encodeBlock(columns, this.#classes), columns[0].length);
+      }
+    }
   }
+}
 
-  #encode(bucket: number): void {
-    const values = this.#values[bucket];
-    const columns = this.#holdsPairs ? [this.#keys[bucket], values] : [values];
-    this.#keys[bucket] = [];
-    this.#values[bucket] = [];
-    this.#waitingRows -= values.length;
-    this.#sink(bucket, encodeBlock(columns, this.#classes), values.length);
+const NO_ROWS: unknown[] = [];
+
+/** One column for each bucket, from the same column of several batches. */
+function deal(parts: readonly unknown[][], buckets: Int32Array, counts: Int32Array): unknown[][] {
+  if (counts.length === 1) return [parts.length === 1 ? parts[0] : concatenated(parts)];
+  const columns = new Array<unknown[]>(counts.length);
+  for (let bucket = 0; bucket < counts.length; bucket++)
+    columns[bucket] = counts[bucket] ? new Array(counts[bucket]) : NO_ROWS;
+  const filled = new Int32Array(counts.length);
+  let row = 0;
+  for (const part of parts) {
+    for (let index = 0; index < part.length; index++) {
+      const bucket = buckets[row++];
+      columns[bucket][filled[bucket]++] = part[index];
+    }
   }
+  return columns;
 }

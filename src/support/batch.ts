@@ -34,7 +34,10 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 
 /** A batch's rows as the user knows them. */
 export function rowsOf({ keys, values }: Batch): unknown[] {
-  return keys === undefined ? values : keys.map((key, index) => [key, values[index]]);
+  if (keys === undefined) return values;
+  const all = new Array<unknown>(keys.length);
+  for (let index = 0; index < keys.length; index++) all[index] = [keys[index], values[index]];
+  return all;
 }
 
 /** Reads a stream to its end. Use as `yield* consume(input, visit)`. */
@@ -66,4 +69,18 @@ export function* wait<T>(promise: PromiseLike<T> | T): Generator<Pause, T> {
 /** Cuts `count` rows into batches. */
 export function* inBatches<Item>(count: number, slice: (from: number, to: number) => Item): Generator<Item, void> {
   for (let from = 0; from < count; from += BATCH_ROWS) yield slice(from, Math.min(count, from + BATCH_ROWS));
+}
+
+/** Too many arguments would overflow the stack. */
+const MOST_JOINED_AT_ONCE = 8192;
+
+/** The items of several columns as a new one. */
+export function concatenated(columns: readonly unknown[][]): unknown[] {
+  if (columns.length <= MOST_JOINED_AT_ONCE) return ([] as unknown[]).concat(...columns);
+  const half = columns.length >> 1;
+  return concatenated(columns.slice(0, half)).concat(concatenated(columns.slice(half)));
+}
+
+export function joined(batches: readonly Pairs[]): Pairs {
+  return pairs(concatenated(batches.map(({ keys }) => keys)), concatenated(batches.map(({ values }) => values)));
 }

@@ -21,7 +21,7 @@ export interface StartedWorker {
 export function startWorker(settings: WorkerSettings): StartedWorker {
   const { port1, port2 } = new MessageChannel();
   const prelude = 'globalThis.rddHomeUrl = require("node:worker_threads").workerData.homeUrl;';
-  const worker = new Worker(`${prelude}${WORKER_SOURCE}\n//# sourceURL=rdd-ts:worker`, {
+  const worker = new Worker(prelude + WORKER_SOURCE, {
     eval: true,
     workerData: { homeUrl, settings, port: port2 },
     transferList: [port2],

@@ -3,6 +3,7 @@ import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { detachKey } from "../../keys/kept-keys.js";
 import type { KeySample } from "../../shuffle/range-bounds.js";
+import { rowBytes } from "../../storage/block-builder.js";
 import { consume, rows } from "../../support/batch.js";
 import type { Call } from "../call.js";
 import { finishing, gatherRows } from "./actions.js";
@@ -16,8 +17,10 @@ const sampleKernel = defineKernel<{ size: number }, "pairs">(
     const { size } = args;
     const random = randomFor(0, partition);
     const reservoir: unknown[] = [];
-    let [count, next, threshold] = [0, 0, 1];
-    yield* consume(inputs[0], ({ keys }) => {
+    let [count, heapBytes, next, threshold] = [0, 0, 0, 1];
+    yield* consume(inputs[0], (batch) => {
+      const { keys } = batch;
+      heapBytes += keys.length * rowBytes(batch);
       for (; next < count + keys.length; next++) {
         reservoir[next < size ? next : Math.floor(random() * size)] = detachKey(keys[next - count]);
         if (next + 1 < size) continue;
@@ -26,7 +29,7 @@ const sampleKernel = defineKernel<{ size: number }, "pairs">(
       }
       count += keys.length;
     });
-    yield rows([{ keys: reservoir, count } satisfies KeySample]);
+    yield rows([{ keys: reservoir, count, heapBytes } satisfies KeySample]);
   },
 );
 

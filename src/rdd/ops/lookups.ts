@@ -21,7 +21,7 @@ export function lookup<V>(call: Call, node: Node, given: unknown, options?: Acti
   return call.run(node, options, async (job) => {
     const { partitioner } = node;
     if (partitioner === undefined || node.partitions === 0) return gatherRows<V>(job, matches);
-    if (partitioner instanceof RangePartitioner) await job.find(partitioner.placement);
+    if (partitioner instanceof RangePartitioner) await job.find(partitioner.ranges);
     return gatherRows<V>(job, matches, [call.onDriver(() => placeBy(partitioner, node.partitions)([key])[0])]);
   });
 }

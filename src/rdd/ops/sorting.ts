@@ -1,7 +1,7 @@
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
 import { defineKernel } from "../../graph/kernel.js";
-import { type NarrowEdge, type Node, oneToOne, type Read } from "../../graph/node.js";
+import { type NarrowEdge, type Node, oneToOne, type Read, type Shuffle } from "../../graph/node.js";
 import { compareKeys } from "../../keys/order.js";
 import type { Partitioner } from "../../partitioner/partitioner.js";
 import { comparatorOf, type Ordering } from "../../shuffle/ordering.js";
@@ -17,7 +17,7 @@ import { emptyRefusal, finishing, gatherRows } from "./actions.js";
 import { regrouped } from "./by-key.js";
 import { checkedKey } from "./lookups.js";
 import { narrowSpec, step } from "./narrow.js";
-import { aPartitioner, expectedPartitions, partitionerFor, placing, sourceOf } from "./shuffling.js";
+import { aPartitioner, expectedPartitions, partitionerFor, placing, shuffleOf, sourceOf } from "./shuffling.js";
 
 export const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args }) => sort(inputs[0], args));
 
@@ -25,16 +25,31 @@ function orderingOf(call: Call, compare: unknown, ascending: boolean): Shippable
   return { compare: compare === undefined ? undefined : call.fn<Compare>(compare, "the comparator"), ascending };
 }
 
-function sortedWithin(call: Call, parent: Node, partitioner: Partitioner, ordering: Shippable<Ordering>): Node {
-  const edge = placing(call, parent, partitioner);
-  return regrouped(call, edge, partitioner, byKernel(sortKernel, ordering, [sourceOf(edge)]));
-}
-
 export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | undefined): Node {
   const options = call.options(given, { ascending: aBoolean, numPartitions: aPositiveCount, compare: aFunction });
   const { ascending = true, compare, numPartitions = Math.max(1, expectedPartitions(call, parent)) } = options;
   const partitioner = new RangePartitioner<K>(numPartitions, parent, { ascending, compare }, call);
-  return sortedWithin(call, parent, partitioner as Partitioner, orderingOf(call, compare, ascending));
+  const ordering = orderingOf(call, compare, ascending);
+  const placement = late(async (job) => call.ship((await job.find(partitioner.ranges)).slices));
+  const shuffle: Shuffle = { ...shuffleOf(call, parent, partitioner), placement };
+  const substitute = late(async (job) => {
+    const { slices, slicesOf } = await job.find(partitioner.ranges);
+    const compute = byKernel(sortKernel, ordering, [shuffle]);
+    const node = call.hiddenNode({
+      className: "ShuffledRDD",
+      edges: [shuffle],
+      partitions: slices.numPartitions,
+      compute,
+    });
+    const reads = (partition: number): Read[] => slicesOf[partition].map((slice) => ({ node, partition: slice }));
+    return call.hiddenNode({
+      className: "CoalescedRDD",
+      edges: [],
+      partitions: numPartitions,
+      compute: { kind: "concat", reads },
+    });
+  });
+  return regrouped(call, shuffle, partitioner, { kind: "deferred", substitute });
 }
 
 export function sortBy<K>(call: Call, parent: Node, f: unknown, options: SortOptions<K> | undefined): Node {
@@ -43,7 +58,8 @@ export function sortBy<K>(call: Call, parent: Node, f: unknown, options: SortOpt
 
 export function repartitionAndSort(call: Call, parent: Node, target: Partitioner, compare: unknown): Node {
   const partitioner = partitionerFor(call, [parent], call.check("the partitioner", target, aPartitioner));
-  return sortedWithin(call, parent, partitioner, orderingOf(call, compare, true));
+  const edge = placing(call, parent, partitioner);
+  return regrouped(call, edge, partitioner, byKernel(sortKernel, orderingOf(call, compare, true), [sourceOf(edge)]));
 }
 
 const betweenKernel = defineKernel<{ range: unknown[] }, "pairs">("filterByRange", "pairs", ({ inputs, args }) => {
@@ -69,7 +85,7 @@ export function filterByRange(call: Call, parent: Node, lower: unknown, upper: u
 /** The bounds are not known yet, so every partition stays. Those outside the range read nothing. */
 function pruned(call: Call, parent: Node, partitioner: RangePartitioner, range: readonly unknown[]): Node {
   const substitute = late(async (job) => {
-    const bounds = (await job.find(partitioner.placement)).original;
+    const bounds = (await job.find(partitioner.ranges)).partitions;
     // A comparator's ranges say nothing about the default order, which the filter uses.
     const ends = bounds.ordering.compare ? [0, bounds.numPartitions] : range.map((key) => bounds.getPartition(key));
     const reads = (partition: number): Read[] =>
