@@ -2,6 +2,7 @@ export { Accumulator } from "./broadcast/accumulator.js";
 export { Broadcast } from "./broadcast/broadcast.js";
 export { PerWorker, perWorker } from "./broadcast/per-worker.js";
 export { Context } from "./context.js";
+export type { JoinSide, JoinType, KeyedStrategy, KeylessStrategy } from "./graph/join-plan.js";
 export type { ContextOptions } from "./options.js";
 export { HashPartitioner } from "./partitioner/hash-partitioner.js";
 export { Partitioner } from "./partitioner/partitioner.js";
@@ -12,6 +13,7 @@ export {
   RangeDependency,
   ShuffleDependency,
 } from "./rdd/dependencies.js";
+export type { JoinedRow, JoinHow, JoinOnOptions, JoinOptions } from "./rdd/joins/options.js";
 export type { CsvFileOptions, Paths, TextFileOptions } from "./rdd/ops/file-sources.js";
 export type { MapAsyncOptions } from "./rdd/ops/map-async.js";
 export type { PipeOptions } from "./rdd/ops/pipe.js";
@@ -30,6 +32,6 @@ export type {
   ShuffleTarget,
   SortOptions,
 } from "./rdd/types.js";
-export type { JobRecord, StageRecord } from "./scheduler/job-record.js";
+export type { JobRecord, JoinRecord, StageRecord } from "./scheduler/job-record.js";
 export { StorageLevel } from "./storage/storage-level.js";
 export { RddError } from "./support/errors.js";

@@ -1,10 +1,11 @@
 import { Accumulator } from "./broadcast/accumulator.js";
-import { Broadcast } from "./broadcast/broadcast.js";
+import type { Broadcast } from "./broadcast/broadcast.js";
 import { DRIVER_ONLY } from "./closure/handles.js";
 import { LocalExecutor } from "./executor/local/local-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
 import { Call, type Engine } from "./rdd/call.js";
+import { broadcastValue } from "./rdd/ops/broadcast-value.js";
 import * as files from "./rdd/ops/file-sources.js";
 import * as sources from "./rdd/ops/sources.js";
 import { union } from "./rdd/ops/union.js";
@@ -14,7 +15,6 @@ import type { JobRecord } from "./scheduler/job-record.js";
 import { Scheduler } from "./scheduler/scheduler.js";
 import { callSite } from "./support/call-site.js";
 import type { Check } from "./support/checks.js";
-import { onBehalfOf } from "./support/errors.js";
 
 const aList: Check = { expects: "an array of RDDs", test: Array.isArray };
 const aTotal: Check = { expects: "a number or a bigint", test: (value) => /^(number|bigint)$/.test(typeof value) };
@@ -105,7 +105,7 @@ export class Context {
    * @group Sources
    */
   emptyRDD<T = never>(): RDD<T> {
-    return this.#wrap(sources.empty(this.#call("emptyRDD")));
+    return this.#wrap(this.#call("emptyRDD").node(sources.EMPTY));
   }
 
   /**
@@ -157,7 +157,7 @@ export class Context {
    * @group Shared values
    */
   broadcast<T>(value: T): Broadcast<T> {
-    return onBehalfOf(this.#call("broadcast").site, () => new Broadcast({ value }));
+    return broadcastValue(this.#call("broadcast"), value);
   }
 
   /**

@@ -1,7 +1,7 @@
 import { availableParallelism, tmpdir, totalmem } from "node:os";
 import type { LocalSettings } from "./executor/local/local-executor.js";
 import type { EngineSettings } from "./rdd/call.js";
-import { parseBytes } from "./support/bytes.js";
+import { MB, parseBytes } from "./support/bytes.js";
 import { aBoolean, aName, aPositiveCount, aSize, type Check, checkArgument, checkOptions } from "./support/checks.js";
 import type { CallSite } from "./support/errors.js";
 
@@ -29,6 +29,14 @@ export interface ContextOptions {
   readonly maxTaskAttempts?: number | undefined;
   /** Makes it an error when a function cannot travel to the workers. By default it runs on the driver, with a warning. */
   readonly strictClosures?: boolean | undefined;
+  /** A join's `"auto"` strategy broadcasts a side that encodes to no more than this. The default is 10 MB, and -1 turns it off. */
+  readonly autoBroadcastJoinThreshold?: number | string | undefined;
+  /** Set to `false` to let `"auto"` take a shuffle hash join when one side is three times smaller. */
+  readonly preferSortMergeJoin?: boolean | undefined;
+  /** How long a join may take to compute the side that it broadcasts. The default is 300,000. */
+  readonly broadcastTimeoutMs?: number | undefined;
+  /** The most that a broadcast may encode to. The default is an eighth of a worker's share of `memory`, and at least 32 MB. */
+  readonly maxBroadcastSize?: number | string | undefined;
   /** Set to `false` to keep the terminal free of progress lines. */
   readonly progress?: boolean | undefined;
 }
@@ -51,6 +59,13 @@ const CHECKS: Record<keyof ContextOptions, Check> = {
   defaultParallelism: aPositiveCount,
   maxTaskAttempts: aPositiveCount,
   strictClosures: aBoolean,
+  autoBroadcastJoinThreshold: {
+    expects: `-1, or ${aSize.expects}`,
+    test: (value) => value === -1 || parseBytes(value) !== undefined,
+  },
+  preferSortMergeJoin: aBoolean,
+  broadcastTimeoutMs: aPositiveCount,
+  maxBroadcastSize: aSize,
   progress: aBoolean,
 };
 
@@ -58,15 +73,21 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
   const options = checkOptions(site, given, CHECKS);
   const master = options.master ?? checkArgument(site, "RDD_MASTER", process.env.RDD_MASTER || "local[*]", aMaster);
   const threads = threadsOf(master);
+  const memory = parseBytes(options.memory) ?? machineMemory() / 2;
+  const { autoBroadcastJoinThreshold = 10 * MB } = options;
   return {
     master,
     threads,
     isInline: master === "inline",
-    memory: parseBytes(options.memory) ?? machineMemory() / 2,
+    memory,
     localDir: options.localDir ?? tmpdir(),
     defaultParallelism: options.defaultParallelism,
     parallelism: options.defaultParallelism ?? Math.max(1, threads),
     maxTaskAttempts: options.maxTaskAttempts ?? 4,
+    autoBroadcastJoinThreshold: parseBytes(autoBroadcastJoinThreshold) ?? -1,
+    preferSortMergeJoin: options.preferSortMergeJoin ?? true,
+    broadcastTimeoutMs: options.broadcastTimeoutMs ?? 300_000,
+    maxBroadcastSize: parseBytes(options.maxBroadcastSize) ?? Math.max(32 * MB, memory / Math.max(1, threads) / 8),
     stayingClosures: options.strictClosures ? "refuse" : threads === 0 ? "allow" : "warn",
   };
 }

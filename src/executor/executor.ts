@@ -2,7 +2,8 @@ import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import type { Shipped } from "../graph/shipped.js";
 import type { StorageLevel } from "../storage/storage-level.js";
-import type { CallSite } from "../support/errors.js";
+import type { Counters } from "../support/counters.js";
+import { type CallSite, Refusal } from "../support/errors.js";
 
 /** Runs whole stages and keeps their outputs. This is all that the scheduler knows of threads, files or a cluster. */
 export interface Executor {
@@ -41,7 +42,8 @@ export type TaskInput =
 export type StageOutput =
   | { readonly kind: "shuffle"; readonly partitions: number }
   | { readonly kind: "cache"; readonly level: StorageLevel }
-  | { readonly kind: "result" }
+  /** Past `maxBytes` in all, the stage fails with {@link overLimit}. */
+  | { readonly kind: "result"; readonly maxBytes?: number }
   /** The blocks of its one task go to `push`, each once and in order. The task should not run far ahead of it. */
   | { readonly kind: "stream"; readonly push: PushBlock };
 
@@ -61,7 +63,18 @@ export interface TaskReport {
   readonly rows: Float64Array;
   readonly spilledBytes: number;
   readonly accumulators: AccumulatorUpdates;
+  readonly counters: Counters;
   /** The classes of the instances in its output. */
   readonly classes: readonly ClassDefinition[];
   readonly milliseconds: number;
+}
+
+/** Whoever set the limit says what it means. The cause is the number of bytes that were seen. */
+export function overLimit(bytes: number): Refusal {
+  return new Refusal("RDD_OVER_LIMIT", "the result is over its limit", { cause: bytes });
+}
+
+export function bytesOverLimit(error: unknown): number | undefined {
+  const { code, cause } = (error ?? {}) as Partial<Refusal>;
+  return code === "RDD_OVER_LIMIT" ? (cause as number) : undefined;
 }

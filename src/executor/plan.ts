@@ -25,6 +25,7 @@ export interface PlanValue {
 
 export interface PlanOutput {
   readonly site: CallSite;
+  readonly maxBytes?: number | undefined;
   readonly shuffle?: { readonly partitioner: number; readonly partitions: number };
 }
 

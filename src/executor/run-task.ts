@@ -5,8 +5,9 @@ import type { Partitioner } from "../partitioner/partitioner.js";
 import { placeBy } from "../shuffle/place.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { BATCH_ROWS, isPause } from "../support/batch.js";
+import { addTo, type Counters } from "../support/counters.js";
 import { untilAborted } from "../support/signals.js";
-import type { PushBlock, TaskReport } from "./executor.js";
+import { overLimit, type PushBlock, type TaskReport } from "./executor.js";
 import { Outbox } from "./outbox.js";
 import { type LoadedPlan, type Route, refuseLostWrites } from "./plan.js";
 import { RouteReader } from "./route-reader.js";
@@ -28,17 +29,24 @@ export interface TaskHost {
 export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskReport> {
   const start = performance.now();
   const { partition, signal } = host;
-  const { site, shuffle } = plan.output;
+  const { site, shuffle, maxBytes = Infinity } = plan.output;
   const buckets = shuffle?.partitions ?? 1;
   const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
   const accumulators: AccumulatorUpdates = new Map();
   const classes = new ClassLog();
-  const task: TaskContext = { classes, batchRows: BATCH_ROWS, signal };
+  const counters: Counters = new Map();
+  const task: TaskContext = {
+    classes,
+    batchRows: BATCH_ROWS,
+    signal,
+    count: (id, name, amount) => addTo(counters, id, name, amount),
+  };
   const outbox = host.push && new Outbox(host.push, classes, signal);
 
   const builder = new BlockBuilder(buckets, classes, (bucket, block, rowCount) => {
     bytes[bucket] += block.length;
     rows[bucket] += rowCount;
+    if (bytes[bucket] > maxBytes) throw overLimit(bytes[bucket]);
     if (outbox) outbox.add(block);
     else host.emit(shuffle ? bucket : partition, block);
   });
@@ -65,7 +73,16 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     await untilAborted(inTaskScope(accumulators, pump), signal);
     refuseLostWrites(plan);
     const milliseconds = performance.now() - start;
-    return { partition, bytes, rows, spilledBytes: 0, accumulators, classes: classes.definitions(), milliseconds };
+    return {
+      partition,
+      bytes,
+      rows,
+      spilledBytes: 0,
+      accumulators,
+      counters,
+      classes: classes.definitions(),
+      milliseconds,
+    };
   } catch (error) {
     throw blame(error, site);
   }

@@ -1,7 +1,7 @@
 import type { Batch } from "../support/batch.js";
 import type { CallSite } from "../support/errors.js";
 import { Late } from "./late.js";
-import type { Node } from "./node.js";
+import type { Literal, Node, Shuffle } from "./node.js";
 
 /** What an action can ask of the scheduler while it runs. */
 export interface Job {
@@ -12,6 +12,23 @@ export interface Job {
   /** Says that the job will read a node more than once. If that would call a user's function again, its rows are kept. */
   keep(node: Node): void;
   find<T>(value: Late<T>): Promise<T>;
+  /** Brings a node's rows to the driver still encoded, and gives up as soon as they pass a limit. */
+  fetch(node: Node, limits: { readonly maxBytes: number; readonly timeoutMs: number }): Promise<Fetched>;
+  /** Runs a shuffle, if it has not run, to learn its size. */
+  shuffleBytes(shuffle: Shuffle): Promise<number>;
+  /** Adds to one of the job's counters, as a task can. */
+  count(id: number, name: string, amount: number): void;
+  /** The same job, for a look at rows that will be computed again: what it reads counts in no accumulator. */
+  aside(): Job;
+}
+
+export interface Fetched {
+  readonly outcome: "complete" | "tooLarge" | "timedOut";
+  /** Empty unless it is complete. */
+  readonly partitions: readonly Literal[];
+  readonly rows: number;
+  /** If it is too large, as many as were seen. */
+  readonly bytes: number;
 }
 
 export function late<T>(find: (job: Job) => Promise<T>): Late<T> {

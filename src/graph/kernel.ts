@@ -34,6 +34,8 @@ export interface TaskContext extends Workspace {
   batchRows: number;
   /** Aborts when nobody wants the task any more. */
   readonly signal: AbortSignal;
+  /** Adds to a named figure of some operator. The job's record has the totals. */
+  count(id: number, name: string, amount: number): void;
 }
 
 export interface Invocation<Args, Item> {

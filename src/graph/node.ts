@@ -2,6 +2,7 @@ import type { Partitioner } from "../partitioner/partitioner.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
+import type { JoinPlan, JoinSide, JoinType } from "./join-plan.js";
 import type { Kernel } from "./kernel.js";
 import type { Late } from "./late.js";
 import type { Shipped } from "./shipped.js";
@@ -69,6 +70,18 @@ export interface KernelCompute {
   readonly inputs: (partition: number) => readonly Read[];
 }
 
+/** What the records and `explain` need to know of a join. */
+export interface JoinTrace {
+  /** Names its counters. */
+  readonly id: number;
+  readonly type: JoinType;
+  readonly sides: Readonly<Record<JoinSide, Node>>;
+  /** Set at the call, or by the first job that runs it. */
+  plan: JoinPlan | undefined;
+  /** Finds the plan that a job would choose now, without settling on it. */
+  readonly rehearsal: Late<JoinPlan> | undefined;
+}
+
 export interface NodeSpec {
   /** Spark's name for this kind of RDD. */
   readonly className: string;
@@ -76,6 +89,11 @@ export interface NodeSpec {
   /** A function is called once, and may read the parents' counts. A source's waits until the count is needed. */
   readonly partitions: number | (() => number);
   readonly partitioner?: Partitioner | undefined;
+  /** Whether each partition is known to be in the default order of keys. */
+  readonly isSortedByKey?: boolean;
+  /** For a source, the size of its input. */
+  readonly sourceBytes?: () => number;
+  readonly join?: JoinTrace;
   readonly compute: Compute;
 }
 
@@ -87,6 +105,9 @@ export class Node {
   readonly edges: readonly Edge[];
   readonly partitioner: Partitioner | undefined;
   readonly compute: Compute;
+  readonly isSortedByKey: boolean;
+  readonly sourceBytes: (() => number) | undefined;
+  readonly join: JoinTrace | undefined;
   name: string | undefined;
   storageLevel: StorageLevel | undefined;
   #partitions: number | (() => number);
@@ -98,6 +119,9 @@ export class Node {
     this.edges = spec.edges;
     this.partitioner = spec.partitioner;
     this.compute = spec.compute;
+    this.isSortedByKey = spec.isSortedByKey ?? false;
+    this.sourceBytes = spec.sourceBytes;
+    this.join = spec.join;
     this.#partitions = spec.partitions;
     const waitsForFiles = spec.edges.length === 0 || spec.edges.some((edge) => !edge.parent.isCounted);
     if (typeof this.#partitions === "function" && !waitsForFiles) this.#partitions = this.#partitions();

@@ -1,18 +1,19 @@
+import type { JoinSide, JoinType } from "../graph/join-plan.js";
 import type { Matches } from "../graph/kernel.js";
 import { BATCH_ROWS, type Pairs, pairs } from "../support/batch.js";
-import { isFilter, type JoinType, type Side } from "./join-type.js";
+import { isFilter } from "./join-type.js";
 
 export type Joined = Matches | Pairs;
 
 /** Gathers a join's rows into batches. Rows come in as one side sees them: its own value, and its partner's. */
 export class JoinOutput {
   readonly #isFilter: boolean;
-  readonly #ownSide: Side;
+  readonly #ownSide: JoinSide;
   #keys: unknown[] = [];
   #own: unknown[] = [];
   #partners: unknown[] = [];
 
-  constructor(type: JoinType, ownSide: Side) {
+  constructor(type: JoinType, ownSide: JoinSide) {
     this.#isFilter = isFilter(type);
     this.#ownSide = ownSide;
   }

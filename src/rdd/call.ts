@@ -22,6 +22,10 @@ export interface EngineSettings {
   readonly defaultParallelism: number | undefined;
   /** How many partitions a source has by default. */
   readonly parallelism: number;
+  readonly autoBroadcastJoinThreshold: number;
+  readonly preferSortMergeJoin: boolean;
+  readonly broadcastTimeoutMs: number;
+  readonly maxBroadcastSize: number;
   /** Whether tasks call the user's own functions, and not copies. */
   readonly isInline: boolean;
   /** What happens to a function that cannot travel: it runs on the driver, with or without a warning, or is refused. */

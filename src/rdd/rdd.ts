@@ -1,4 +1,5 @@
 import { DRIVER_ONLY } from "../closure/handles.js";
+import type { JoinType } from "../graph/join-plan.js";
 import type { Node } from "../graph/node.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { debugString } from "../report/debug-string.js";
@@ -9,13 +10,16 @@ import { show } from "../support/errors.js";
 import { Call, type Engine } from "./call.js";
 import { type Dependency, toDependency } from "./dependencies.js";
 import { insidesOf } from "./facades.js";
+import { joinByKey } from "./joins/keyed.js";
+import { joinOn } from "./joins/keyless.js";
+import type { JoinedRow, JoinHow, JoinOnOptions } from "./joins/options.js";
 import * as actions from "./ops/actions.js";
 import * as byKey from "./ops/by-key.js";
 import { cartesian } from "./ops/cartesian.js";
 import * as counting from "./ops/counting.js";
 import { foreach } from "./ops/effects.js";
+import { explain } from "./ops/explaining.js";
 import * as folds from "./ops/folds.js";
-import * as joins from "./ops/joins.js";
 import * as keeping from "./ops/keeping.js";
 import { lookup } from "./ops/lookups.js";
 import { type MapAsyncOptions, mapAsync } from "./ops/map-async.js";
@@ -520,14 +524,14 @@ export class RDD<out T> {
 
   /**
    * Pairs up the values whose keys match. Shuffles each side that does not already have the partitioner, so two sides
-   * that share one are joined where they lie. Sets the partitioner.
+   * that share one are joined where they lie. Sets the partitioner. Another `strategy` has other costs: `"broadcastHash"`
+   * shuffles nothing and keeps the large side's partitioner, and `"auto"` chooses from the sides' sizes.
    * @example
    * await sc.parallelize([[7, "tea"], [8, "jam"]]).join(sc.parallelize([[7, "Ada"]])).collect(); // [[7, ["tea", "Ada"]]]
    * @group Joins
    */
-  join<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, how?: ShuffleTarget): RDD<[K, [V, W]]> {
-    const call = this.#call("join");
-    return this.#wrap(joins.join(call, this.#node, RDD.nodeOf(call, other), "inner", how));
+  join<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, how?: JoinHow<V, W>): RDD<[K, [V, W]]> {
+    return this.#join(this.#call("join"), other, "inner", how);
   }
 
   /**
@@ -539,10 +543,9 @@ export class RDD<out T> {
   leftOuterJoin<K, V, W>(
     this: RDD<Pair<K, V>>,
     other: RDD<Pair<K, W>>,
-    how?: ShuffleTarget,
+    how?: JoinHow<V, W>,
   ): RDD<[K, [V, W | undefined]]> {
-    const call = this.#call("leftOuterJoin");
-    return this.#wrap(joins.join(call, this.#node, RDD.nodeOf(call, other), "leftOuter", how));
+    return this.#join(this.#call("leftOuterJoin"), other, "leftOuter", how);
   }
 
   /**
@@ -554,10 +557,9 @@ export class RDD<out T> {
   rightOuterJoin<K, V, W>(
     this: RDD<Pair<K, V>>,
     other: RDD<Pair<K, W>>,
-    how?: ShuffleTarget,
+    how?: JoinHow<V, W>,
   ): RDD<[K, [V | undefined, W]]> {
-    const call = this.#call("rightOuterJoin");
-    return this.#wrap(joins.join(call, this.#node, RDD.nodeOf(call, other), "rightOuter", how));
+    return this.#join(this.#call("rightOuterJoin"), other, "rightOuter", how);
   }
 
   /**
@@ -570,10 +572,46 @@ export class RDD<out T> {
   fullOuterJoin<K, V, W>(
     this: RDD<Pair<K, V>>,
     other: RDD<Pair<K, W>>,
-    how?: ShuffleTarget,
+    how?: JoinHow<V, W>,
   ): RDD<[K, [V | undefined, W | undefined]]> {
-    const call = this.#call("fullOuterJoin");
-    return this.#wrap(joins.join(call, this.#node, RDD.nodeOf(call, other), "fullOuter", how));
+    return this.#join(this.#call("fullOuterJoin"), other, "fullOuter", how);
+  }
+
+  /**
+   * The left pairs that have a match, each once. Like {@link join} in cost and partitioner.
+   * @example
+   * await sc.parallelize([[7, "tea"], [8, "jam"]]).leftSemiJoin(sc.parallelize([[7, "Ada"], [7, "Bo"]])).collect(); // [[7, "tea"]]
+   * @group Joins
+   */
+  leftSemiJoin<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, how?: JoinHow<V, W>): RDD<[K, V]> {
+    return this.#join(this.#call("leftSemiJoin"), other, "leftSemi", how);
+  }
+
+  /**
+   * The left pairs that have no match. Like {@link join} in cost and partitioner.
+   * @example
+   * await sc.parallelize([[7, "tea"], [8, "jam"]]).leftAntiJoin(sc.parallelize([[7, "Ada"]])).collect(); // [[8, "jam"]]
+   * @group Joins
+   */
+  leftAntiJoin<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, how?: JoinHow<V, W>): RDD<[K, V]> {
+    return this.#join(this.#call("leftAntiJoin"), other, "leftAnti", how);
+  }
+
+  /**
+   * Joins by any condition, such as a range, and gives `[left, right]`; semi and anti joins give bare left rows. No shuffle, but
+   * it tries every pair of rows: where there is a key, {@link join} with `where` is far cheaper. Drops the partitioner.
+   * @example
+   * const bands = sc.parallelize([{ name: "low", upTo: 10 }]);
+   * await sc.parallelize([4, 40]).joinOn(bands, (n, band) => n <= band.upTo, { type: "leftSemi" }).collect(); // [4]
+   * @group Joins
+   */
+  joinOn<U, Type extends JoinType = "inner">(
+    other: RDD<U>,
+    condition: (left: T, right: U) => unknown,
+    options?: JoinOnOptions<Type>,
+  ): RDD<JoinedRow<Type, T, U>> {
+    const call = this.#call("joinOn");
+    return this.#wrap(joinOn(call, this.#node, RDD.nodeOf(call, other), condition, options));
   }
 
   // Order
@@ -1198,6 +1236,18 @@ export class RDD<out T> {
     return debugString(this.#node, (node) => this.#engine.jobs.cacheUsage(node));
   }
 
+  /**
+   * The physical plan as a tree: scans, exchanges, sorts, broadcasts, stage boundaries, and each join's strategy with the reasons
+   * for it. It runs only what it takes to measure the sides of a join that has yet to be decided.
+   * @example
+   * const names = sc.parallelize([[7, "Ada"]]);
+   * (await sc.parallelize([[7, "tea"]]).leftOuterJoin(names, { strategy: "auto" }).explain()).startsWith("broadcastHash"); // true
+   * @group Lineage
+   */
+  explain(options?: ActionOptions): Promise<string> {
+    return explain(this.#call("explain"), this.#node, options);
+  }
+
   /** @internal */
   get [DRIVER_ONLY](): string {
     return "an RDD";
@@ -1231,6 +1281,10 @@ export class RDD<out T> {
     let count = 1;
     while (args[count] instanceof RDD) count++;
     return [[this.#node, ...Array.from({ length: count }, (_, at) => RDD.nodeOf(call, args[at]))], args.slice(count)];
+  }
+
+  #join<U, V, W>(call: Call, other: unknown, type: JoinType, how: JoinHow<V, W> | undefined): RDD<U> {
+    return this.#wrap(joinByKey(call, this.#node, RDD.nodeOf(call, other), type, how));
   }
 
   #cogroup(call: Call, args: readonly unknown[]): RDD<unknown> {

@@ -1,7 +1,9 @@
-import type { Node, Shuffle } from "../graph/node.js";
+import type { JoinCounter } from "../graph/join-plan.js";
+import type { JoinTrace, Node, Shuffle } from "../graph/node.js";
+import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
-import type { JobRecord, Mutable, StageRecord } from "./job-record.js";
+import type { JobRecord, JoinRecord, Mutable, StageRecord } from "./job-record.js";
 
 export type StageTally = Mutable<StageRecord>;
 
@@ -25,6 +27,8 @@ export class Numbering {
 /** Keeps the record of one job while it runs. Every stage starts as skipped, until it is given tasks. */
 export class JobLog {
   readonly result: StageTally;
+  readonly counters: Counters = new Map();
+  readonly #joins = new Map<JoinTrace, CallSite>();
   readonly #numbering: Numbering;
   readonly #id: number;
   readonly #start = performance.now();
@@ -35,7 +39,10 @@ export class JobLog {
     this.#id = numbering.nextJob();
     const parentsOf = (item: Node | Shuffle): (Node | Shuffle)[] =>
       "mapSide" in item ? [item.parent] : item.edges.map((edge) => (edge.kind === "shuffle" ? edge : edge.parent));
-    for (const item of postOrder(target, parentsOf)) if ("mapSide" in item) this.stageOf(item);
+    for (const item of postOrder(target, parentsOf)) {
+      if ("mapSide" in item) this.stageOf(item);
+      else if (item.join) this.#joins.set(item.join, item.site);
+    }
     this.result = { ...emptyStage(numbering.stage(), "result", site), skipped: false };
   }
 
@@ -45,17 +52,38 @@ export class JobLog {
     return stage;
   }
 
+  addCounters(counters: Counters): void {
+    for (const [id, figures] of counters) {
+      for (const [name, amount] of Object.entries(figures)) addTo(this.counters, id, name, amount);
+    }
+  }
+
   record(status: JobRecord["status"]): JobRecord {
     const stages = Array.from(this.#shuffles, ([shuffle, stage]) => ({
       ...stage,
       tasks: stage.skipped && status === "succeeded" ? shuffle.parent.partitions : stage.tasks,
     }));
     stages.push({ ...this.result });
-    return { id: this.#id, name: this.result.name, status, stages, durationMs: performance.now() - this.#start };
+    const joins = [...this.#joins].flatMap(([join, site]) => joinRecord(join, site, this.counters.get(join.id) ?? {}));
+    return { id: this.#id, name: this.result.name, status, stages, joins, durationMs: performance.now() - this.#start };
   }
 }
 
 function emptyStage(id: number, kind: StageRecord["kind"], site: CallSite): StageTally {
   const counts = { shuffleWriteBytes: 0, shuffleWriteRows: 0, shuffleReadBytes: 0, spilledBytes: 0 };
   return { id, kind, name: shortSite(site), tasks: 0, skipped: true, ...counts };
+}
+
+/** A join that no job has got as far as deciding has no record. */
+function joinRecord(
+  { type, plan }: JoinTrace,
+  site: CallSite,
+  figures: Partial<Record<JoinCounter, number>>,
+): JoinRecord[] {
+  if (plan === undefined) return [];
+  const { leftBuilds = 0, rightBuilds = 0, ...counted } = figures;
+  const mostBuilt = leftBuilds + rightBuilds === 0 ? undefined : leftBuilds > rightBuilds ? "left" : "right";
+  const zeros = { leftRows: 0, leftBytes: 0, rightRows: 0, rightBytes: 0, buildMs: 0, outputRows: 0 };
+  const { strategy, build = mostBuilt, reason } = plan;
+  return [{ name: shortSite(site), type, strategy, build, reason, ...zeros, ...counted }];
 }

@@ -1,3 +1,5 @@
+import type { JoinSide, JoinType, KeyedStrategy, KeylessStrategy } from "../graph/join-plan.js";
+
 /**
  * What one action did. See {@link Context.lastJob}.
  * @group What ran
@@ -10,6 +12,8 @@ export interface JobRecord {
   readonly status: "succeeded" | "failed" | "cancelled";
   /** Every stage that the action depends on, parents first, as Spark lists them. */
   readonly stages: readonly StageRecord[];
+  /** Every join that the action depends on, earliest first. */
+  readonly joins: readonly JoinRecord[];
   readonly durationMs: number;
 }
 
@@ -36,6 +40,35 @@ export interface StageRecord {
   readonly shuffleReadBytes: number;
   /** The bytes that went to disk for lack of memory. */
   readonly spilledBytes: number;
+}
+
+/**
+ * How a join ran. Its figures are 0 if a shuffle or a cache after it spared this job from running it.
+ * @group What ran
+ */
+export interface JoinRecord {
+  /** The operator and the line that called it. */
+  readonly name: string;
+  /** Which rows it gives. */
+  readonly type: JoinType;
+  /** The algorithm that really ran: never `"auto"`. */
+  readonly strategy: KeyedStrategy | KeylessStrategy;
+  /** The side that was broadcast or made a table of; where each task chose, the side that most did. */
+  readonly build: JoinSide | undefined;
+  /** Why this strategy ran, in plain words. */
+  readonly reason: string;
+  /** The rows that the left side gave. */
+  readonly leftRows: number;
+  /** Their encoded size if they were shuffled, cached or broadcast, and otherwise an estimate. */
+  readonly leftBytes: number;
+  /** The rows that the right side gave. */
+  readonly rightRows: number;
+  /** Their size, like `leftBytes`. */
+  readonly rightBytes: number;
+  /** The time that all tasks together spent building tables or sorting. */
+  readonly buildMs: number;
+  /** The rows that it gave. */
+  readonly outputRows: number;
 }
 
 export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };

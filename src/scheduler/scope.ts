@@ -11,6 +11,8 @@ export interface Scope {
   readonly stage: StageTally;
   /** Set for work that only prepares the stage, such as filling a cache. Its tasks are not counted as the stage's. */
   readonly isPreparing: boolean;
+  /** Set for a look at rows that will be computed again. */
+  readonly isAside?: boolean;
   readonly signal: AbortSignal;
 }
 

@@ -1,22 +1,21 @@
 import { Accumulator } from "../broadcast/accumulator.js";
 import type { Broadcast } from "../broadcast/broadcast.js";
 import type { Packed } from "../broadcast/packed-value.js";
-import { type ClassDefinition, classTable, learnClasses } from "../closure/classes.js";
-import type { Executor, PushBlock, Stage, StageOutcome } from "../executor/executor.js";
+import type { ClassDefinition } from "../closure/classes.js";
+import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
 import type { Job } from "../graph/job.js";
 import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
-import { decodeBatch } from "../storage/block-builder.js";
 import type { CallSite } from "../support/errors.js";
 import type { Caches } from "./caches.js";
-import type { StageTally } from "./job-log.js";
 import type { Output, Scope, StageRequest } from "./scope.js";
+import { ScopedJob, type Stages } from "./scoped-job.js";
 import { joinAll, SharedWork } from "./shared-work.js";
 import { buildStage } from "./stage-builder.js";
 import { cutStage, type StageCut } from "./stage-cutter.js";
 
 /** Runs a stage after whatever it needs, and remembers shuffles and late values so that each is made once. */
-export class StageRunner {
+export class StageRunner implements Stages {
   readonly #executor: Executor;
   readonly #caches: Caches;
   readonly #alwaysOnDriver: boolean;
@@ -31,50 +30,30 @@ export class StageRunner {
   }
 
   jobIn(scope: Scope, site: CallSite): Job {
-    return {
-      gather: async (root, visit, partitions = everyPartition(root)) => {
-        const {
-          id,
-          classes,
-          results = [],
-        } = await this.#run({ root, partitions, site, output: { kind: "result" } }, scope);
-        try {
-          await learnClasses(classes);
-          for (const [index, blocks] of results.entries()) {
-            for (const block of blocks) visit(decodeBatch(block, classTable), partitions[index]);
-          }
-        } finally {
-          await this.#executor.release(id);
-        }
-      },
-      stream: async (root, partition, visit) => {
-        const push: PushBlock = (block, classes) =>
-          learnClasses(classes).then(() => visit(decodeBatch(block, classTable)));
-        const { id } = await this.#run(
-          { root, partitions: [partition], site, output: { kind: "stream", push } },
-          scope,
-        );
-        await this.#executor.release(id);
-      },
-      keep: (root) => {
-        const { values, unknowns } = this.#cut({
-          root,
-          partitions: everyPartition(root),
-          site,
-          output: { kind: "result" },
-        });
-        if (values.length + unknowns.length > 0) this.#caches.keep(root, scope.log);
-      },
-      find: async <T>(late: Late<T>) => (await this.#late(late, site, scope).join(scope.signal)).value as T,
-    };
+    return new ScopedJob(this, scope, site);
   }
 
-  async #run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome> {
+  release(output: Output): Promise<void> {
+    return this.#executor.release(output.id);
+  }
+
+  /** Caches a node for the rest of a job, unless computing it again would call no function of the user's. */
+  keep(root: Node, site: CallSite, { log }: Scope): void {
+    const { values, unknowns } = this.#cut({
+      root,
+      partitions: everyPartition(root),
+      site,
+      output: { kind: "result" },
+    });
+    if (values.length + unknowns.length > 0) this.#caches.keep(root, log);
+  }
+
+  async run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome> {
     let cut = this.#cut(request);
     // What is found can lead to more that is unknown, and can put nodes in the cache, so the stage is cut anew.
     for (; cut.unknowns.length > 0; cut = this.#cut(request)) {
       await joinAll(
-        cut.unknowns.map((late) => this.#late(late, request.site, scope)),
+        cut.unknowns.map((late) => this.late(late, request.site, scope)),
         scope.signal,
       );
     }
@@ -86,12 +65,12 @@ export class StageRunner {
     scope.stage.shuffleReadBytes += shuffleReadBytes;
     if (!scope.isPreparing) scope.stage.tasks += stage.tasks.length;
     const outcome = await this.#executor.runStage(stage, scope.signal);
-    return { ...outcome, ...account(stage, outcome, scope.stage) };
+    return { ...outcome, ...account(stage, outcome, scope) };
   }
 
   /** Keeps only what later stages need of an outcome: the reports of a wide shuffle are large. */
   async #store(request: StageRequest, scope: Scope): Promise<Output> {
-    const { id, bytes, classes } = await this.#run(request, scope);
+    const { id, bytes, classes } = await this.run(request, scope);
     return { id, bytes, classes };
   }
 
@@ -108,7 +87,7 @@ export class StageRunner {
     const makers = new Map<Read, SharedWork<Output>>();
     const cacheReads = new Map<Node, Extract<Read, { node: Node }>[]>();
     for (const read of cut.tasks.flatMap((task) => task.inputs)) {
-      if ("shuffle" in read) makers.set(read, this.#shuffle(read.shuffle, scope));
+      if ("shuffle" in read) makers.set(read, this.shuffle(read.shuffle, scope));
       else if ("node" in read && !cacheReads.get(read.node)?.push(read)) cacheReads.set(read.node, [read]);
     }
     for (const [root, reads] of cacheReads) {
@@ -118,7 +97,7 @@ export class StageRunner {
         (partitions, level, signal) =>
           this.#store(
             { root, partitions, site: root.site, output: { kind: "cache", level } },
-            { ...scope, isPreparing: true, signal },
+            { ...scope, isPreparing: true, isAside: false, signal },
           ),
       );
       for (const read of reads) makers.set(read, fills.get(read.partition) as SharedWork<Output>);
@@ -127,19 +106,20 @@ export class StageRunner {
     return (read) => makers.get(read)?.result as Output;
   }
 
-  #shuffle(shuffle: Shuffle, { log }: Scope): SharedWork<Output> {
+  shuffle(shuffle: Shuffle, { log }: Scope): SharedWork<Output> {
+    const stage = log.stageOf(shuffle);
     return SharedWork.in(this.#shuffles, shuffle, async (signal) => {
       const { mapSide: root, site, placement: given } = shuffle;
-      const scope = { log, stage: log.stageOf(shuffle), isPreparing: false, signal };
+      const scope = { log, stage, isPreparing: false, signal };
       const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
       const output = { kind: "shuffle", partitions: placement.original.numPartitions } as const;
       return this.#store({ root, partitions: everyPartition(root), site, output, placement }, scope);
     });
   }
 
-  #late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }> {
+  late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }> {
     return SharedWork.in(this.#lates, late, async (signal) => ({
-      value: await late.find(this.jobIn({ ...scope, isPreparing: true, signal }, site) as never),
+      value: await late.find(this.jobIn({ ...scope, isPreparing: true, isAside: false, signal }, site) as never),
     }));
   }
 
@@ -152,12 +132,15 @@ export class StageRunner {
 }
 
 /** Applies a finished stage's reports: to the accumulators, to the job's record, and as sizes for later stages. */
-function account({ id, output }: Stage, { reports }: StageOutcome, tally: StageTally): Output {
+function account({ id, output }: Stage, { reports }: StageOutcome, { stage: tally, log, isAside }: Scope): Output {
   const totals = new Float64Array(output.kind === "shuffle" ? output.partitions : 0);
   const bytes = new Map<number, number>();
   const classes = new Map<string, ClassDefinition>();
   for (const report of reports) {
-    Accumulator.commit(report.accumulators);
+    if (!isAside) {
+      Accumulator.commit(report.accumulators);
+      log.addCounters(report.counters);
+    }
     tally.spilledBytes += report.spilledBytes;
     for (const definition of report.classes) classes.set(definition.token, definition);
     if (output.kind !== "shuffle") bytes.set(report.partition, report.bytes[0]);

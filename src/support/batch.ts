@@ -84,3 +84,13 @@ export function concatenated(columns: readonly unknown[][]): unknown[] {
 export function joined(batches: readonly Pairs[]): Pairs {
   return pairs(concatenated(batches.map(({ keys }) => keys)), concatenated(batches.map(({ values }) => values)));
 }
+
+export function pairsWhere({ keys, values }: Pairs, keeps: (key: unknown, index: number) => boolean): Pairs {
+  const kept = pairs([], []);
+  for (let index = 0; index < keys.length; index++) {
+    if (!keeps(keys[index], index)) continue;
+    kept.keys.push(keys[index]);
+    kept.values.push(values[index]);
+  }
+  return kept;
+}

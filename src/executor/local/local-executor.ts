@@ -3,7 +3,7 @@ import { removeFile } from "../../storage/block-file.js";
 import { ScratchFolder } from "../../storage/scratch-folder.js";
 import { discardOutput, type TaskOutput } from "../../storage/task-output.js";
 import { linkedController, untilAborted } from "../../support/signals.js";
-import type { Executor, Stage, StageOutcome, Task, TaskReport } from "../executor.js";
+import { type Executor, overLimit, type Stage, type StageOutcome, type Task, type TaskReport } from "../executor.js";
 import { StreamRelay } from "../stream-relay.js";
 import { toRddError } from "../task-failure.js";
 import { blocksOf, outputPath, type StageBlocks, type Storage } from "./attempt.js";
@@ -47,6 +47,7 @@ export class LocalExecutor implements Executor {
     const run = this.#prepare(stage);
     const controller = linkedController(signal);
     const attempts = stage.tasks.map((task) => this.#runTask(run, task, controller));
+    if (stage.output.kind === "result") watchSize(attempts, stage.output.maxBytes ?? Infinity, controller);
     const settled = Promise.allSettled(attempts).then((outcomes) => {
       controller.unlink();
       for (const slot of this.#threads.slots) slot.forgetRun(run.id);
@@ -125,4 +126,17 @@ export class LocalExecutor implements Executor {
   #discard(outputs: Iterable<TaskOutput>): void {
     for (const output of outputs) discardOutput(this.#storage.arena, output);
   }
+}
+
+function watchSize(
+  tasks: readonly Promise<{ report: TaskReport }>[],
+  maxBytes: number,
+  controller: AbortController,
+): void {
+  let total = 0;
+  const add = ({ report }: { report: TaskReport }): void => {
+    total += report.bytes[0];
+    if (total > maxBytes) controller.abort(overLimit(total));
+  };
+  for (const task of tasks) task.then(add, () => {});
 }

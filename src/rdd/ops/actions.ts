@@ -32,7 +32,7 @@ export function collect<T>(call: Call, node: Node, options?: ActionOptions): Pro
   return call.run(node, options, (job) => gatherRows<T>(job, node));
 }
 
-const asPairs = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0]);
+export const asPairs = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0]);
 
 export async function gatherMap<K, V>(job: Job, pairs: Node): Promise<Map<K, V>> {
   const map = new KeyMap<K, V>();

@@ -36,9 +36,22 @@ const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs",
 );
 
 /** The result of a by-key operator on one input: Spark's `ShuffledRDD`, or its `MapPartitionsRDD` if nothing moves. */
-export function regrouped(call: Call, edge: Edge, partitioner: Partitioner, compute: Compute): Node {
+export function regrouped(
+  call: Call,
+  edge: Edge,
+  partitioner: Partitioner,
+  compute: Compute,
+  isSortedByKey = false,
+): Node {
   const className = edge.kind === "shuffle" ? "ShuffledRDD" : "MapPartitionsRDD";
-  return call.node({ className, edges: [edge], partitions: partitioner.numPartitions, partitioner, compute });
+  return call.node({
+    className,
+    edges: [edge],
+    partitions: partitioner.numPartitions,
+    partitioner,
+    isSortedByKey,
+    compute,
+  });
 }
 
 export function partitionBy(call: Call, parent: Node, target: Partitioner): Node {

@@ -1,6 +1,6 @@
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
-import type { Compute, NarrowEdge, Node, Read } from "../../graph/node.js";
+import type { Compute, NarrowEdge, Node, NodeSpec, Read } from "../../graph/node.js";
 import { RowBuffer } from "../../storage/row-buffer.js";
 import { consume, expand, pairs } from "../../support/batch.js";
 import type { Call } from "../call.js";
@@ -17,11 +17,10 @@ const cartesianKernel = defineKernel("cartesian", "rows", function* ({ inputs, t
 
 /** One partition for each pair of the parents' partitions, with the left parent as the outer loop. */
 export function product(
-  call: Call,
   left: Node,
   right: Node,
   computeFrom: (reads: (partition: number) => Read[]) => Compute,
-): Node {
+): NodeSpec {
   const edges: NarrowEdge[] = [
     { kind: "narrow", parent: left, parentsOf: (partition) => [Math.floor(partition / right.partitions)] },
     { kind: "narrow", parent: right, parentsOf: (partition) => [partition % right.partitions] },
@@ -29,9 +28,9 @@ export function product(
   const compute = computeFrom((partition) =>
     edges.map((edge) => ({ node: edge.parent, partition: edge.parentsOf(partition)[0] })),
   );
-  return call.node({ className: "CartesianRDD", edges, partitions: () => left.partitions * right.partitions, compute });
+  return { className: "CartesianRDD", edges, partitions: () => left.partitions * right.partitions, compute };
 }
 
 export function cartesian(call: Call, left: Node, right: Node): Node {
-  return product(call, left, right, (reads) => byKernel(cartesianKernel, {}, reads));
+  return call.node(product(left, right, (reads) => byKernel(cartesianKernel, {}, reads)));
 }

@@ -66,7 +66,7 @@ const csvKernel = defineKernel<{ splits: CsvSplit[] }, "rows">(
 );
 
 /** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */
-function fileSource<Args extends { splits: unknown[] }>(
+function fileSource<Args extends { splits: FileSplit[] }>(
   call: Call,
   paths: Paths,
   kernel: Kernel<Args>,
@@ -79,7 +79,14 @@ function fileSource<Args extends { splits: unknown[] }>(
     return planned;
   };
   const compute = byKernel(kernel, args, []);
-  const files = call.node({ className: "HadoopRDD", edges: [], partitions: () => args().splits.length, compute });
+  const sourceBytes = (): number => args().splits.reduce((total, { start, end }) => total + end - start, 0);
+  const files = call.node({
+    className: "HadoopRDD",
+    edges: [],
+    partitions: () => args().splits.length,
+    sourceBytes,
+    compute,
+  });
   const records = call.node(narrowSpec(files, concatenating([files])));
   files.name = records.name = String(paths);
   return records;

@@ -4,21 +4,25 @@ import type { Node } from "../../graph/node.js";
 import { detachKey } from "../../keys/kept-keys.js";
 import type { KeySample } from "../../shuffle/range-bounds.js";
 import { rowBytes } from "../../storage/block-builder.js";
-import { consume, rows } from "../../support/batch.js";
+import { isPause, rows } from "../../support/batch.js";
 import type { Call } from "../call.js";
 import { finishing, gatherRows } from "./actions.js";
 import { randomFor } from "./random.js";
 
 /** Reservoir sampling by Li's algorithm L, which draws how many rows to skip and so never looks at most of them. */
-const sampleKernel = defineKernel<{ size: number }, "pairs">(
+const sampleKernel = defineKernel<{ size: number; mostRows: number }, "pairs">(
   "sampleKeys",
   "pairs",
   function* ({ inputs, args, partition }) {
-    const { size } = args;
+    const { size, mostRows } = args;
     const random = randomFor(0, partition);
     const reservoir: unknown[] = [];
     let [count, heapBytes, next, threshold] = [0, 0, 0, 1];
-    yield* consume(inputs[0], (batch) => {
+    for (const batch of inputs[0]) {
+      if (isPause(batch)) {
+        yield batch;
+        continue;
+      }
       const { keys } = batch;
       heapBytes += keys.length * rowBytes(batch);
       for (; next < count + keys.length; next++) {
@@ -28,7 +32,8 @@ const sampleKernel = defineKernel<{ size: number }, "pairs">(
         next += Math.floor(Math.log(1 - random()) / Math.log(1 - threshold));
       }
       count += keys.length;
-    });
+      if (count >= mostRows) break;
+    }
     yield rows([{ keys: reservoir, count, heapBytes } satisfies KeySample]);
   },
 );
@@ -37,7 +42,7 @@ const sampleKernel = defineKernel<{ size: number }, "pairs">(
 export async function sampleKeys(call: Call, job: Job, node: Node, wanted: number): Promise<KeySample[]> {
   job.keep(node);
   const sample = (size: number, partitions?: number[]): Promise<KeySample[]> =>
-    gatherRows(job, finishing(call, node, sampleKernel, { size }), partitions);
+    gatherRows(job, finishing(call, node, sampleKernel, { size, mostRows: Infinity }), partitions);
   const samples = await sample(Math.ceil(wanted / Math.max(1, node.partitions)));
   // A partition far larger than the others is sampled again, in proportion.
   const total = samples.reduce((sum, each) => sum + each.count, 0);
@@ -46,4 +51,13 @@ export async function sampleKeys(call: Call, job: Job, node: Node, wanted: numbe
   if (large.length === 0) return samples;
   const again = await sample(Math.max(...large.map((partition) => deserved[partition])), large);
   return samples.map((each, partition) => again[large.indexOf(partition)] ?? each);
+}
+
+const PEEKED_ROWS = 160_000;
+const PEEKED_KEYS = 8000;
+
+/** A sample of the start of each partition. It costs little, and misses only what comes late in all of them. */
+export function peekKeys(call: Call, job: Job, node: Node): Promise<KeySample[]> {
+  const [mostRows, size] = [PEEKED_ROWS, PEEKED_KEYS].map((total) => Math.max(50, Math.ceil(total / node.partitions)));
+  return gatherRows(job.aside(), finishing(call, node, sampleKernel, { size, mostRows }));
 }

@@ -12,10 +12,12 @@ export function narrowSpec(parent: Node, compute: Compute, keepsPartitioner = fa
   };
 }
 
-/** These cannot change a key, so rows stay where the partitioner put them. */
+/** These cannot change a key, so rows stay where the partitioner put them, and in their order. */
 const KEEP_KEYS: readonly StepKind[] = ["filter", "mapValues", "flatMapValues"];
 
 export function step(call: Call, parent: Node, kind: StepKind, f?: unknown): Node {
   const fn = kind === "keys" || kind === "values" ? undefined : call.fn(f);
-  return call.node(narrowSpec(parent, { kind: "step", step: kind, fn, parent }, KEEP_KEYS.includes(kind)));
+  const keepsKeys = KEEP_KEYS.includes(kind);
+  const spec = narrowSpec(parent, { kind: "step", step: kind, fn, parent }, keepsKeys);
+  return call.node({ ...spec, isSortedByKey: keepsKeys && parent.isSortedByKey });
 }

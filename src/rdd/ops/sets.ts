@@ -1,12 +1,13 @@
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { cogroupJoin } from "../../join/hash-join.js";
+import { shuffleHashJoin } from "../../join/shuffle-hash.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
 import { combine } from "../../shuffle/combine.js";
-import { expand, type Pairs, pairs, type Rows, rows, type Stream } from "../../support/batch.js";
+import { expand, type Pairs, pairs, pairsWhere, type Rows, rows, type Stream } from "../../support/batch.js";
 import { aPositiveCount } from "../../support/checks.js";
+import { uniqueId } from "../../support/unique-id.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
 import { cogroup, combineBy } from "./by-key.js";
@@ -43,10 +44,9 @@ export function distinct(call: Call, parent: Node, given: number | undefined): N
 }
 
 const inBothKernel = defineKernel("inBoth", "pairs", ({ inputs }) =>
-  expand(inputs[0], ({ keys, values }) => {
-    const inBoth = (_: unknown, at: number): boolean => (values[at] as unknown[][]).every((side) => side.length > 0);
-    return [pairs(keys.filter(inBoth), values.filter(inBoth))];
-  }),
+  expand(inputs[0], (batch) => [
+    pairsWhere(batch, (_, at) => (batch.values[at] as unknown[][]).every((side) => side.length > 0)),
+  ]),
 );
 
 export function intersection(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
@@ -61,7 +61,11 @@ export function intersection(call: Call, left: Node, right: Node, target?: Shuff
 export function subtractByKey(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
   const partitioner = partitionerFor(call, [], target ?? left.partitioner ?? hashLike(call, left));
   const edges = [left, right].map((side) => placing(call, side, partitioner));
-  const compute = byKernel(cogroupJoin, { type: "leftAnti" }, edges.map(sourceOf));
+  const compute = byKernel(
+    shuffleHashJoin,
+    { id: uniqueId(), type: "leftAnti", where: undefined, build: undefined },
+    edges.map(sourceOf),
+  );
   return call.node({ className: "SubtractedRDD", edges, partitions: partitioner.numPartitions, partitioner, compute });
 }
 

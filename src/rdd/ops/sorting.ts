@@ -7,7 +7,7 @@ import type { Partitioner } from "../../partitioner/partitioner.js";
 import { comparatorOf, type Ordering } from "../../shuffle/ordering.js";
 import { sort } from "../../shuffle/sort.js";
 import type { Compare } from "../../shuffle/sort-order.js";
-import { consume, expand, pairs, rows } from "../../support/batch.js";
+import { consume, expand, pairsWhere, rows } from "../../support/batch.js";
 import { aBoolean, aCount, aFunction, aPositiveCount } from "../../support/checks.js";
 import { attribute } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -49,7 +49,7 @@ export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | u
       compute: { kind: "concat", reads },
     });
   });
-  return regrouped(call, shuffle, partitioner, { kind: "deferred", substitute });
+  return regrouped(call, shuffle, partitioner, { kind: "deferred", substitute }, ascending && compare === undefined);
 }
 
 export function sortBy<K>(call: Call, parent: Node, f: unknown, options: SortOptions<K> | undefined): Node {
@@ -59,20 +59,19 @@ export function sortBy<K>(call: Call, parent: Node, f: unknown, options: SortOpt
 export function repartitionAndSort(call: Call, parent: Node, target: Partitioner, compare: unknown): Node {
   const partitioner = partitionerFor(call, [parent], call.check("the partitioner", target, aPartitioner));
   const edge = placing(call, parent, partitioner);
-  return regrouped(call, edge, partitioner, byKernel(sortKernel, orderingOf(call, compare, true), [sourceOf(edge)]));
+  return regrouped(
+    call,
+    edge,
+    partitioner,
+    byKernel(sortKernel, orderingOf(call, compare, true), [sourceOf(edge)]),
+    compare === undefined,
+  );
 }
 
 const betweenKernel = defineKernel<{ range: unknown[] }, "pairs">("filterByRange", "pairs", ({ inputs, args }) => {
   const [lower, upper] = args.range;
-  return expand(inputs[0], ({ keys, values }) => {
-    const inside = keys.map((key) => compareKeys(key, lower) >= 0 && compareKeys(key, upper) <= 0);
-    return [
-      pairs(
-        keys.filter((_, at) => inside[at]),
-        values.filter((_, at) => inside[at]),
-      ),
-    ];
-  });
+  const isInside = (key: unknown): boolean => compareKeys(key, lower) >= 0 && compareKeys(key, upper) <= 0;
+  return expand(inputs[0], (batch) => [pairsWhere(batch, isInside)]);
 });
 
 export function filterByRange(call: Call, parent: Node, lower: unknown, upper: unknown): Node {

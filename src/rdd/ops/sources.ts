@@ -1,7 +1,7 @@
 import { ClassLog } from "../../broadcast/class-log.js";
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
-import type { Literal, Node } from "../../graph/node.js";
+import type { Literal, Node, NodeSpec } from "../../graph/node.js";
 import { BlockBuilder } from "../../storage/block-builder.js";
 import { inBatches, rows } from "../../support/batch.js";
 import { anInteger, aPositiveCount, type Check } from "../../support/checks.js";
@@ -43,7 +43,15 @@ export function parallelize(call: Call, items: Iterable<unknown>, slices?: numbe
     if (refusal) throw refusal;
     return [{ literal: literals[partition] }];
   };
-  return call.node({ className: "ParallelCollectionRDD", edges: [], partitions, compute: { kind: "concat", reads } });
+  const sourceBytes = (): number =>
+    literals.flatMap(({ blocks }) => blocks).reduce((total, block) => total + block.length, 0);
+  return call.node({
+    className: "ParallelCollectionRDD",
+    edges: [],
+    partitions,
+    sourceBytes,
+    compute: { kind: "concat", reads },
+  });
 }
 
 function encodeSlice(items: readonly unknown[], start: number, end: number): Literal {
@@ -87,9 +95,12 @@ export function range(call: Call, start: number, end: number, step: number, slic
   const length = Math.max(0, Math.ceil((end - start) / step));
   const compute = byKernel(rangeKernel, { start, step, length, slices: partitions }, []);
   const source = call.node({ className: "ParallelCollectionRDD", edges: [], partitions, compute });
-  return call.node(narrowSpec(source, compute));
+  return call.node({ ...narrowSpec(source, compute), sourceBytes: () => length * Int32Array.BYTES_PER_ELEMENT });
 }
 
-export function empty(call: Call): Node {
-  return call.node({ className: "EmptyRDD", edges: [], partitions: 0, compute: { kind: "union", parents: [] } });
-}
+export const EMPTY: NodeSpec = {
+  className: "EmptyRDD",
+  edges: [],
+  partitions: 0,
+  compute: { kind: "union", parents: [] },
+};

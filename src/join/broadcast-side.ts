@@ -1,0 +1,36 @@
+import type { Broadcast } from "../broadcast/broadcast.js";
+import type { JoinSide } from "../graph/join-plan.js";
+import type { TaskContext } from "../graph/kernel.js";
+import { decodeBatch } from "../storage/block-builder.js";
+import type { Batch } from "../support/batch.js";
+import type { JoinArgs } from "./join-args.js";
+import type { JoinMeter } from "./join-meter.js";
+
+export interface BroadcastJoinArgs extends JoinArgs {
+  build: JoinSide;
+  /** The whole of the build side, encoded. */
+  blocks: Broadcast<Uint8Array[]>;
+  /** A fresh object each time a worker loads the plan. */
+  stage: object;
+}
+
+const built = new WeakMap<object, unknown>();
+
+/**
+ * Decodes a broadcast side once for each worker and stage. Values must be objects on the worker's own heap before a user's
+ * function can have them, so one table in shared memory would mean decoding a value at every match. It is not kept from job to
+ * job, because a function may change the values that it is given.
+ */
+export function buildOnce<Table>(
+  args: BroadcastJoinArgs,
+  task: TaskContext,
+  meter: JoinMeter,
+  make: (batches: Batch[]) => Table,
+): Table {
+  if (!built.has(args.stage)) {
+    const start = performance.now();
+    built.set(args.stage, make(args.blocks.value.map((block) => decodeBatch(block, task.classes))));
+    meter.add("buildMs", performance.now() - start);
+  }
+  return built.get(args.stage) as Table;
+}

@@ -1,0 +1,38 @@
+import type { JoinCounter, JoinSide } from "../graph/join-plan.js";
+import type { Input, TaskContext } from "../graph/kernel.js";
+import { rowBytes } from "../storage/block-builder.js";
+import { type Batch, isPause, type Stream } from "../support/batch.js";
+
+/** Counts what passes through a join, for `sc.lastJob.joins`. */
+export class JoinMeter {
+  readonly #task: TaskContext;
+  readonly #id: number;
+
+  constructor(task: TaskContext, id: number) {
+    this.#task = task;
+    this.#id = id;
+  }
+
+  add(counter: JoinCounter, amount: number): void {
+    this.#task.count(this.#id, counter, amount);
+  }
+
+  /** A side that was never encoded has its bytes estimated. */
+  *side<Item extends Batch>(side: JoinSide, input: Input<Item>): Stream<Item> {
+    this.add(`${side}Bytes`, input.storedBytes);
+    for (const item of input) {
+      if (!isPause(item)) {
+        this.add(`${side}Rows`, item.values.length);
+        if (input.storedBytes === 0) this.add(`${side}Bytes`, Math.round(item.values.length * rowBytes(item)));
+      }
+      yield item;
+    }
+  }
+
+  *output<Item extends Batch | { readonly lefts: unknown[] }>(rows: Stream<Item>): Stream<Item> {
+    for (const item of rows) {
+      if (!isPause(item)) this.add("outputRows", ("lefts" in item ? item.lefts : item.values).length);
+      yield item;
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { JoinSide } from "../graph/join-plan.js";
+import { defineKernel, type TaskContext } from "../graph/kernel.js";
+import {
+  type Batch,
+  concatenated,
+  consume,
+  expand,
+  pairs,
+  type Rows,
+  rows,
+  rowsOf,
+  type Stream,
+} from "../support/batch.js";
+import { type BroadcastJoinArgs, buildOnce } from "./broadcast-side.js";
+import { type Condition, conditionFrom, type JoinArgs } from "./join-args.js";
+import { JoinMeter } from "./join-meter.js";
+import { type Joined, JoinOutput } from "./join-output.js";
+import { aloneIf, isFilter, otherSide } from "./join-type.js";
+
+export interface NestedLoopArgs extends BroadcastJoinArgs {
+  /** For the task that emits them, the broadcast rows that appear alone. It takes every task's matches to know those. */
+  alone: { readonly partition: number; readonly isMatched: Uint8Array } | undefined;
+}
+
+function broadcastRows(args: BroadcastJoinArgs, task: TaskContext, meter: JoinMeter): unknown[] {
+  return buildOnce(args, task, meter, (batches) => concatenated(batches.map(rowsOf)));
+}
+
+/** Broadcast nested loop join. Every worker has the whole of one side, and tries each of its rows against each of the other's. */
+export const nestedLoopJoin = defineKernel<NestedLoopArgs, "rows">(
+  "nestedLoopJoin",
+  "rows",
+  function* ({ inputs, args, partition, task }) {
+    const { type, build, alone } = args;
+    const meter = new JoinMeter(task, args.id);
+    const built = broadcastRows(args, task, meter);
+    yield* meter.output(everyPair(inputs[0], [rows(built)], otherSide(build), args));
+    if (alone?.partition !== partition) return;
+    const wanted = aloneIf(type, build) === "matched" ? 1 : 0;
+    const out = new JoinOutput(type, build);
+    for (const [row, value] of built.entries()) {
+      if (alone.isMatched[row] === wanted && out.add(undefined, value, undefined))
+        yield* meter.output([keyless(out.take())]);
+    }
+    yield* meter.output([keyless(out.take())]);
+  },
+);
+
+/** A pass before the join proper: which broadcast rows does this partition match? */
+export const findMatches = defineKernel<BroadcastJoinArgs, "rows">(
+  "findMatches",
+  "rows",
+  function* ({ inputs, args, task }) {
+    const built = broadcastRows(args, task, new JoinMeter(task, args.id));
+    const accepts = conditionFrom(otherSide(args.build), args.where as Condition);
+    const isMatched = new Uint8Array(built.length);
+    yield* consume(inputs[0], ({ values }) => {
+      for (let row = 0; row < built.length; row++)
+        isMatched[row] = Number(values.some((own) => accepts(own, built[row])) || isMatched[row]);
+    });
+    yield rows([isMatched]);
+  },
+);
+
+/** Tries each streamed row against all the held rows, which are read again for each batch. */
+export function everyPair(
+  streamed: Stream<Rows>,
+  held: Iterable<Batch>,
+  side: JoinSide,
+  { type, where }: JoinArgs,
+): Stream {
+  const accepts = conditionFrom(side, where as Condition);
+  const [alone, emitsMatches] = [aloneIf(type, side), !isFilter(type)];
+  const out = new JoinOutput(type, side);
+  return expand(streamed, function* ({ values }) {
+    const hasMatch = new Uint8Array(values.length);
+    for (const { values: partners } of emitsMatches || alone ? held : []) {
+      for (let index = 0; index < values.length; index++) {
+        for (let row = 0; row < partners.length && (emitsMatches || !hasMatch[index]); row++) {
+          if (!accepts(values[index], partners[row])) continue;
+          hasMatch[index] = 1;
+          if (emitsMatches && out.add(undefined, values[index], partners[row])) yield keyless(out.take());
+        }
+      }
+    }
+    for (let index = 0; index < values.length; index++) {
+      if (alone === (hasMatch[index] ? "matched" : "unmatched")) out.add(undefined, values[index], undefined);
+    }
+    yield keyless(out.take());
+  });
+}
+
+/** A keyless join gives `[left, right]`, or for a semi or anti join the bare left row. */
+function keyless(joined: Joined): Batch {
+  return "lefts" in joined ? pairs(joined.lefts, joined.rights) : rows(joined.values);
+}

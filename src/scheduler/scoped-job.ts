@@ -1,0 +1,128 @@
+import { classTable, learnClasses } from "../closure/classes.js";
+import { bytesOverLimit, type PushBlock, type StageOutcome } from "../executor/executor.js";
+import type { Fetched, Job } from "../graph/job.js";
+import type { Late } from "../graph/late.js";
+import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
+import { decodeBatch } from "../storage/block-builder.js";
+import type { Batch } from "../support/batch.js";
+import { addTo } from "../support/counters.js";
+import type { CallSite } from "../support/errors.js";
+import { linkedController } from "../support/signals.js";
+import type { Output, Scope, StageRequest } from "./scope.js";
+import type { SharedWork } from "./shared-work.js";
+
+/** What a job needs of the stage runner. */
+export interface Stages {
+  run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome>;
+  shuffle(shuffle: Shuffle, scope: Scope): SharedWork<Output>;
+  late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }>;
+  keep(node: Node, site: CallSite, scope: Scope): void;
+  release(output: Output): Promise<void>;
+}
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** A job as an action, or a late value, sees it. */
+export class ScopedJob implements Job {
+  readonly #stages: Stages;
+  readonly #scope: Scope;
+  readonly #site: CallSite;
+
+  constructor(stages: Stages, scope: Scope, site: CallSite) {
+    this.#stages = stages;
+    this.#scope = scope;
+    this.#site = site;
+  }
+
+  gather(
+    root: Node,
+    visit: (batch: Batch, partition: number) => void,
+    partitions: readonly number[] = everyPartition(root),
+  ): Promise<void> {
+    return this.#withResult(
+      { root, partitions, site: this.#site, output: { kind: "result" } },
+      this.#scope,
+      ({ results = [] }) => {
+        for (const [index, blocks] of results.entries()) {
+          for (const block of blocks) visit(decodeBatch(block, classTable), partitions[index]);
+        }
+      },
+    );
+  }
+
+  stream(root: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void> {
+    const push: PushBlock = (block, classes) => learnClasses(classes).then(() => visit(decodeBatch(block, classTable)));
+    return this.#withResult(
+      { root, partitions: [partition], site: this.#site, output: { kind: "stream", push } },
+      this.#scope,
+      () => {},
+    );
+  }
+
+  async fetch(root: Node, { maxBytes, timeoutMs }: { maxBytes: number; timeoutMs: number }): Promise<Fetched> {
+    const controller = linkedController(this.#scope.signal);
+    const timedOut: Fetched = { outcome: "timedOut", partitions: [], rows: 0, bytes: 0 };
+    const timer = setTimeout(() => controller.abort(timedOut), Math.min(timeoutMs, LONGEST_TIMER_MS));
+    const request = {
+      root,
+      partitions: everyPartition(root),
+      site: root.site,
+      output: { kind: "result", maxBytes },
+    } as const;
+    try {
+      return await this.#withResult(
+        request,
+        { ...this.#scope, signal: controller.signal },
+        ({ reports, classes, results = [] }) => {
+          const classTokens = classes.map(({ token }) => token);
+          const partitions = results.map((blocks) => ({
+            blocks: Array.from(blocks, (block) => new Uint8Array(block)),
+            classTokens,
+          }));
+          const total = (figure: "rows" | "bytes"): number =>
+            reports.reduce((sum, report) => sum + report[figure][0], 0);
+          return { outcome: "complete", partitions, rows: total("rows"), bytes: total("bytes") };
+        },
+      );
+    } catch (error) {
+      if (error === timedOut) return timedOut;
+      const bytes = bytesOverLimit(error);
+      if (bytes === undefined) throw error;
+      return { outcome: "tooLarge", partitions: [], rows: 0, bytes };
+    } finally {
+      clearTimeout(timer);
+      controller.unlink();
+    }
+  }
+
+  keep(node: Node): void {
+    if (!this.#scope.isAside) this.#stages.keep(node, this.#site, this.#scope);
+  }
+
+  async find<T>(late: Late<T>): Promise<T> {
+    return (await this.#stages.late(late, this.#site, this.#scope).join(this.#scope.signal)).value as T;
+  }
+
+  async shuffleBytes(shuffle: Shuffle): Promise<number> {
+    const { bytes } = await this.#stages.shuffle(shuffle, this.#scope).join(this.#scope.signal);
+    return [...bytes.values()].reduce((total, each) => total + each, 0);
+  }
+
+  count(id: number, name: string, amount: number): void {
+    addTo(this.#scope.log.counters, id, name, amount);
+  }
+
+  aside(): Job {
+    return new ScopedJob(this.#stages, { ...this.#scope, isAside: true, isPreparing: true }, this.#site);
+  }
+
+  async #withResult<T>(request: StageRequest, scope: Scope, read: (outcome: Output & StageOutcome) => T): Promise<T> {
+    const outcome = await this.#stages.run(request, scope);
+    try {
+      await learnClasses(outcome.classes);
+      return read(outcome);
+    } finally {
+      await this.#stages.release(outcome);
+    }
+  }
+}
