@@ -76,6 +76,8 @@ export interface JoinTrace {
   readonly id: number;
   readonly type: JoinType;
   readonly sides: Readonly<Record<JoinSide, Node>>;
+  /** Rows that the driver measured once, and that no task counts. */
+  readonly measured: Partial<Record<JoinSide, { readonly rows: number; readonly bytes: number }>>;
   /** Set at the call, or by the first job that runs it. */
   plan: JoinPlan | undefined;
   /** Finds the plan that a job would choose now, without settling on it. */

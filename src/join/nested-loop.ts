@@ -55,8 +55,9 @@ export const findMatches = defineKernel<BroadcastJoinArgs, "rows">(
     const accepts = conditionFrom(otherSide(args.build), args.where as Condition);
     const isMatched = new Uint8Array(built.length);
     yield* consume(inputs[0], ({ values }) => {
-      for (let row = 0; row < built.length; row++)
-        isMatched[row] = Number(values.some((own) => accepts(own, built[row])) || isMatched[row]);
+      for (let row = 0; row < built.length; row++) {
+        if (!isMatched[row] && values.some((own) => accepts(own, built[row]))) isMatched[row] = 1;
+      }
     });
     yield rows([isMatched]);
   },

@@ -76,7 +76,7 @@ function emptyStage(id: number, kind: StageRecord["kind"], site: CallSite): Stag
 
 /** A join that no job has got as far as deciding has no record. */
 function joinRecord(
-  { type, plan }: JoinTrace,
+  { type, plan, measured }: JoinTrace,
   site: CallSite,
   figures: Partial<Record<JoinCounter, number>>,
 ): JoinRecord[] {
@@ -85,5 +85,11 @@ function joinRecord(
   const mostBuilt = leftBuilds + rightBuilds === 0 ? undefined : leftBuilds > rightBuilds ? "left" : "right";
   const zeros = { leftRows: 0, leftBytes: 0, rightRows: 0, rightBytes: 0, buildMs: 0, outputRows: 0 };
   const { strategy, build = mostBuilt, reason } = plan;
-  return [{ name: shortSite(site), type, strategy, build, reason, ...zeros, ...counted }];
+  const record = { name: shortSite(site), type, strategy, build, reason, ...zeros, ...counted };
+  const hasRun = Object.keys(figures).length > 0;
+  for (const side of hasRun ? (["left", "right"] as const) : []) {
+    record[`${side}Rows`] += measured[side]?.rows ?? 0;
+    record[`${side}Bytes`] += measured[side]?.bytes ?? 0;
+  }
+  return [record];
 }

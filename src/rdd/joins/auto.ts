@@ -1,7 +1,7 @@
 import type { Fetched, Job } from "../../graph/job.js";
 import type { JoinPlan, JoinSide } from "../../graph/join-plan.js";
 import type { Edge } from "../../graph/node.js";
-import { otherSide, SIDES } from "../../join/join-type.js";
+import { buildableSides, otherSide, SIDES } from "../../join/join-type.js";
 import { chooseJoin, type JoinQuestion } from "../../join/selection.js";
 import { isSevere } from "../../join/skew.js";
 import { hasNaturalOrder } from "../../keys/order.js";
@@ -28,13 +28,15 @@ export class AutoPlanner {
   readonly #request: JoinRequest;
   readonly #meeting: Meeting;
   readonly #job: Job;
+  readonly #isRehearsal: boolean;
   readonly #sizes = { left: Infinity, right: Infinity };
   readonly #losers: JoinPlan["losers"] = {};
 
-  constructor(request: JoinRequest, meeting: Meeting, job: Job) {
+  constructor(request: JoinRequest, meeting: Meeting, job: Job, isRehearsal: boolean) {
     this.#request = request;
     this.#meeting = meeting;
     this.#job = job;
+    this.#isRehearsal = isRehearsal;
   }
 
   async decide(): Promise<Decision> {
@@ -130,22 +132,27 @@ export class AutoPlanner {
     return undefined;
   }
 
+  /** A rehearsal leaves the shuffle to the job, since writing it would count in accumulators. */
   async #bytesAlong(edge: Edge): Promise<number> {
-    return edge.kind === "shuffle"
+    return edge.kind === "shuffle" && !this.#isRehearsal
       ? this.#job.shuffleBytes(edge)
       : (await measure(this.#request.call, this.#job, edge.parent)).bytes;
   }
 
   async #chooseShuffled(samples: readonly KeySample[]): Promise<Decision> {
-    const { call, build: chosenSide } = this.#request;
+    const { call, type, build: chosenSide } = this.#request;
     const { preferSortMergeJoin, autoBroadcastJoinThreshold } = call.engine.settings;
     const keysHaveOrder = samples.every(({ keys }) => keys.every(hasNaturalOrder));
     // Only the rule for a shuffle hash join needs exact sizes. The shuffles that give them must run in any case.
     const [left, right] = preferSortMergeJoin
       ? [Infinity, Infinity]
       : await Promise.all(this.#meeting.edges.map((edge) => this.#bytesAlong(edge)));
-    const notBroadcast = (bytes: number): number => Math.max(bytes, autoBroadcastJoinThreshold + 1);
-    const { strategy, build } = this.#ask(keysHaveOrder, { left: notBroadcast(left), right: notBroadcast(right) });
+    // A broadcast has been ruled out, so a side that could have had one must not look small to the rule.
+    const seen = { left, right };
+    for (const side of buildableSides("broadcastHash", type)) {
+      seen[side] = Math.max(seen[side], autoBroadcastJoinThreshold + 1);
+    }
+    const { strategy, build } = this.#ask(keysHaveOrder, seen);
     const sizes = `the sides are ${formatBytes(left)} and ${formatBytes(right)}`;
     const noBroadcast = `no side is broadcast (${this.#losers.broadcastHash})`;
     if (strategy === "sortMerge") {

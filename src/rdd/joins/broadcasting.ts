@@ -77,12 +77,11 @@ export function byBroadcastHash(
   build: JoinSide,
   fetch: (job: Job) => Promise<Fetched>,
 ): Arrangement {
-  const { sides, args } = request;
+  const { sides, measured } = request;
   const streamed = sides[otherSide(build)];
   const substitute = late(async (job) => {
     const fetched = await fetch(job);
-    job.count(args.id as number, `${build}Rows`, fetched.rows);
-    job.count(args.id as number, `${build}Bytes`, fetched.bytes);
+    measured[build] = { rows: fetched.rows, bytes: fetched.bytes };
     return withBroadcast(request, build, streamed, fetched)(broadcastHashJoin, {});
   });
   const spec: NodeSpec = {

@@ -8,8 +8,8 @@ function planOf({ plan, reason, losers }: Decision): JoinPlan {
   return { ...plan, reason, losers };
 }
 
-function traceOf({ args, type, sides }: JoinRequest): JoinTrace {
-  return { id: args.id as number, type, sides, plan: undefined, rehearsal: undefined };
+function traceOf({ args, type, sides, measured }: JoinRequest): JoinTrace {
+  return { id: args.id as number, type, sides, measured, plan: undefined, rehearsal: undefined };
 }
 
 /** A join whose strategy is known at the call. */
@@ -26,12 +26,12 @@ export function decidedByJob(
   request: JoinRequest,
   className: string,
   partitions: () => number,
-  decide: (job: Job) => Promise<Decision>,
+  decide: (job: Job, isRehearsal: boolean) => Promise<Decision>,
 ): Node {
   const { call, sides } = request;
-  const join: JoinTrace = { ...traceOf(request), rehearsal: late(async (job) => planOf(await decide(job))) };
+  const join: JoinTrace = { ...traceOf(request), rehearsal: late(async (job) => planOf(await decide(job, true))) };
   const substitute = late(async (job) => {
-    const decision = await decide(job);
+    const decision = await decide(job, false);
     join.plan = planOf(decision);
     return call.hiddenNode(resized(call, decision.spec, partitions));
   });

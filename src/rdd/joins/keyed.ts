@@ -52,7 +52,7 @@ export function joinByKey<V, W>(
     throw call.refuse("give either partitioner or numPartitions, not both.");
   const target = isPlainObject(how) ? (options.partitioner ?? numPartitions) : (how as ShuffleTarget | undefined);
   const args = { id: uniqueId(), type, where: where && call.fn<Condition>(where) };
-  const request: JoinRequest = { call, type, sides: { left, right }, build, args };
+  const request: JoinRequest = { call, type, sides: { left, right }, build, args, measured: {} };
   if (strategy !== "auto") refuseImpossible(request, strategy, STRATEGIES);
   if (strategy === "broadcastHash") return broadcastHash(request, options.partitioner, numPartitions);
 
@@ -71,7 +71,9 @@ export function joinByKey<V, W>(
       return settledJoin(request, bySortMerge(request, meetAt(request, partitioner)), ASKED);
     case "auto": {
       const meeting = meetAt(request, partitioner);
-      return decidedByJob(request, "AutoJoinRDD", partitions, (job) => new AutoPlanner(request, meeting, job).decide());
+      return decidedByJob(request, "AutoJoinRDD", partitions, (job, isRehearsal) =>
+        new AutoPlanner(request, meeting, job, isRehearsal).decide(),
+      );
     }
     case "partialBroadcast":
       return decidedByJob(request, "PartialBroadcastJoinRDD", partitions, async (job) => {

@@ -41,7 +41,7 @@ export function joinOn(
   });
   const { type = "inner", strategy = "auto", build } = options;
   const args = { id: uniqueId(), type, where: call.fn<Condition>(condition, "the condition") };
-  const request: JoinRequest = { call, type, sides: { left, right }, build, args };
+  const request: JoinRequest = { call, type, sides: { left, right }, build, args, measured: {} };
   if (strategy !== "auto") refuseImpossible(request, strategy, STRATEGIES);
   const className = {
     auto: "AutoJoinRDD",
@@ -80,13 +80,7 @@ async function decide(request: JoinRequest, asked: KeylessStrategy | "auto", job
     shufflePartitions: 1,
   };
   const { build } = chooseJoin({ ...question, broadcastThreshold: threshold });
-  for (const [side, { rows, bytes }] of [
-    ["left", left],
-    ["right", right],
-  ] as const) {
-    job.count(request.args.id as number, `${side}Rows`, rows);
-    job.count(request.args.id as number, `${side}Bytes`, bytes);
-  }
+  Object.assign(request.measured, { left, right });
 
   const limit =
     threshold < 0

@@ -1,6 +1,6 @@
 import type { Shippable } from "../../graph/compute.js";
 import type { JoinPlan, JoinSide, JoinType, Preparation, Strategy } from "../../graph/join-plan.js";
-import type { Edge, NarrowEdge, Node, NodeSpec, Read } from "../../graph/node.js";
+import type { Edge, JoinTrace, NarrowEdge, Node, NodeSpec, Read } from "../../graph/node.js";
 import type { JoinArgs } from "../../join/join-args.js";
 import { buildableSides } from "../../join/join-type.js";
 import { describePartitioner } from "../../partitioner/partitioner.js";
@@ -14,6 +14,7 @@ export interface JoinRequest {
   readonly sides: Readonly<Record<JoinSide, Node>>;
   readonly build: JoinSide | undefined;
   readonly args: Shippable<JoinArgs>;
+  readonly measured: JoinTrace["measured"];
 }
 
 /** A strategy applied to a request: the node that it makes, and what it will do. */
