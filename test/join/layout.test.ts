@@ -8,12 +8,15 @@ const three = new HashPartitioner(3);
 onEveryExecutor("what a join does to its sides", (sc) => {
   const side = (count) => sc.parallelize(pairsUpTo(count).reverse(), 2);
 
-  test.each(["cogroup", "shuffleHash", "sortMerge"])("%s keeps a shared partitioner, with no shuffle", async (strategy) => {
-    const [left, right] = [side(20).partitionBy(three), side(10).partitionBy(three)];
-    await Promise.all([left.count(), right.count()]);
-    const joined = left.join(right, { strategy });
-    expect([await joined.count(), joined.partitioner, shuffledBytes(sc)]).toEqual([10, three, 0]);
-  });
+  test.each(["cogroup", "shuffleHash", "sortMerge"])(
+    "%s keeps a shared partitioner, with no shuffle",
+    async (strategy) => {
+      const [left, right] = [side(20).partitionBy(three), side(10).partitionBy(three)];
+      await Promise.all([left.count(), right.count()]);
+      const joined = left.join(right, { strategy });
+      expect([await joined.count(), joined.partitioner, shuffledBytes(sc)]).toEqual([10, three, 0]);
+    },
+  );
 
   test("broadcastHash keeps the streamed side's partitioner only", () => {
     const join = (build) => side(20).partitionBy(three).join(side(10), { strategy: "broadcastHash", build });
@@ -27,7 +30,10 @@ onEveryExecutor("what a join does to its sides", (sc) => {
 
   test("sortMerge does not sort a sorted side again, unless it is shuffled", async () => {
     const sorted = side(20).repartitionAndSortWithinPartitions(three);
-    for (const [numPartitions, step] of [[undefined, "Already in key order"], [2, "Sort by key"]]) {
+    for (const [numPartitions, step] of [
+      [undefined, "Already in key order"],
+      [2, "Sort by key"],
+    ]) {
       const joined = sorted.join(side(10), { strategy: "sortMerge", numPartitions });
       expect(await joined.explain()).toMatch(new RegExp(`left: ${step}.*right: Sort by key`, "s"));
       expect(await joined.count()).toBe(10);
@@ -41,41 +47,56 @@ onEveryExecutor("what a join does to its sides", (sc) => {
     }
   });
 
-  test.each(["broadcastHash", "auto", "joinOn"])("a broadcast value changed in one job is fresh in the next: %s", async (strategy) => {
-    const [left, right] = [sc.parallelize([[1, 1]], 1), sc.parallelize([[1, { visits: 0 }]], 1)];
-    const values =
-      strategy === "joinOn"
-        ? left.joinOn(right, () => true, { build: "right" }).map(([, [, value]]) => value)
-        : left.leftOuterJoin(right, { strategy }).map(([, [, value]]) => value);
-    const visits = values.map((value) => ++value.visits);
-    for (let job = 0; job < 3; job++) expect(await visits.collect()).toEqual([1]);
-  });
-
-  test.each(["cogroup", "broadcastHash", "shuffleHash", "sortMerge", "partialBroadcast", "auto", "cartesian", "broadcastNestedLoop"])(
-    "lastJob.joins has the figures of %s, in every job",
+  test.each(["broadcastHash", "auto", "joinOn"])(
+    "a broadcast value changed in one job is fresh in the next: %s",
     async (strategy) => {
-      const joined = ["cartesian", "broadcastNestedLoop"].includes(strategy)
-        ? side(200).joinOn(side(10), ([a], [b]) => a === b, { strategy })
-        : side(200).join(side(10), { strategy });
-      for (const job of ["first", "second"]) {
-        await joined.count();
-        const [ran] = sc.lastJob.joins;
-        expect(ran, job).toMatchObject({ type: "inner", leftRows: 200, rightRows: 10, outputRows: 10 });
-        expect(ran.leftBytes).toBeGreaterThan(ran.rightBytes);
-        expect(ran.rightBytes).toBeGreaterThan(0);
-        expect(ran.buildMs).toBeGreaterThanOrEqual(0);
-      }
+      const [left, right] = [sc.parallelize([[1, 1]], 1), sc.parallelize([[1, { visits: 0 }]], 1)];
+      const values =
+        strategy === "joinOn"
+          ? left.joinOn(right, () => true, { build: "right" }).map(([, [, value]]) => value)
+          : left.leftOuterJoin(right, { strategy }).map(([, [, value]]) => value);
+      const visits = values.map((value) => ++value.visits);
+      for (let job = 0; job < 3; job++) expect(await visits.collect()).toEqual([1]);
     },
   );
 
+  test.each([
+    "cogroup",
+    "broadcastHash",
+    "shuffleHash",
+    "sortMerge",
+    "partialBroadcast",
+    "auto",
+    "cartesian",
+    "broadcastNestedLoop",
+  ])("lastJob.joins has the figures of %s, in every job", async (strategy) => {
+    const joined = ["cartesian", "broadcastNestedLoop"].includes(strategy)
+      ? side(200).joinOn(side(10), ([a], [b]) => a === b, { strategy })
+      : side(200).join(side(10), { strategy });
+    for (const job of ["first", "second"]) {
+      await joined.count();
+      const [ran] = sc.lastJob.joins;
+      expect(ran, job).toMatchObject({ type: "inner", leftRows: 200, rightRows: 10, outputRows: 10 });
+      expect(ran.leftBytes).toBeGreaterThan(ran.rightBytes);
+      expect(ran.rightBytes).toBeGreaterThan(0);
+      expect(ran.buildMs).toBeGreaterThanOrEqual(0);
+    }
+  });
+
   test("lastJob.joins lists every join", async () => {
     await side(9).join(side(5), { strategy: "sortMerge" }).leftAntiJoin(side(2), { strategy: "auto" }).count();
-    expect(sc.lastJob.joins.map(({ strategy, outputRows }) => [strategy, outputRows]).sort()).toEqual([["broadcastHash", 3], ["sortMerge", 5]]);
+    expect(sc.lastJob.joins.map(({ strategy, outputRows }) => [strategy, outputRows]).sort()).toEqual([
+      ["broadcastHash", 3],
+      ["sortMerge", 5],
+    ]);
   });
 
   test("explain draws the plan, with its reasons", async () => {
     const totals = side(20).reduceByKey((a, b) => a + b, 2);
-    const plan = await totals.join(side(10), { strategy: "sortMerge" }).leftOuterJoin(side(5), { strategy: "auto" }).explain();
+    const plan = await totals
+      .join(side(10), { strategy: "sortMerge" })
+      .leftOuterJoin(side(5), { strategy: "auto" })
+      .explain();
     const steady = plan.replace(/ at \S+:\d+/g, "").replace(/is \d+ B/, "is N B");
     await expect(`${steady}\n`).toMatchFileSnapshot("explained.txt");
   });

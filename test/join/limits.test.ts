@@ -21,7 +21,9 @@ describe.each(MASTERS)("limits of a broadcast on %s", (master) => {
       code: "RDD_BROADCAST_TOO_LARGE",
       message: expect.stringMatching(/at least [\d.]+ ?KB.*maxBroadcastSize.*"shuffleHash", "sortMerge", "cogroup"/s),
     });
-    await expect(large().joinOn(large(), sameKey, { strategy: "broadcastNestedLoop" }).count()).rejects.toThrow(/"cartesian"/);
+    await expect(large().joinOn(large(), sameKey, { strategy: "broadcastNestedLoop" }).count()).rejects.toThrow(
+      /"cartesian"/,
+    );
   });
 
   test("too slow a side fails likewise", async () => {
@@ -64,13 +66,18 @@ describe.each(MASTERS)("limits of a broadcast on %s", (master) => {
 describe("refusals at the call", () => {
   const side = contextOn("inline").parallelize(pairsUpTo(2));
 
-  test.each(["broadcastHash", "partialBroadcast", "shuffleHash"])("%s names those that can serve instead", (strategy) => {
-    for (const type of TYPES) {
-      for (const build of BOTH.filter((each) => !buildable(strategy, type).includes(each))) {
-        expect(() => side[METHODS[type]](side, { strategy, build })).toThrow(new RegExp(`"${strategy}" cannot.*${type}.*These can: .*"sortMerge"`));
+  test.each(["broadcastHash", "partialBroadcast", "shuffleHash"])(
+    "%s names those that can serve instead",
+    (strategy) => {
+      for (const type of TYPES) {
+        for (const build of BOTH.filter((each) => !buildable(strategy, type).includes(each))) {
+          expect(() => side[METHODS[type]](side, { strategy, build })).toThrow(
+            new RegExp(`"${strategy}" cannot.*${type}.*These can: .*"sortMerge"`),
+          );
+        }
       }
-    }
-  });
+    },
+  );
 
   test.each([
     [() => side.fullOuterJoin(side, { strategy: "broadcastHash" }), /cannot serve a fullOuter join/],
@@ -79,7 +86,10 @@ describe("refusals at the call", () => {
     [() => side.join(side, { where: true }), /where.*function/],
     [() => side.join(side, { stratgy: "auto" }), /stratgy/],
     [() => side.join(side, { numPartitions: 2, partitioner: new HashPartitioner(2) }), /not both/],
-    [() => side.joinOn(side, sameKey, { type: "leftOuter", strategy: "cartesian" }), /These can: "broadcastNestedLoop"/],
+    [
+      () => side.joinOn(side, sameKey, { type: "leftOuter", strategy: "cartesian" }),
+      /These can: "broadcastNestedLoop"/,
+    ],
     [() => side.joinOn(side, sameKey, { type: "cross" }), /type.*leftAnti/],
     [() => side.joinOn(side), /condition/],
   ])("bad options, case %#", (call, message) => expect(call).toThrow(message));

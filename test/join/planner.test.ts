@@ -18,8 +18,16 @@ describe.each(MASTERS)('"auto" on %s', (master) => {
 
   test("broadcasts the side that a filter makes small, and shuffles nothing", async () => {
     const [large, small] = [table(sc, 2000), table(sc, 2000).filter(([n]) => n < 10)];
-    expect(await run(sc, large.join(small, auto))).toMatchObject({ rows: 10, strategy: "broadcastHash", build: "right" });
-    expect(await run(sc, small.join(large, auto))).toMatchObject({ rows: 10, strategy: "broadcastHash", build: "left" });
+    expect(await run(sc, large.join(small, auto))).toMatchObject({
+      rows: 10,
+      strategy: "broadcastHash",
+      build: "right",
+    });
+    expect(await run(sc, small.join(large, auto))).toMatchObject({
+      rows: 10,
+      strategy: "broadcastHash",
+      build: "left",
+    });
     expect(shuffledBytes(sc)).toBe(0);
   });
 
@@ -29,11 +37,16 @@ describe.each(MASTERS)('"auto" on %s', (master) => {
   });
 
   test("does not broadcast a small side whose unmatched rows are kept", async () => {
-    expect(await run(sc, table(sc, 5).leftOuterJoin(table(sc, 2000), auto))).toMatchObject({ rows: 5, strategy: "sortMerge" });
+    expect(await run(sc, table(sc, 5).leftOuterJoin(table(sc, 2000), auto))).toMatchObject({
+      rows: 5,
+      strategy: "sortMerge",
+    });
   });
 
   test("does not trust a small source through a flatMap", async () => {
-    const grown = sc.parallelize([2000], 1).flatMap((length) => Array.from({ length }, (_, n) => [n, `${n}`.repeat(30)]));
+    const grown = sc
+      .parallelize([2000], 1)
+      .flatMap((length) => Array.from({ length }, (_, n) => [n, `${n}`.repeat(30)]));
     expect(await run(sc, table(sc, 2000).join(grown, auto))).toMatchObject({ rows: 2000, strategy: "sortMerge" });
   });
 
@@ -81,7 +94,11 @@ describe.each(MASTERS)('"auto" on %s', (master) => {
 
   test("spreads a hot key over the tasks", async () => {
     const skewed = table(sc, 8000).map(([n, value]) => [n % 2 === 0 ? 0 : n, value]);
-    const sizes = await skewed.join(table(sc, 8000), { ...auto, numPartitions: 4 }).glom().map((rows) => rows.length).collect();
+    const sizes = await skewed
+      .join(table(sc, 8000), { ...auto, numPartitions: 4 })
+      .glom()
+      .map((rows) => rows.length)
+      .collect();
     expect(sc.lastJob.joins).toMatchObject([{ strategy: "partialBroadcast", build: "right", outputRows: 8000 }]);
     expect(Math.max(...sizes)).toBeLessThanOrEqual(1.5 * (8000 / 4));
   });
@@ -140,6 +157,10 @@ describe.each(MASTERS)('"auto" on %s', (master) => {
   test("a keyless join of two large sides is a cartesian product, if that can serve", async () => {
     const joinOn = (type) => table(sc, 300).joinOn(table(sc, 400), ([a], [b]) => a === b, { type });
     expect(await run(sc, joinOn("inner"))).toMatchObject({ rows: 300, strategy: "cartesian" });
-    expect(await run(sc, joinOn("leftOuter"))).toMatchObject({ rows: 300, strategy: "broadcastNestedLoop", build: "right" });
+    expect(await run(sc, joinOn("leftOuter"))).toMatchObject({
+      rows: 300,
+      strategy: "broadcastNestedLoop",
+      build: "right",
+    });
   });
 });

@@ -10,7 +10,14 @@ export const METHODS = {
 export const TYPES = Object.keys(METHODS);
 export const BOTH = ["left", "right"];
 
-const BROADCASTABLE = { inner: BOTH, leftOuter: ["right"], rightOuter: ["left"], fullOuter: [], leftSemi: ["right"], leftAnti: ["right"] };
+const BROADCASTABLE = {
+  inner: BOTH,
+  leftOuter: ["right"],
+  rightOuter: ["left"],
+  fullOuter: [],
+  leftSemi: ["right"],
+  leftAnti: ["right"],
+};
 
 export const isFilter = (type: string) => type === "leftSemi" || type === "leftAnti";
 

@@ -2,9 +2,20 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { chooseJoin } from "../../src/join/selection.js";
 
-const recorded = JSON.parse(readFileSync(new URL("join-choices.json", import.meta.url), "utf8"));
-const HINTS = { broadcast: "broadcast", merge: "merge", shuffle_hash: "shuffleHash", shuffle_replicate_nl: "replicate" };
-const STRATEGIES = { BHJ: "broadcastHash", SHJ: "shuffleHash", SMJ: "sortMerge", CP: "cartesian", BNLJ: "broadcastNestedLoop" };
+const recorded = JSON.parse(readFileSync(new URL("fixtures/join-choices.json", import.meta.url), "utf8"));
+const HINTS = {
+  broadcast: "broadcast",
+  merge: "merge",
+  shuffle_hash: "shuffleHash",
+  shuffle_replicate_nl: "replicate",
+};
+const STRATEGIES = {
+  BHJ: "broadcastHash",
+  SHJ: "shuffleHash",
+  SMJ: "sortMerge",
+  CP: "cartesian",
+  BNLJ: "broadcastNestedLoop",
+};
 const SIDES = { L: "left", R: "right" };
 
 test("the rule makes every choice that Spark SQL's planner made", () => {
@@ -23,7 +34,10 @@ test("the rule makes every choice that Spark SQL's planner made", () => {
         shufflePartitions: recorded.shufflePartitions,
       };
       const [strategy, side] = choice.split(":");
-      expect(chooseJoin(question), JSON.stringify(question)).toEqual({ strategy: STRATEGIES[strategy], build: SIDES[side] });
+      expect(chooseJoin(question), JSON.stringify(question)).toEqual({
+        strategy: STRATEGIES[strategy],
+        build: SIDES[side],
+      });
       checked++;
     }
   }

@@ -34,15 +34,26 @@ const keeping = (run: Operator["run"]): Operator => ({ run, model: unchanged });
 /** An operator that arrays have too. */
 const likeArrays = (apply): Operator => ({ run: apply, model: apply });
 
-function joining(method: string, keeps: { left?: boolean; right?: boolean }): Operator {
+function joining(method: string, keeps: { left?: boolean; right?: boolean }, strategies?: string[]): Operator {
+  const how = (n: number) =>
+    strategies ? { strategy: strategies[n % strategies.length], numPartitions: target(n) } : target(n);
   const orMissing = (values: number[], isKept = false) => (values.length === 0 && isKept ? [undefined] : values);
   return {
-    run: (rdd, other, n) => rdd[method](other, target(n)).mapValues(([left, right]) => mix(left, right)),
+    run: (rdd, other, n) => rdd[method](other, how(n)).mapValues(([left, right]) => mix(left, right)),
     model: (rows, other) =>
       keysOf([...rows, ...other]).flatMap((key) => {
         const rights = orMissing(valuesOf(other, key), keeps.left);
         return orMissing(valuesOf(rows, key), keeps.right).flatMap((l) => rights.map((r): Row => [key, mix(l, r)]));
       }),
+  };
+}
+
+function filtering(method: string, keepsMatched: boolean): Operator {
+  const strategies = ["broadcastHash", "shuffleHash", "sortMerge", "partialBroadcast"];
+  return {
+    run: (rdd, other, n) => rdd[method](other, { strategy: strategies[n - 1], where: (left, right) => left < right }),
+    model: (rows, other) =>
+      rows.filter(([key, left]) => valuesOf(other, key).some((right) => left < right) === keepsMatched),
   };
 }
 
@@ -105,6 +116,25 @@ export const OPERATORS: Record<string, Operator> = {
   leftOuterJoin: joining("leftOuterJoin", { left: true }),
   rightOuterJoin: joining("rightOuterJoin", { right: true }),
   fullOuterJoin: joining("fullOuterJoin", { left: true, right: true }),
+  broadcastHashJoin: joining("join", {}, ["broadcastHash"]),
+  sortMergeJoin: joining("join", {}, ["sortMerge"]),
+  autoJoin: joining("leftOuterJoin", { left: true }, ["auto"]),
+  partialBroadcastJoin: joining("rightOuterJoin", { right: true }, ["partialBroadcast"]),
+  shuffledFullJoin: joining("fullOuterJoin", { left: true, right: true }, ["shuffleHash", "sortMerge", "auto"]),
+  leftSemiJoin: filtering("leftSemiJoin", true),
+  leftAntiJoin: filtering("leftAntiJoin", false),
+  joinOn: {
+    run: (rdd, other, n) =>
+      rdd
+        .joinOn(other.coalesce(2), ([, left], [, right]) => left % 7 === right % 7, {
+          strategy: n > 2 ? "cartesian" : "auto",
+        })
+        .map(([[key, left], [, right]]) => [key, mix(left, right)]),
+    model: (rows, other) =>
+      rows.flatMap(([key, left]) =>
+        other.filter(([, right]) => left % 7 === right % 7).map(([, right]): Row => [key, mix(left, right)]),
+      ),
+  },
   distinct: { run: (rdd, _, n) => rdd.distinct(target(n)), model: unique },
   groupBy: {
     run: (rdd, _, n) => rdd.groupBy(([key]) => key, target(n)).mapValues((rows) => rows.length),

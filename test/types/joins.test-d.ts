@@ -38,7 +38,9 @@ expectTypeOf(rowOf(words.joinOn(numbers, (word, n) => word.length < n))).toEqual
 expectTypeOf(rowOf(words.joinOn(numbers, fits, { strategy: "cartesian" }))).toEqualTypeOf<[string, number]>();
 expectTypeOf(rowOf(words.joinOn(numbers, fits, { type: "leftOuter" }))).toEqualTypeOf<[string, number | undefined]>();
 expectTypeOf(rowOf(words.joinOn(numbers, fits, { type: "rightOuter" }))).toEqualTypeOf<[string | undefined, number]>();
-expectTypeOf(rowOf(words.joinOn(numbers, fits, { type: "fullOuter" }))).toEqualTypeOf<[string | undefined, number | undefined]>();
+expectTypeOf(rowOf(words.joinOn(numbers, fits, { type: "fullOuter" }))).toEqualTypeOf<
+  [string | undefined, number | undefined]
+>();
 expectTypeOf(rowOf(words.joinOn(numbers, fits, { type: "leftSemi" }))).toEqualTypeOf<string>();
 expectTypeOf(rowOf(words.joinOn(numbers, fits, { type: "leftAnti" }))).toEqualTypeOf<string>();
 // @ts-expect-error the sides are the other way round
