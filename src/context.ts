@@ -13,6 +13,7 @@ import { RDD } from "./rdd/rdd.js";
 import type { Row } from "./rdd/types.js";
 import type { JobRecord } from "./scheduler/job-record.js";
 import { Scheduler } from "./scheduler/scheduler.js";
+import { ScratchFolder } from "./storage/scratch-folder.js";
 import { callSite } from "./support/call-site.js";
 import type { Check } from "./support/checks.js";
 
@@ -32,13 +33,14 @@ export class Context {
   readonly #settings: Settings;
   readonly #scheduler: Scheduler;
   readonly #engine: Engine;
+  readonly #folders = new Map<string, ScratchFolder>();
 
   /** Starts the workers, so that they are ready by the first action. */
   constructor(options?: ContextOptions) {
     const settings = resolveOptions(callSite("Context", 1), options);
     this.#settings = settings;
-    this.#scheduler = new Scheduler(new LocalExecutor(settings), settings.isInline);
-    this.#engine = newEngine(this.#scheduler, settings);
+    this.#scheduler = new Scheduler(new LocalExecutor(settings), settings);
+    this.#engine = newEngine(this.#scheduler, settings, this.#folders);
   }
 
   /**
@@ -175,11 +177,25 @@ export class Context {
   }
 
   /**
+   * Stops every running job, even one whose task is in a busy loop on a worker. Their actions reject with the code
+   * `RDD_CANCELLED`, and the context stays usable.
+   * @example
+   * const endless = sc.range(0, 1e15).count().catch((error) => error.code);
+   * sc.cancelAllJobs();
+   * await endless; // "RDD_CANCELLED"
+   * @group Context
+   */
+  cancelAllJobs(): void {
+    this.#scheduler.cancelAllJobs();
+  }
+
+  /**
    * Ends the workers and removes the scratch files. Running jobs reject, and so do later ones.
    * @group Context
    */
-  stop(): Promise<void> {
-    return this.#scheduler.stop();
+  async stop(): Promise<void> {
+    await this.#scheduler.stop();
+    for (const folder of this.#folders.values()) folder.remove();
   }
 
   /**
@@ -204,13 +220,19 @@ export class Context {
   }
 }
 
-function newEngine(jobs: Scheduler, settings: Settings): Engine {
+function newEngine(jobs: Scheduler, settings: Settings, folders: Map<string, ScratchFolder>): Engine {
   const warned = new Set<string>();
   let nodes = 0;
   return {
     jobs,
     settings,
     nextNodeId: () => nodes++,
+    privateFolder(parent) {
+      const folder = folders.get(parent) ?? new ScratchFolder(parent);
+      folders.set(parent, folder);
+      folder.guard();
+      return folder.place.path;
+    },
     warn(message) {
       if (!warned.has(message)) console.warn(`rdd-ts: ${message}`);
       warned.add(message);

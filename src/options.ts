@@ -1,9 +1,11 @@
 import { availableParallelism, tmpdir, totalmem } from "node:os";
 import type { LocalSettings } from "./executor/local/local-executor.js";
 import type { EngineSettings } from "./rdd/call.js";
+import type { SchedulerSettings } from "./scheduler/scope.js";
 import { MB, parseBytes } from "./support/bytes.js";
 import { aBoolean, aName, aPositiveCount, aSize, type Check, checkArgument, checkOptions } from "./support/checks.js";
 import type { CallSite } from "./support/errors.js";
+import { heapLimit } from "./support/heap.js";
 
 /**
  * Options of a {@link Context}. None is needed.
@@ -35,13 +37,18 @@ export interface ContextOptions {
   readonly preferSortMergeJoin?: boolean | undefined;
   /** How long a join may take to compute the side that it broadcasts. The default is 300,000. */
   readonly broadcastTimeoutMs?: number | undefined;
-  /** The most that a broadcast may encode to. The default is an eighth of a worker's share of `memory`, and at least 32 MB. */
+  /** The most that a broadcast may encode to. The default is an eighth of a worker's share of `memory` or 32 MB,
+   * whichever is more, up to a sixteenth of the heap. */
   readonly maxBroadcastSize?: number | string | undefined;
+  /** The most that an action such as `collect` may bring to the driver, encoded. The default is 1 GB. */
+  readonly maxResultSize?: number | string | undefined;
+  /** Where {@link RDD.checkpoint} writes. The files are removed when the context stops. */
+  readonly checkpointDir?: string | undefined;
   /** Set to `false` to keep the terminal free of progress lines. */
   readonly progress?: boolean | undefined;
 }
 
-export interface Settings extends EngineSettings, LocalSettings {
+export interface Settings extends EngineSettings, LocalSettings, SchedulerSettings {
   readonly master: string;
 }
 
@@ -66,6 +73,8 @@ const CHECKS: Record<keyof ContextOptions, Check> = {
   preferSortMergeJoin: aBoolean,
   broadcastTimeoutMs: aPositiveCount,
   maxBroadcastSize: aSize,
+  maxResultSize: aSize,
+  checkpointDir: aName,
   progress: aBoolean,
 };
 
@@ -87,7 +96,11 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
     autoBroadcastJoinThreshold: parseBytes(autoBroadcastJoinThreshold) ?? -1,
     preferSortMergeJoin: options.preferSortMergeJoin ?? true,
     broadcastTimeoutMs: options.broadcastTimeoutMs ?? 300_000,
-    maxBroadcastSize: parseBytes(options.maxBroadcastSize) ?? Math.max(32 * MB, memory / Math.max(1, threads) / 8),
+    maxBroadcastSize:
+      parseBytes(options.maxBroadcastSize) ??
+      Math.min(heapLimit() / 16, Math.max(32 * MB, memory / Math.max(1, threads) / 8)),
+    maxResultSize: parseBytes(options.maxResultSize) ?? 1024 * MB,
+    checkpointDir: options.checkpointDir,
     stayingClosures: options.strictClosures ? "refuse" : threads === 0 ? "allow" : "warn",
   };
 }

@@ -1,5 +1,6 @@
 import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
 import type { ClassDefinition } from "../closure/classes.js";
+import type { CacheUsage } from "../graph/job.js";
 import type { Shipped } from "../graph/shipped.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import type { Counters } from "../support/counters.js";
@@ -12,6 +13,8 @@ export interface Executor {
   broadcast(id: number, bytes: Uint8Array): Promise<void>;
   /** Lets go of a stage's output or of a broadcast. */
   release(id: number): Promise<void>;
+  /** How much of a cache stage is held now, and where, if the executor knows. */
+  usage?(id: number): CacheUsage | undefined;
   stop(): Promise<void>;
 }
 
@@ -42,8 +45,8 @@ export type TaskInput =
 export type StageOutput =
   | { readonly kind: "shuffle"; readonly partitions: number }
   | { readonly kind: "cache"; readonly level: StorageLevel }
-  /** Past `maxBytes` in all, the stage fails with {@link overLimit}. */
-  | { readonly kind: "result"; readonly maxBytes?: number }
+  /** The stage fails as soon as its tasks together pass the limit. */
+  | { readonly kind: "result"; readonly limit?: ResultSize }
   /** The blocks of its one task go to `push`, each once and in order. The task should not run far ahead of it. */
   | { readonly kind: "stream"; readonly push: PushBlock };
 
@@ -52,8 +55,11 @@ export type PushBlock = (block: Uint8Array, classes: readonly ClassDefinition[])
 export interface StageOutcome {
   /** One for each task, in order. */
   readonly reports: readonly TaskReport[];
+  readonly failedAttempts?: number;
+  /** How many tasks of each earlier stage had to run again. */
+  readonly recomputed?: ReadonlyMap<number, number>;
   /** For a result stage, each task's blocks. They can be read until the stage is released. */
-  readonly results?: readonly Iterable<Uint8Array>[];
+  readonly results?: readonly Iterable<Uint8Array>[] | undefined;
 }
 
 export interface TaskReport {
@@ -61,6 +67,8 @@ export interface TaskReport {
   /** Bytes and rows written: for each partition of a shuffle, and otherwise one figure. */
   readonly bytes: Float64Array;
   readonly rows: Float64Array;
+  /** About what its rows take once they are decoded. */
+  readonly heapBytes: number;
   readonly spilledBytes: number;
   readonly accumulators: AccumulatorUpdates;
   readonly counters: Counters;
@@ -69,9 +77,15 @@ export interface TaskReport {
   readonly milliseconds: number;
 }
 
+export interface ResultSize {
+  readonly bytes: number;
+  readonly heapBytes: number;
+}
+
 /** Whoever set the limit says what it means. The cause is the number of bytes that were seen. */
-export function overLimit(bytes: number): Refusal {
-  return new Refusal("RDD_OVER_LIMIT", "the result is over its limit", { cause: bytes });
+export function refuseOverLimit(size: ResultSize, limit: ResultSize | undefined): void {
+  if (limit === undefined || (size.bytes <= limit.bytes && size.heapBytes <= limit.heapBytes)) return;
+  throw new Refusal("RDD_OVER_LIMIT", "the result is over its limit", { cause: size.bytes });
 }
 
 export function bytesOverLimit(error: unknown): number | undefined {

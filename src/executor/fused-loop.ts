@@ -39,6 +39,8 @@ export function* fuse(
       yield item;
       continue;
     }
+    const breath = task.pulse();
+    if (breath) yield breath;
     const form = formOf(item);
     const isReady = form === consumer.form || (consumer.form === "either" && (form === "rows" || form === "pairs"));
     if (isReady && steps.length === 0) {
@@ -46,7 +48,12 @@ export function* fuse(
       continue;
     }
     loops[form] ??= compileFor<Loop>(functions, loopSource(form, kinds, consumer.form));
-    yield* loops[form](item, functions, faults, pace);
+    // One item can be a whole partition, such as a generator's.
+    for (const batch of loops[form](item, functions, faults, pace)) {
+      yield batch;
+      const breath = task.pulse();
+      if (breath) yield breath;
+    }
   }
 }
 

@@ -4,6 +4,7 @@ import { type Revived, revive } from "../closure/revive.js";
 import type { StepKind } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import { type CallSite, Refusal } from "../support/errors.js";
+import type { ResultSize } from "./executor.js";
 import { blame } from "./task-failure.js";
 
 /** A stage as flat data. Its parts refer to each other by index. */
@@ -25,7 +26,7 @@ export interface PlanValue {
 
 export interface PlanOutput {
   readonly site: CallSite;
-  readonly maxBytes?: number | undefined;
+  readonly limit?: ResultSize | undefined;
   readonly shuffle?: { readonly partitioner: number; readonly partitions: number };
 }
 

@@ -4,10 +4,12 @@ import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { placeBy } from "../shuffle/place.js";
 import { BlockBuilder } from "../storage/block-builder.js";
-import { BATCH_ROWS, isPause } from "../support/batch.js";
+import type { BlockFile } from "../storage/block-file.js";
+import { type MemorySettings, TaskMemory } from "../storage/task-memory.js";
+import { BATCH_ROWS, isPause, type Pause } from "../support/batch.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { untilAborted } from "../support/signals.js";
-import { overLimit, type PushBlock, type TaskReport } from "./executor.js";
+import { type PushBlock, refuseOverLimit, type TaskReport } from "./executor.js";
 import { Outbox } from "./outbox.js";
 import { type LoadedPlan, type Route, refuseLostWrites } from "./plan.js";
 import { RouteReader } from "./route-reader.js";
@@ -18,7 +20,11 @@ export interface TaskHost {
   readonly partition: number;
   /** Synchronous, independent and repeatable; each in the order of the tasks that wrote it. */
   readonly inputs: readonly Iterable<Uint8Array>[];
+  readonly memory: MemorySettings;
+  readonly spillFile: BlockFile;
   readonly signal: AbortSignal;
+  /** See {@link TaskContext.pulse}. A signal cannot reach a task that never waits. */
+  pulse(): Pause | undefined;
   /** The block's bytes are valid only during the call. */
   emit(partition: number, block: Uint8Array): void;
   /** For a streamed result, takes the blocks in place of `emit`. */
@@ -28,8 +34,8 @@ export interface TaskHost {
 /** A task is a pure function of a plan, a partition and input blocks. Rejects with a `TaskFailure`. */
 export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskReport> {
   const start = performance.now();
-  const { partition, signal } = host;
-  const { site, shuffle, maxBytes = Infinity } = plan.output;
+  const { partition, signal, spillFile, pulse } = host;
+  const { site, shuffle, limit } = plan.output;
   const buckets = shuffle?.partitions ?? 1;
   const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
   const accumulators: AccumulatorUpdates = new Map();
@@ -37,16 +43,20 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   const counters: Counters = new Map();
   const task: TaskContext = {
     classes,
+    memory: new TaskMemory(host.memory),
+    spillFile,
+    textRead: 0,
+    pulse,
     batchRows: BATCH_ROWS,
     signal,
     count: (id, name, amount) => addTo(counters, id, name, amount),
   };
   const outbox = host.push && new Outbox(host.push, classes, signal);
 
-  const builder = new BlockBuilder(buckets, classes, (bucket, block, rowCount) => {
+  const builder: BlockBuilder = BlockBuilder.within(task, buckets, (bucket, block, rowCount) => {
     bytes[bucket] += block.length;
     rows[bucket] += rowCount;
-    if (bytes[bucket] > maxBytes) throw overLimit(bytes[bucket]);
+    if (limit) refuseOverLimit({ bytes: bytes[0], heapBytes: builder.heapBytes }, limit);
     if (outbox) outbox.add(block);
     else host.emit(shuffle ? bucket : partition, block);
   });
@@ -77,7 +87,8 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       partition,
       bytes,
       rows,
-      spilledBytes: 0,
+      heapBytes: builder.heapBytes,
+      spilledBytes: spillFile.bytes,
       accumulators,
       counters,
       classes: classes.definitions(),

@@ -1,5 +1,6 @@
 import { types } from "node:util";
 import { pack, unpack } from "../broadcast/packed-value.js";
+import { LostBlock } from "../storage/block-file.js";
 import { type CallSite, RddError, Refusal, RowFailure, show } from "../support/errors.js";
 
 /** An error inside a task, once it is known which operator it belongs to. */
@@ -29,6 +30,8 @@ export interface FailureReport {
   readonly code: string | number | undefined;
   /** Bad input fails the same way every time, so it is not tried again. */
   readonly isRefusal: boolean;
+  /** The scratch file that could not be read, if that is what went wrong. */
+  readonly lostPath: string | undefined;
   readonly stack: string | undefined;
   readonly thrown: { readonly packed: Uint8Array } | { readonly live: unknown };
 }
@@ -37,12 +40,13 @@ export function reportFailure({ site, message, thrown }: TaskFailure, leavesThre
   const code = codeOf(thrown);
   const isRefusal = thrown instanceof Refusal;
   const stack = isError(thrown) && !isRefusal ? thrown.stack : undefined;
-  const kept = isRefusal ? thrown.cause : thrown;
+  const kept = thrown instanceof LostBlock ? undefined : isRefusal ? thrown.cause : thrown;
   return {
     site,
     message,
     code,
     isRefusal,
+    lostPath: thrown instanceof LostBlock ? thrown.path : undefined,
     stack,
     thrown: leavesThread ? { packed: packThrown(kept) } : { live: kept },
   };

@@ -1,5 +1,5 @@
 import type { Batch } from "../support/batch.js";
-import type { CallSite } from "../support/errors.js";
+import { type CallSite, Refusal } from "../support/errors.js";
 import { Late } from "./late.js";
 import type { Literal, Node, Shuffle } from "./node.js";
 
@@ -7,6 +7,8 @@ import type { Literal, Node, Shuffle } from "./node.js";
 export interface Job {
   /** Computes some partitions (by default all) and shows their batches to `visit`, in order. */
   gather(node: Node, visit: (batch: Batch, partition: number) => void, partitions?: readonly number[]): Promise<void>;
+  /** Computes every partition for its effects. Resolves to the tokens of the classes that its tasks encoded. */
+  drain(node: Node): Promise<string[]>;
   /** Shows one partition's batches as they are computed. The task waits while `visit` does. */
   stream(node: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void>;
   /** Says that the job will read a node more than once. If that would call a user's function again, its rows are kept. */
@@ -33,6 +35,11 @@ export interface Fetched {
 
 export function late<T>(find: (job: Job) => Promise<T>): Late<T> {
   return new Late(find);
+}
+
+export function resultTooLarge(how: string): Refusal {
+  const remedy = "Stream it with toLocalIterator, write it with a sink such as saveAsTextFile, or reduce it first";
+  return new Refusal("RDD_RESULT_TOO_LARGE", `the result ${how}. ${remedy}.`);
 }
 
 export interface JobRunner {

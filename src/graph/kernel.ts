@@ -1,5 +1,5 @@
 import type { Workspace } from "../storage/workspace.js";
-import type { Batch, Pairs, Rows, Stream } from "../support/batch.js";
+import type { Batch, Pairs, Pause, Rows, Stream } from "../support/batch.js";
 
 /** A user's iterable, read a row at a time by the loop that follows. */
 export interface LazyRows {
@@ -34,6 +34,8 @@ export interface TaskContext extends Workspace {
   batchRows: number;
   /** Aborts when nobody wants the task any more. */
   readonly signal: AbortSignal;
+  /** Called between batches. Throws if the task has been cancelled, and now and then returns a breath to yield. */
+  pulse(): Pause | undefined;
   /** Adds to a named figure of some operator. The job's record has the totals. */
   count(id: number, name: string, amount: number): void;
 }

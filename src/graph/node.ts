@@ -99,19 +99,21 @@ export interface NodeSpec {
   readonly compute: Compute;
 }
 
-/** One RDD of a lineage. What it computes never changes; only its name and storage level can be set later. */
+/** One RDD of a lineage. Its rows never change. It can be named and kept, and a checkpoint replaces its lineage. */
 export class Node {
   readonly id: number;
   readonly site: CallSite;
   readonly className: string;
-  readonly edges: readonly Edge[];
+  edges: readonly Edge[];
   readonly partitioner: Partitioner | undefined;
-  readonly compute: Compute;
+  compute: Compute;
   readonly isSortedByKey: boolean;
   readonly sourceBytes: (() => number) | undefined;
-  readonly join: JoinTrace | undefined;
+  join: JoinTrace | undefined;
   name: string | undefined;
   storageLevel: StorageLevel | undefined;
+  /** `pending` writes the files and gives the node that reads them. It is gone once that has happened. */
+  checkpoint: { readonly folder: string; readonly pending?: Late<Node> } | undefined;
   #partitions: number | (() => number);
 
   constructor(id: number, site: CallSite, spec: NodeSpec) {
@@ -127,6 +129,13 @@ export class Node {
     this.#partitions = spec.partitions;
     const waitsForFiles = spec.edges.length === 0 || spec.edges.some((edge) => !edge.parent.isCounted);
     if (typeof this.#partitions === "function" && !waitsForFiles) this.#partitions = this.#partitions();
+  }
+
+  replaceLineage(source: Node): void {
+    this.edges = [oneToOne(source)];
+    this.compute = { kind: "concat", reads: (partition) => [{ node: source, partition }] };
+    this.join = undefined;
+    this.checkpoint = this.checkpoint && { folder: this.checkpoint.folder };
   }
 
   /** False while the count hangs on files that have not been listed. */

@@ -1,5 +1,6 @@
 import { KeyTable } from "../keys/key-table.js";
-import type { Pairs } from "../support/batch.js";
+import { rowBytes } from "../storage/block-builder.js";
+import { BATCH_ROWS, inBatches, type Pairs, pairs } from "../support/batch.js";
 import { IdBuffer, withRoom } from "../support/int-arrays.js";
 
 export const NO_ROW = -1;
@@ -15,7 +16,14 @@ export class BuildTable {
   #last: Int32Array = new Int32Array(16);
   readonly #buffer = new IdBuffer();
 
+  #valueBytes = 0;
+
+  get bytes(): number {
+    return this.keys.bytes + 2 * this.first.byteLength + this.next.byteLength + this.#valueBytes;
+  }
+
   add({ keys, values }: Pairs): void {
+    this.#valueBytes += values.length * (4 + rowBytes({ keys: undefined, values }));
     const ids = this.#buffer.forRows(keys.length);
     let knownKeys = this.keys.size;
     this.keys.addAll(keys, ids);
@@ -31,6 +39,24 @@ export class BuildTable {
       last[id] = row;
       next[row] = NO_ROW;
     }
+  }
+
+  /** Its rows, key by key, or only those that `isWanted`. */
+  *rows(isWanted?: (row: number) => boolean): Generator<Pairs, void> {
+    let batch = pairs([], []);
+    let id = 0;
+    for (const keys of inBatches(this.keys.size, (from, to) => this.keys.keysBetween(from, to))) {
+      for (const key of keys) {
+        for (let row = this.first[id++]; row !== NO_ROW; row = this.next[row]) {
+          if (isWanted && !isWanted(row)) continue;
+          batch.keys.push(key);
+          if (batch.values.push(this.values[row]) < BATCH_ROWS) continue;
+          yield batch;
+          batch = pairs([], []);
+        }
+      }
+    }
+    yield batch;
   }
 
   /** The first row for each of `keys`, or {@link NO_ROW}. The result is valid until the buffer's next use. */

@@ -1,12 +1,8 @@
 import type { JoinSide } from "../graph/join-plan.js";
 import { defineKernel } from "../graph/kernel.js";
-import { consume, type Pairs, type Stream } from "../support/batch.js";
-import { BuildTable } from "./build-table.js";
+import { HashJoin } from "./hash-join.js";
 import type { JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
-import type { Joined } from "./join-output.js";
-import { otherSide } from "./join-type.js";
-import { probe } from "./probe.js";
 
 /**
  * Shuffle hash join. Both sides are partitioned alike, so a task needs only its own partition of each. It builds a table
@@ -20,20 +16,7 @@ export const shuffleHashJoin = defineKernel<JoinArgs & { build: JoinSide | undef
     const meter = new JoinMeter(task, args.id);
     meter.add(`${build}Builds`, 1);
     return meter.output(
-      hashJoin({ left: meter.side("left", left), right: meter.side("right", right) }, build, args, meter),
+      new HashJoin(args, task, meter).run({ left: meter.side("left", left), right: meter.side("right", right) }, build),
     );
   },
 );
-
-export function* hashJoin(
-  sides: Record<JoinSide, Stream<Pairs>>,
-  build: JoinSide,
-  args: JoinArgs,
-  meter: JoinMeter,
-): Stream<Joined> {
-  const start = performance.now();
-  const table = new BuildTable();
-  yield* consume(sides[build], (batch) => table.add(batch));
-  meter.add("buildMs", performance.now() - start);
-  yield* probe(table, build, sides[otherSide(build)], args);
-}

@@ -1,3 +1,4 @@
+import { estimateSize } from "../codec/size.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import { defineKernel, type TaskContext } from "../graph/kernel.js";
 import { compareKeys, hasNaturalOrder } from "../keys/order.js";
@@ -5,12 +6,12 @@ import { Cursor } from "../shuffle/cursor.js";
 import { ASCENDING } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
 import { RowBuffer, settled } from "../storage/row-buffer.js";
-import { expand, type Pairs, pairsWhere, type Stream } from "../support/batch.js";
+import { expand, type Pairs, pairs, pairsWhere, type Stream } from "../support/batch.js";
+import { HashJoin } from "./hash-join.js";
 import { conditionFrom, type JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
 import { type Joined, JoinOutput } from "./join-output.js";
 import { aloneIf, isFilter, otherSide } from "./join-type.js";
-import { hashJoin } from "./shuffle-hash.js";
 
 export interface SortMergeArgs extends JoinArgs {
   isSorted: Record<JoinSide, boolean>;
@@ -30,11 +31,13 @@ export const sortMergeJoin = defineKernel<SortMergeArgs, "pairs">(
       const start = performance.now();
       for (const [index, side] of (["left", "right"] as const).entries()) {
         const rows = withOrder(meter.side(side, inputs[index]), unordered[side]);
-        cursors[side] = new Cursor(yield* settled(args.isSorted[side] ? rows : sort(rows, ASCENDING), task));
+        cursors[side] = new Cursor(yield* settled(args.isSorted[side] ? rows : sort(rows, ASCENDING, task), task));
       }
       meter.add("buildMs", performance.now() - start);
-      yield* meter.output(merge(cursors[otherSide(args.held)] as Cursor, cursors[args.held] as Cursor, args, task));
-      yield* meter.output(hashJoin(unordered, "right", args, meter));
+      yield* meter.output(
+        merge(cursors[otherSide(args.held)] as Cursor, cursors[args.held] as Cursor, args, task, meter),
+      );
+      yield* meter.output(new HashJoin(args, task, meter).run(unordered, "right"));
     } finally {
       cursors.left?.close();
       cursors.right?.close();
@@ -55,9 +58,11 @@ function withOrder(input: Stream<Pairs>, unordered: RowBuffer<Pairs>): Stream<Pa
 function* merge(
   streamed: Cursor,
   held: Cursor,
-  { type, where, held: heldSide }: SortMergeArgs,
-  _task: TaskContext,
+  args: SortMergeArgs,
+  task: TaskContext,
+  meter: JoinMeter,
 ): Stream<Joined> {
+  const { type, where, held: heldSide } = args;
   const streamedSide = otherSide(heldSide);
   const [streamedAlone, heldAlone] = [aloneIf(type, streamedSide), aloneIf(type, heldSide)];
   const emitsMatches = !isFilter(type);
@@ -78,7 +83,13 @@ function* merge(
     }
     const { key } = held;
     const group: unknown[] = [];
-    for (; !held.isDone && compareKeys(held.key, key) === 0; held.advance()) group.push(held.value);
+    if (!readGroup(held, group, task.memory.limit / 8)) {
+      // A hash join can spill, and can hold the other side's rows for this key in their place.
+      const rowsOf = (side: JoinSide): Iterable<Pairs> => (side === heldSide ? restOfKey(held, key, group) : restOfKey(streamed, key, []));
+      yield out.take();
+      yield* new HashJoin(args, task, meter).run({ left: rowsOf("left"), right: rowsOf("right") }, heldSide);
+      continue;
+    }
     const matched = heldAlone && new Array<boolean>(group.length).fill(false);
     for (; !streamed.isDone && compareKeys(streamed.key, key) === 0; streamed.advance()) {
       let hasMatch = false;
@@ -97,4 +108,26 @@ function* merge(
     }
   }
   yield out.take();
+}
+
+const ROWS_FOR_EACH_ESTIMATE = 16;
+
+/** Moves the values of the cursor's key into `group`. Returns false if it had to stop for lack of room. */
+function readGroup(cursor: Cursor, group: unknown[], mostBytes: number): boolean {
+  const { key } = cursor;
+  for (let bytes = 0; !cursor.isDone && compareKeys(cursor.key, key) === 0; cursor.advance()) {
+    if (bytes > mostBytes) return false;
+    if (group.push(cursor.value) % ROWS_FOR_EACH_ESTIMATE === 0)
+      bytes += ROWS_FOR_EACH_ESTIMATE * (8 + estimateSize(cursor.value));
+  }
+  return true;
+}
+
+function* restOfKey(cursor: Cursor, key: unknown, alreadyRead: unknown[]): Generator<Pairs, void> {
+  for (let values = alreadyRead.splice(0); ; values = []) {
+    const hasMore = (): boolean => !cursor.isDone && compareKeys(cursor.key, key) === 0;
+    for (; values.length < 4 * ROWS_FOR_EACH_ESTIMATE && hasMore(); cursor.advance()) values.push(cursor.value);
+    yield pairs(new Array(values.length).fill(key), values);
+    if (!hasMore()) return;
+  }
 }

@@ -13,6 +13,8 @@ export interface Engine {
   readonly jobs: JobRunner;
   readonly settings: EngineSettings;
   nextNodeId(): number;
+  /** The path of a folder under `parent` that is this context's own, and is removed when it stops. */
+  privateFolder(parent: string): string;
   /** Prints each distinct message once. */
   warn(message: string): void;
 }
@@ -22,6 +24,8 @@ export interface EngineSettings {
   readonly defaultParallelism: number | undefined;
   /** How many partitions a source has by default. */
   readonly parallelism: number;
+  readonly localDir: string;
+  readonly checkpointDir: string | undefined;
   readonly autoBroadcastJoinThreshold: number;
   readonly preferSortMergeJoin: boolean;
   readonly broadcastTimeoutMs: number;

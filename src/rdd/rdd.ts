@@ -16,6 +16,7 @@ import type { JoinedRow, JoinHow, JoinOnOptions } from "./joins/options.js";
 import * as actions from "./ops/actions.js";
 import * as byKey from "./ops/by-key.js";
 import { cartesian } from "./ops/cartesian.js";
+import { checkpoint } from "./ops/checkpoint.js";
 import * as counting from "./ops/counting.js";
 import { foreach } from "./ops/effects.js";
 import { explain } from "./ops/explaining.js";
@@ -1146,6 +1147,18 @@ export class RDD<out T> {
   }
 
   /**
+   * Like {@link cache}, at a level of your choice. When memory runs short, the least recently used partitions are dropped and
+   * later computed again, or moved to disk if the level allows. A level cannot be changed without {@link unpersist}.
+   * @example
+   * sc.range(0, 4).persist(StorageLevel.MEMORY_AND_DISK).getStorageLevel(); // "MEMORY_AND_DISK"
+   * @group Keeping
+   */
+  persist(level: StorageLevel = StorageLevel.MEMORY_ONLY): this {
+    keeping.persist(this.#call("persist"), this.#node, level);
+    return this;
+  }
+
+  /**
    * Drops the kept partitions, and stops keeping them. Returns this RDD.
    * @example
    * sc.range(0, 4).cache().unpersist().getStorageLevel(); // undefined
@@ -1164,6 +1177,53 @@ export class RDD<out T> {
    */
   getStorageLevel(): StorageLevel | undefined {
     return this.#node.storageLevel;
+  }
+
+  /**
+   * Has the next action write this RDD to the context's `checkpointDir`, and then cuts its lineage: it reads those files, and
+   * what lay behind it can be released. Use it every so many rounds of a long loop. Keeps the partitioner. Returns this RDD.
+   * @example
+   * const own = new Context({ checkpointDir: "checkpoints" });
+   * const doubled = own.range(0, 4).map((n) => 2 * n).checkpoint();
+   * await doubled.count();
+   * doubled.isCheckpointed(); // true
+   * await own.stop();
+   * @group Keeping
+   */
+  checkpoint(): this {
+    checkpoint(this.#call("checkpoint"), this.#node, "checkpointDir");
+    return this;
+  }
+
+  /**
+   * Like {@link checkpoint}, but writes under `localDir`, so it needs no option.
+   * @example
+   * await sc.range(0, 4).localCheckpoint().count(); // 4
+   * @group Keeping
+   */
+  localCheckpoint(): this {
+    checkpoint(this.#call("localCheckpoint"), this.#node, "localDir");
+    return this;
+  }
+
+  /**
+   * Whether a checkpoint of this RDD has been written.
+   * @example
+   * sc.range(0, 4).localCheckpoint().isCheckpointed(); // false
+   * @group Keeping
+   */
+  isCheckpointed(): boolean {
+    return this.getCheckpointFile() !== undefined;
+  }
+
+  /**
+   * The folder of this RDD's checkpoint, once it has been written.
+   * @example
+   * sc.range(0, 4).getCheckpointFile(); // undefined
+   * @group Keeping
+   */
+  getCheckpointFile(): string | undefined {
+    return this.#node.checkpoint?.pending ? undefined : this.#node.checkpoint?.folder;
   }
 
   // Lineage

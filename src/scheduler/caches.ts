@@ -63,12 +63,20 @@ export class Caches {
   }
 
   usage(node: Node): CacheUsage | undefined {
-    const fills = node.storageLevel ? [...(this.#fills.get(node) ?? [])] : [];
-    const sizes = fills.flatMap(([partition, fill]) => fill.result?.bytes.get(partition) ?? []);
-    if (sizes.length === 0) return undefined;
-    const bytes = sizes.reduce((total, size) => total + size, 0);
-    const onDisk = node.storageLevel === "DISK_ONLY";
-    return { partitions: sizes.length, memoryBytes: onDisk ? 0 : bytes, diskBytes: onDisk ? bytes : 0 };
+    const outputs = [...new Set(node.storageLevel && this.#fills.get(node)?.values())].flatMap(
+      (fill) => fill.result ?? [],
+    );
+    const total = { partitions: 0, memoryBytes: 0, diskBytes: 0 };
+    for (const { id, bytes } of outputs) {
+      const written = [...bytes.values()].reduce((sum, each) => sum + each, 0);
+      const assumed = {
+        partitions: bytes.size,
+        [node.storageLevel === "DISK_ONLY" ? "diskBytes" : "memoryBytes"]: written,
+      };
+      const usage: Partial<CacheUsage> = this.#executor.usage?.(id) ?? assumed;
+      for (const figure of ["partitions", "memoryBytes", "diskBytes"] as const) total[figure] += usage[figure] ?? 0;
+    }
+    return total.partitions > 0 ? total : undefined;
   }
 
   #releaseUnread(): void {

@@ -27,6 +27,7 @@ export class Numbering {
 /** Keeps the record of one job while it runs. Every stage starts as skipped, until it is given tasks. */
 export class JobLog {
   readonly result: StageTally;
+  readonly toCheckpoint: Node[] = [];
   readonly counters: Counters = new Map();
   readonly #joins = new Map<JoinTrace, CallSite>();
   readonly #numbering: Numbering;
@@ -40,8 +41,12 @@ export class JobLog {
     const parentsOf = (item: Node | Shuffle): (Node | Shuffle)[] =>
       "mapSide" in item ? [item.parent] : item.edges.map((edge) => (edge.kind === "shuffle" ? edge : edge.parent));
     for (const item of postOrder(target, parentsOf)) {
-      if ("mapSide" in item) this.stageOf(item);
-      else if (item.join) this.#joins.set(item.join, item.site);
+      if ("mapSide" in item) {
+        this.stageOf(item);
+        continue;
+      }
+      if (item.join) this.#joins.set(item.join, item.site);
+      if (item.checkpoint?.pending) this.toCheckpoint.push(item);
     }
     this.result = { ...emptyStage(numbering.stage(), "result", site), skipped: false };
   }
@@ -70,7 +75,7 @@ export class JobLog {
 }
 
 function emptyStage(id: number, kind: StageRecord["kind"], site: CallSite): StageTally {
-  const counts = { shuffleWriteBytes: 0, shuffleWriteRows: 0, shuffleReadBytes: 0, spilledBytes: 0 };
+  const counts = { shuffleWriteBytes: 0, shuffleWriteRows: 0, shuffleReadBytes: 0, spilledBytes: 0, failedAttempts: 0 };
   return { id, kind, name: shortSite(site), tasks: 0, skipped: true, ...counts };
 }
 

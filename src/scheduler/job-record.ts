@@ -28,7 +28,8 @@ export interface StageRecord {
   readonly kind: "shuffleMap" | "result";
   /** The operator that ends the stage and the line that called it. */
   readonly name: string;
-  /** One for each partition that was needed. A skipped stage gives the number that it would have had. */
+  /** One for each partition that was needed. A skipped stage gives the number that it would have had, and one
+   * that ran again for lost files only those that were lost. */
   readonly tasks: number;
   /** Whether it did not have to run, because its shuffle or a cache after it was already there. */
   readonly skipped: boolean;
@@ -40,6 +41,8 @@ export interface StageRecord {
   readonly shuffleReadBytes: number;
   /** The bytes that went to disk for lack of memory. */
   readonly spilledBytes: number;
+  /** How many attempts at its tasks failed and were tried again. */
+  readonly failedAttempts: number;
 }
 
 /**

@@ -6,6 +6,7 @@ import { linkedController } from "../support/signals.js";
 import { Caches } from "./caches.js";
 import { JobLog, Numbering } from "./job-log.js";
 import type { JobRecord } from "./job-record.js";
+import type { SchedulerSettings } from "./scope.js";
 import { StageRunner } from "./stage-runner.js";
 
 /** Runs a context's jobs, any number at a time. */
@@ -18,11 +19,10 @@ export class Scheduler implements JobRunner {
   readonly #running = new Map<AbortController, CallSite>();
   #stopping: Promise<void> | undefined;
 
-  /** @param alwaysOnDriver whether to call the user's original functions, on this thread */
-  constructor(executor: Executor, alwaysOnDriver: boolean) {
+  constructor(executor: Executor, settings: SchedulerSettings) {
     this.#executor = executor;
     this.#caches = new Caches(executor);
-    this.#stages = new StageRunner(executor, this.#caches, alwaysOnDriver);
+    this.#stages = new StageRunner(executor, this.#caches, settings);
   }
 
   async run<T>(
@@ -32,15 +32,19 @@ export class Scheduler implements JobRunner {
     body: (job: Job) => Promise<T>,
   ): Promise<T> {
     if (this.#stopping) throw stopped(site);
+    this.#stages.reaper.sweepIfDue();
     const log = new JobLog(this.#numbering, target, site);
     const controller = linkedController(signal);
     this.#running.set(controller, site);
     this.#caches.jobStarted(log);
     try {
       controller.signal.throwIfAborted();
-      const result = await body(
-        this.#stages.jobIn({ log, stage: log.result, isPreparing: false, signal: controller.signal }, site),
-      );
+      const job = this.#stages.jobIn({ log, stage: log.result, isPreparing: false, signal: controller.signal }, site);
+      // What is checkpointed must be the very rows that this job saw.
+      for (const node of log.toCheckpoint) job.keep(node);
+      const result = await body(job);
+      for (const node of log.toCheckpoint)
+        if (node.checkpoint?.pending) node.replaceLineage(await job.find(node.checkpoint.pending));
       this.lastJob = log.record("succeeded");
       return result;
     } catch (error) {
@@ -61,6 +65,16 @@ export class Scheduler implements JobRunner {
 
   cacheUsage(node: Node): CacheUsage | undefined {
     return this.#caches.usage(node);
+  }
+
+  cancelAllJobs(): void {
+    for (const [controller, site] of this.#running) {
+      controller.abort(
+        Object.assign(new RddError("the job was cancelled by cancelAllJobs().", { code: "RDD_CANCELLED", site }), {
+          name: "AbortError",
+        }),
+      );
+    }
   }
 
   stop(): Promise<void> {

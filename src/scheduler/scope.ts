@@ -31,3 +31,10 @@ export interface Output {
   readonly bytes: ReadonlyMap<number, number>;
   readonly classes: readonly ClassDefinition[];
 }
+
+export interface SchedulerSettings {
+  /** Whether to call the user's original functions, on the driver's thread. */
+  readonly isInline: boolean;
+  readonly memory: number;
+  readonly maxResultSize: number;
+}

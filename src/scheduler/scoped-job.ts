@@ -1,18 +1,21 @@
 import { classTable, learnClasses } from "../closure/classes.js";
 import { bytesOverLimit, type PushBlock, type StageOutcome } from "../executor/executor.js";
-import type { Fetched, Job } from "../graph/job.js";
+import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
 import type { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
 import { decodeBatch } from "../storage/block-builder.js";
 import type { Batch } from "../support/batch.js";
+import { formatBytes } from "../support/bytes.js";
 import { addTo } from "../support/counters.js";
 import type { CallSite } from "../support/errors.js";
+import { heapLimit, heapUsed } from "../support/heap.js";
 import { linkedController } from "../support/signals.js";
-import type { Output, Scope, StageRequest } from "./scope.js";
+import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import type { SharedWork } from "./shared-work.js";
 
 /** What a job needs of the stage runner. */
 export interface Stages {
+  readonly settings: SchedulerSettings;
   run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome>;
   shuffle(shuffle: Shuffle, scope: Scope): SharedWork<Output>;
   late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }>;
@@ -21,6 +24,11 @@ export interface Stages {
 }
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Some of what is in use may be garbage, and the collector needs room besides the result. */
+function roomOnHeap(): number {
+  return 0.6 * Math.max(heapLimit() - heapUsed(), heapLimit() / 2);
+}
 
 /** A job as an action, or a late value, sees it. */
 export class ScopedJob implements Job {
@@ -34,20 +42,37 @@ export class ScopedJob implements Job {
     this.#site = site;
   }
 
-  gather(
+  async gather(
     root: Node,
     visit: (batch: Batch, partition: number) => void,
     partitions: readonly number[] = everyPartition(root),
   ): Promise<void> {
-    return this.#withResult(
-      { root, partitions, site: this.#site, output: { kind: "result" } },
-      this.#scope,
-      ({ results = [] }) => {
-        for (const [index, blocks] of results.entries()) {
-          for (const block of blocks) visit(decodeBatch(block, classTable), partitions[index]);
-        }
-      },
-    );
+    const { maxResultSize } = this.#stages.settings;
+    const limit = { bytes: maxResultSize, heapBytes: roomOnHeap() };
+    try {
+      await this.#withResult(
+        { root, partitions, site: this.#site, output: { kind: "result", limit } },
+        this.#scope,
+        ({ results = [] }) => {
+          for (const [index, blocks] of results.entries()) {
+            for (const block of blocks) visit(decodeBatch(block, classTable), partitions[index]);
+          }
+        },
+      );
+    } catch (error) {
+      const bytes = bytesOverLimit(error);
+      if (bytes === undefined) throw error;
+      throw resultTooLarge(
+        bytes > maxResultSize
+          ? `is at least ${formatBytes(bytes)}, which is over maxResultSize (${formatBytes(maxResultSize)})`
+          : `would not fit in the ${formatBytes(limit.heapBytes)} that the driver's heap can spare, whatever maxResultSize allows`,
+      );
+    }
+  }
+
+  drain(root: Node): Promise<string[]> {
+    const request = { root, partitions: everyPartition(root), site: root.site, output: { kind: "result" } } as const;
+    return this.#withResult(request, this.#scope, ({ classes }) => classes.map(({ token }) => token));
   }
 
   stream(root: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void> {
@@ -67,7 +92,7 @@ export class ScopedJob implements Job {
       root,
       partitions: everyPartition(root),
       site: root.site,
-      output: { kind: "result", maxBytes },
+      output: { kind: "result", limit: { bytes: maxBytes, heapBytes: Infinity } },
     } as const;
     try {
       return await this.#withResult(

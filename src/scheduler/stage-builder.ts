@@ -52,7 +52,7 @@ export function buildStage(
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
       ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions } }
-      : { site, maxBytes: output.kind === "result" ? output.maxBytes : undefined };
+      : { site, limit: output.kind === "result" ? output.limit : undefined };
   const plan = encodePlan({ values, operations: cut.operations, routes, output: planOutput, classes });
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
   const broadcasts = onDriver ? [] : broadcastsOf(cut, classes);

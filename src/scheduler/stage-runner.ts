@@ -8,7 +8,8 @@ import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
 import type { CallSite } from "../support/errors.js";
 import type { Caches } from "./caches.js";
-import type { Output, Scope, StageRequest } from "./scope.js";
+import { Reaper } from "./reaper.js";
+import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import { ScopedJob, type Stages } from "./scoped-job.js";
 import { joinAll, SharedWork } from "./shared-work.js";
 import { buildStage } from "./stage-builder.js";
@@ -18,15 +19,17 @@ import { cutStage, type StageCut } from "./stage-cutter.js";
 export class StageRunner implements Stages {
   readonly #executor: Executor;
   readonly #caches: Caches;
-  readonly #alwaysOnDriver: boolean;
+  readonly settings: SchedulerSettings;
+  readonly reaper: Reaper;
   readonly #shuffles = new WeakMap<Shuffle, SharedWork<Output>>();
   readonly #lates = new WeakMap<Late, SharedWork<{ readonly value: unknown }>>();
   readonly #sentBroadcasts = new WeakMap<Broadcast<unknown>, Promise<void>>();
 
-  constructor(executor: Executor, caches: Caches, alwaysOnDriver: boolean) {
+  constructor(executor: Executor, caches: Caches, settings: SchedulerSettings) {
     this.#executor = executor;
     this.#caches = caches;
-    this.#alwaysOnDriver = alwaysOnDriver;
+    this.settings = settings;
+    this.reaper = new Reaper(executor, settings.memory);
   }
 
   jobIn(scope: Scope, site: CallSite): Job {
@@ -58,19 +61,26 @@ export class StageRunner implements Stages {
       );
     }
     const outputOf = await this.#inputsOf(cut, scope);
-    const { stage, broadcasts, shuffleReadBytes } = buildStage(request, cut, outputOf, this.#alwaysOnDriver);
+    const { stage, broadcasts, shuffleReadBytes } = buildStage(request, cut, outputOf, this.settings.isInline);
     await Promise.all(broadcasts.map((broadcast) => this.#send(broadcast)));
     scope.signal.throwIfAborted();
     scope.stage.skipped = false;
     scope.stage.shuffleReadBytes += shuffleReadBytes;
     if (!scope.isPreparing) scope.stage.tasks += stage.tasks.length;
     const outcome = await this.#executor.runStage(stage, scope.signal);
+    scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
+    this.#noteRepairs(outcome, scope);
     return { ...outcome, ...account(stage, outcome, scope) };
   }
 
   /** Keeps only what later stages need of an outcome: the reports of a wide shuffle are large. */
-  async #store(request: StageRequest, scope: Scope): Promise<Output> {
+  async #store(owner: Node | Shuffle, request: StageRequest, scope: Scope): Promise<Output> {
     const { id, bytes, classes } = await this.run(request, scope);
+    this.reaper.watch(
+      owner,
+      id,
+      [...bytes.values()].reduce((total, each) => total + each, 0),
+    );
     return { id, bytes, classes };
   }
 
@@ -96,6 +106,7 @@ export class StageRunner implements Stages {
         new Set(reads.map((read) => read.partition)),
         (partitions, level, signal) =>
           this.#store(
+            root,
             { root, partitions, site: root.site, output: { kind: "cache", level } },
             { ...scope, isPreparing: true, isAside: false, signal },
           ),
@@ -113,7 +124,7 @@ export class StageRunner implements Stages {
       const scope = { log, stage, isPreparing: false, signal };
       const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
       const output = { kind: "shuffle", partitions: placement.original.numPartitions } as const;
-      return this.#store({ root, partitions: everyPartition(root), site, output, placement }, scope);
+      return this.#store(shuffle, { root, partitions: everyPartition(root), site, output, placement }, scope);
     });
   }
 
@@ -124,10 +135,21 @@ export class StageRunner implements Stages {
   }
 
   #send(broadcast: Broadcast<unknown>): Promise<void> {
-    const sending =
-      this.#sentBroadcasts.get(broadcast) ?? this.#executor.broadcast(broadcast.id, (broadcast.packed as Packed).bytes);
-    this.#sentBroadcasts.set(broadcast, sending);
-    return sending;
+    if (!this.#sentBroadcasts.has(broadcast)) {
+      const { bytes } = broadcast.packed as Packed;
+      this.#sentBroadcasts.set(broadcast, this.#executor.broadcast(broadcast.id, bytes));
+      this.reaper.watch(broadcast, broadcast.id, bytes.length);
+    }
+    return this.#sentBroadcasts.get(broadcast) as Promise<void>;
+  }
+
+  /** A shuffle that the executor had to repair was not skipped after all. */
+  #noteRepairs({ recomputed }: StageOutcome, { log }: Scope): void {
+    for (const [id, tasks] of recomputed ?? []) {
+      const owner = this.reaper.ownerOf(id) as Node | Shuffle | undefined;
+      const stage = owner && "mapSide" in owner ? log.stageOf(owner) : undefined;
+      if (stage?.skipped) Object.assign(stage, { skipped: false, tasks });
+    }
   }
 }
 

@@ -1,49 +1,56 @@
-import { KeyTable } from "../keys/key-table.js";
-import { consume, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
-import { compileFor } from "../support/compile.js";
-import { RowFailure } from "../support/errors.js";
-import { IdBuffer } from "../support/int-arrays.js";
+import type { Workspace } from "../storage/workspace.js";
+import { consume, expand, type Pairs, type Stream } from "../support/batch.js";
+import { show } from "../support/errors.js";
+import { CombinerTable, type Fold, merging } from "./combiner-table.js";
+import { DEEPEST_SPLIT, SpillBuckets } from "./spill-buckets.js";
 
-/** How the values of one key become one combiner. */
-export interface Fold {
-  create(value: unknown): unknown;
-  add(combiner: unknown, value: unknown): unknown;
-  merge(combiner: unknown, other: unknown): unknown;
+export const GROUP_REMEDY =
+  "Fold the values as they come with reduceByKey, or stream them with repartitionAndSortWithinPartitions";
+
+/** One combiner for each key. When they do not fit, they are spilled and merged a bucket at a time. */
+export function* combine(input: Stream<Pairs>, fold: Fold, workspace: Workspace, depth = 0): Stream<Pairs> {
+  let table = new CombinerTable(fold, workspace);
+  let spilled: SpillBuckets | undefined;
+  const spill = (): SpillBuckets => {
+    spilled ??= new SpillBuckets(workspace, depth);
+    for (const batch of table.drain()) spilled.add(batch);
+    return spilled;
+  };
+  yield* consume(input, (batch) => {
+    if (table.add(batch)) return;
+    if (table.keys.size > 1 && depth < DEEPEST_SPLIT) {
+      spill();
+      table = new CombinerTable(fold, workspace);
+    } else {
+      workspace.memory.refuseIfTooLarge(
+        table.bytes,
+        () => `the result for the key ${show(batch.keys[0])}`,
+        GROUP_REMEDY,
+      );
+    }
+  });
+  if (spilled === undefined) return yield* table.drain();
+  const buckets = spill().finish();
+  table = new CombinerTable(fold, workspace);
+  for (const bucket of buckets) if (bucket.rows > 0) yield* combine(bucket, merging(fold), workspace, depth + 1);
 }
 
-type FoldLoop = (
-  batch: Pairs,
-  ids: Int32Array,
-  combiners: unknown[] | undefined,
-  fold: Fold,
-  failure: typeof RowFailure,
-) => unknown[];
-
-// The array of combiners is made in here, so that V8 tracks its element type for this fold alone: sums stay unboxed.
-const FOLD_LOOP = `function fold({ keys, values }, ids, combiners = [], { create, add }, RowFailure) {
-  let i = 0;
-  try {
-    for (; i < values.length; i++) {
-      const id = ids[i];
-      if (id < combiners.length) combiners[id] = add(combiners[id], values[i]);
-      else combiners.push(create(values[i]));
-    }
-  } catch (thrown) {
-    throw new RowFailure(thrown, [keys[i], values[i]]);
-  }
-  return combiners;
-}`;
-
-/** One combiner for each key, in order of first appearance. */
-export function* combine(input: Stream<Pairs>, fold: Fold): Stream<Pairs> {
-  const loop = compileFor<FoldLoop>([fold.create, fold.add], FOLD_LOOP);
-  const table = new KeyTable();
-  const buffer = new IdBuffer();
-  let combiners: unknown[] | undefined;
-  yield* consume(input, (batch) => {
-    const ids = buffer.forRows(batch.keys.length);
-    table.addAll(batch.keys, ids);
-    combiners = loop(batch, ids, combiners, fold, RowFailure);
+/** Before a shuffle, a key may come out more than once, so a table that is full is simply passed on. */
+export function* combinePartly(input: Stream<Pairs>, fold: Fold, workspace: Workspace): Stream<Pairs> {
+  let table = new CombinerTable(fold, workspace);
+  yield* expand(input, function* (batch) {
+    if (table.add(batch)) return;
+    yield* table.drain();
+    table = new CombinerTable(fold, workspace);
   });
-  yield* inBatches(table.size, (from, to) => pairs(table.keysBetween(from, to), combiners?.slice(from, to) ?? []));
+  yield* table.drain();
+}
+
+/** Where a fold runs: before a shuffle, after one, or on rows that are already where they belong. */
+export type FoldPhase = "map" | "reduce" | "whole";
+
+export function combineIn(phase: FoldPhase, input: Stream<Pairs>, fold: Fold, workspace: Workspace): Stream<Pairs> {
+  return phase === "map"
+    ? combinePartly(input, fold, workspace)
+    : combine(input, phase === "reduce" ? merging(fold) : fold, workspace);
 }

@@ -1,12 +1,55 @@
+import { BlockBuilder, rowBytes } from "../storage/block-builder.js";
+import { BlockList } from "../storage/row-buffer.js";
+import type { Workspace } from "../storage/workspace.js";
 import { consume, inBatches, joined, type Pairs, pairs, type Stream } from "../support/batch.js";
+import { merge } from "./merge.js";
 import { comparatorOf, type Ordering } from "./ordering.js";
 import { sortOrder } from "./sort-order.js";
 
-/** Pairs in the order of their keys. Those with equal keys keep their order. */
-export function* sort(input: Stream<Pairs>, ordering: Ordering): Stream<Pairs> {
-  const batches: Pairs[] = [];
-  yield* consume(input, (batch) => batches.push(batch));
-  yield* sorted(joined(batches), ordering);
+/** The typed arrays and the copies of the columns that sorting one row takes. */
+const SORTING_BYTES = 40;
+/** A merge holds one block of each run. */
+const MOST_RUNS_MERGED = 64;
+
+/** Pairs in the order of their keys; those with equal keys keep theirs. What does not fit is sorted in runs, and merged. */
+export function* sort(input: Stream<Pairs>, ordering: Ordering, workspace: Workspace): Stream<Pairs> {
+  const { memory } = workspace;
+  const claim = memory.claim();
+  const runs: Iterable<Pairs>[] = [];
+  const held: Pairs[] = [];
+  let bytes = 0;
+  const sortHeld = (): Iterable<Pairs> => sorted(joined(held.splice(0)), ordering);
+  yield* consume(input, (batch) => {
+    if (held.length === 0) memory.tidy();
+    held.push(batch);
+    bytes += batch.keys.length * (SORTING_BYTES + rowBytes(batch));
+    if (claim.resize(bytes)) return;
+    runs.push(spilled(sortHeld(), workspace));
+    claim.release();
+    bytes = 0;
+  });
+  if (runs.length === 0) {
+    yield* sortHeld();
+    return claim.release();
+  }
+  runs.push(spilled(sortHeld(), workspace));
+  claim.release();
+  const compare = comparatorOf(ordering);
+  // Neighbours are merged, so that ties stay in order.
+  for (let at = 0; runs.length > MOST_RUNS_MERGED; at = at + 2 < runs.length ? at + 1 : 0) {
+    const count = Math.min(MOST_RUNS_MERGED, runs.length - MOST_RUNS_MERGED + 1);
+    runs.splice(at, count, spilled(merge(runs.slice(at, at + count), compare), workspace));
+  }
+  yield* merge(runs, compare);
+}
+
+function spilled(run: Iterable<Pairs>, workspace: Workspace): Iterable<Pairs> {
+  const blocks = new BlockList<Pairs>(workspace);
+  const blockBytes = workspace.memory.limit / (2 * MOST_RUNS_MERGED);
+  const builder = new BlockBuilder(1, workspace.classes, (_, block, rows) => blocks.append(block, rows), blockBytes);
+  for (const batch of run) builder.add(batch);
+  builder.flush();
+  return blocks;
 }
 
 function sorted({ keys, values }: Pairs, { compare, ascending }: Ordering): Iterable<Pairs> {

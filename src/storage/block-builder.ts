@@ -4,6 +4,7 @@ import { estimateSize } from "../codec/size.js";
 import { type Batch, concatenated, pairs, rows } from "../support/batch.js";
 import { KB, MB } from "../support/bytes.js";
 import { withRoom } from "../support/int-arrays.js";
+import type { Workspace } from "./workspace.js";
 
 /** Takes a finished block, whose bytes are valid only during the call. */
 export type BlockSink = (bucket: number, block: Uint8Array, rowCount: number) => void;
@@ -14,6 +15,12 @@ const BLOCK_HEAP_BYTES = 1 * MB;
 /** Rows that wait must be copied by the collector, so few do, unless many buckets would make the blocks tiny. */
 const WAITING_HEAP_BYTES = 2 * MB;
 const WAITING_HEAP_BYTES_FOR_EACH_BUCKET = 16 * KB;
+
+const MOST_WAITING_BYTES = 32 * MB;
+/** Waiting rows may be substrings, which keep alive all the text that was read since the first of them. */
+const MOST_PINNED_TEXT = 8 * MB;
+/** The array that holds a pair once the user has it. */
+const PAIR_BYTES = 64;
 
 /** Rough heap bytes for each row of a batch, from a few of them. */
 export function rowBytes({ keys, values }: Batch): number {
@@ -33,6 +40,10 @@ export function decodeBatch(block: Uint8Array, classes: ClassTable): Batch {
 
 /** Lets batches wait until there are enough rows, then deals them into buckets and encodes each bucket as blocks. */
 export class BlockBuilder {
+  /** About what all the rows so far would take on the heap. */
+  heapBytes = 0;
+  #workspace: Workspace | undefined;
+  #firstText = 0;
   readonly #bucketCount: number;
   readonly #classes: ClassTable;
   readonly #sink: BlockSink;
@@ -44,11 +55,23 @@ export class BlockBuilder {
   #bytes = 0;
 
   /** @param mostBytes a limit on the heap that waiting rows take */
-  constructor(buckets: number, classes: ClassTable, sink: BlockSink, mostBytes = 32 * MB) {
+  constructor(buckets: number, classes: ClassTable, sink: BlockSink, mostBytes: number = MOST_WAITING_BYTES) {
     this.#bucketCount = buckets;
     this.#classes = classes;
     this.#sink = sink;
     this.#mostBytes = Math.min(mostBytes, Math.max(WAITING_HEAP_BYTES, buckets * WAITING_HEAP_BYTES_FOR_EACH_BUCKET));
+  }
+
+  /** A builder that keeps to a small part of a task's memory. */
+  static within(workspace: Workspace, buckets: number, sink: BlockSink): BlockBuilder {
+    const builder = new BlockBuilder(
+      buckets,
+      workspace.classes,
+      sink,
+      Math.min(MOST_WAITING_BYTES, workspace.memory.limit / 4),
+    );
+    builder.#workspace = workspace;
+    return builder;
   }
 
   get waitingRows(): number {
@@ -63,9 +86,14 @@ export class BlockBuilder {
     this.#buckets = withRoom(this.#buckets, this.#rows + length);
     if (buckets) this.#buckets.set(buckets.subarray(0, length), this.#rows);
     this.#batches.push(batch);
+    const text = this.#workspace?.textRead ?? 0;
+    if (this.#rows === 0) this.#firstText = text;
+    const bytes = length * rowBytes(batch);
     this.#rows += length;
-    this.#bytes += length * rowBytes(batch);
-    if (this.#bytes >= this.#mostBytes || this.#rows >= MOST_ROWS * this.#bucketCount) this.flush();
+    this.#bytes += bytes;
+    this.heapBytes += bytes + (batch.keys ? length * PAIR_BYTES : 0);
+    const isFull = this.#bytes >= this.#mostBytes || this.#rows >= MOST_ROWS * this.#bucketCount;
+    if (isFull || text - this.#firstText > MOST_PINNED_TEXT) this.flush();
   }
 
   flush(): void {

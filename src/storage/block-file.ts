@@ -1,7 +1,8 @@
-import { closeSync, mkdirSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
+import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import { Refusal } from "../support/errors.js";
+import type { Scratch } from "./scratch-folder.js";
 
 /** A block on disk is gone or is not what was written. */
 export class LostBlock extends Error {
@@ -16,11 +17,15 @@ export class LostBlock extends Error {
 /** An append-only scratch file, made at the first write. */
 export class BlockFile {
   readonly path: string;
+  readonly #scratch: Scratch;
+  readonly #name: string;
   #descriptor: number | undefined;
   #bytes = 0;
 
-  constructor(path: string) {
-    this.path = path;
+  constructor(scratch: Scratch, name: string) {
+    this.path = scratch.pathOf(name);
+    this.#scratch = scratch;
+    this.#name = name;
   }
 
   get bytes(): number {
@@ -31,12 +36,12 @@ export class BlockFile {
   append(block: Uint8Array): number {
     const offset = this.#bytes;
     try {
-      if (this.#descriptor === undefined) {
-        mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
-        this.#descriptor = openSync(this.path, "w", 0o600);
-      }
+      this.#descriptor ??= openSync(this.#scratch.prepare(this.#name), "w", 0o600);
       for (let done = 0; done < block.length; ) done += writeSync(this.#descriptor, block, done);
     } catch (cause) {
+      // The folder was there a moment ago, so it has just been deleted.
+      if ((cause as NodeJS.ErrnoException).code === "ENOENT" && (cause as NodeJS.ErrnoException).syscall === "open")
+        throw new LostBlock(this.path, cause);
       const problem = `cannot write to ${dirname(this.path)} (${(cause as Error).message})`;
       const remedy = "Free some space there, or set the option localDir to a folder that has room";
       throw new Refusal("RDD_LOCAL_DIR", `${problem}. ${remedy}.`, { cause });
@@ -59,6 +64,8 @@ export function readBlock(path: string, offset: number, length: number, checksum
     descriptor = openSync(path, "r");
     if (readSync(descriptor, block, 0, length, offset) === length && crc32(block) === checksum) return block;
   } catch (cause) {
+    // Too many open files, say, is no reason to compute a block again.
+    if (/^(EMFILE|ENFILE|ENOMEM)$/.test(String((cause as NodeJS.ErrnoException).code))) throw cause;
     throw new LostBlock(path, cause);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);

@@ -1,33 +1,68 @@
-import { type Batch, isPause, type Pause, type Stream } from "../support/batch.js";
+import { crc32 } from "node:zlib";
+import { type Batch, isBreath, isPause, type Pause, type Stream } from "../support/batch.js";
 import { BlockBuilder, decodeBatch } from "./block-builder.js";
+import { readBlock } from "./block-file.js";
+import type { Claim } from "./task-memory.js";
 import type { Workspace } from "./workspace.js";
 
-const MOST_BLOCKS_DECODED = 4;
-
-/** Rows put aside within a task, encoded. Each reading gets its own copies. */
-export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
+/** Encoded rows within a task: in memory while a claim allows, and otherwise in the spill file. Each reading decodes anew. */
+export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
+  rows = 0;
+  bytes = 0;
   readonly #workspace: Workspace;
+  readonly #blocks: (Uint8Array | readonly [offset: number, length: number, checksum: number])[] = [];
+  readonly #claim: Claim | undefined;
+  #bytesInMemory = 0;
+
+  constructor(workspace: Workspace, claim?: Claim) {
+    this.#workspace = workspace;
+    this.#claim = claim;
+  }
+
+  append(block: Uint8Array, rows: number): void {
+    this.rows += rows;
+    this.bytes += block.length;
+    if (this.#claim?.resize(this.#bytesInMemory + block.length)) {
+      this.#bytesInMemory += block.length;
+      this.#blocks.push(new Uint8Array(block));
+    } else {
+      this.#blocks.push([this.#workspace.spillFile.append(block), block.length, crc32(block)]);
+    }
+  }
+
+  *[Symbol.iterator](): Generator<Item, void> {
+    const { spillFile, classes } = this.#workspace;
+    for (const block of this.#blocks) {
+      yield decodeBatch(block instanceof Uint8Array ? block : readBlock(spillFile.path, ...block), classes) as Item;
+    }
+  }
+}
+
+/** Rows put aside within a task. */
+export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
+  readonly #blocks: BlockList<Item>;
   readonly #builder: BlockBuilder;
-  readonly #blocks: Uint8Array[] = [];
+  readonly #claim: Claim;
 
   constructor(workspace: Workspace) {
-    this.#workspace = workspace;
-    this.#builder = new BlockBuilder(1, workspace.classes, (_, block) => this.#blocks.push(new Uint8Array(block)));
+    this.#claim = workspace.memory.claim();
+    this.#blocks = new BlockList(workspace, this.#claim);
+    this.#builder = BlockBuilder.within(workspace, 1, (_, block, rows) => this.#blocks.append(block, rows));
   }
 
   add(batch: Item): void {
     this.#builder.add(batch);
   }
 
-  /** The rows for a loop that goes over them again and again. If they are few, it is the same copies each time. */
+  /** The rows for a loop that goes over them again and again. If they fit, it is the same copies each time. */
   forManyReadings(): Iterable<Item> {
     this.#builder.flush();
-    return this.#blocks.length <= MOST_BLOCKS_DECODED ? [...this] : this;
+    return this.#claim.resize(this.#blocks.bytes + this.#builder.heapBytes) ? [...this] : this;
   }
 
-  *[Symbol.iterator](): Generator<Item, void> {
+  [Symbol.iterator](): Generator<Item, void> {
     this.#builder.flush();
-    for (const block of this.#blocks) yield decodeBatch(block, this.#workspace.classes) as Item;
+    return this.#blocks[Symbol.iterator]();
   }
 }
 
@@ -37,24 +72,33 @@ export function* settled<Item extends Batch>(
   workspace: Workspace,
 ): Generator<Pause, Iterator<Item>> {
   const items = stream[Symbol.iterator]();
-  let first: IteratorResult<Item | Pause> | undefined = items.next();
-  if (first.done || !isPause(first.value)) {
-    const next = (): IteratorResult<Item> => {
-      const item = first ?? items.next();
-      first = undefined;
-      if (isPause(item.value)) throw new Error("A stream paused after its first batch.");
-      return item as IteratorResult<Item>;
-    };
-    return { next, return: items.return?.bind(items) } as Iterator<Item>;
-  }
-  const buffer = new RowBuffer<Item>(workspace);
+  let isHandedOn = false;
   try {
-    for (let item: IteratorResult<Item | Pause> = first; !item.done; item = items.next()) {
+    let item = items.next();
+    for (; isBreath(item.value); item = items.next()) yield item.value;
+    if (item.done || !isPause(item.value)) {
+      isHandedOn = true;
+      return withoutBreaths(item as IteratorResult<Item>, items);
+    }
+    const buffer = new RowBuffer<Item>(workspace);
+    for (; !item.done; item = items.next()) {
       if (isPause(item.value)) yield item.value;
       else buffer.add(item.value);
     }
+    return buffer[Symbol.iterator]();
   } finally {
-    items.return?.();
+    if (!isHandedOn) items.return?.();
   }
-  return buffer[Symbol.iterator]();
+}
+
+function withoutBreaths<Item>(first: IteratorResult<Item>, rest: Iterator<Item | Pause>): Iterator<Item> {
+  let waiting: IteratorResult<Item | Pause> | undefined = first;
+  const next = (): IteratorResult<Item> => {
+    let item = waiting ?? rest.next();
+    waiting = undefined;
+    while (isBreath(item.value)) item = rest.next();
+    if (isPause(item.value)) throw new Error("A stream paused after its first batch.");
+    return item as IteratorResult<Item>;
+  };
+  return { next, return: rest.return?.bind(rest) } as Iterator<Item>;
 }

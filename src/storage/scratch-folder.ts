@@ -1,31 +1,76 @@
 import { randomUUID } from "node:crypto";
-import { rmSync } from "node:fs";
+import { mkdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 
+/** A scratch folder as any thread can use it. */
+export interface ScratchPlace {
+  readonly path: string;
+  /** Set, in shared memory, once the folder is being removed. */
+  readonly closed: Int32Array;
+}
+
+/** Where scratch files go. */
+export interface Scratch {
+  /** The path for a file that is about to be written. Makes the folder if it is not there. */
+  prepare(name: string): string;
+  pathOf(name: string): string;
+}
+
+export function scratchIn({ path, closed }: ScratchPlace, onMade: () => void): Scratch {
+  return {
+    pathOf: (name) => join(path, name),
+    prepare(name) {
+      if (Atomics.load(closed, 0)) throw new Error("the context has been stopped");
+      if (mkdirSync(path, { recursive: true, mode: 0o700 }) !== undefined) onMade();
+      return join(path, name);
+    },
+  };
+}
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const open = new Set<ScratchFolder>();
+const guarded = new Set<ScratchFolder>();
 
 function removeAll(): void {
   for (const folder of open) folder.remove();
 }
 
-/** A private folder under `localDir`. Whoever first writes to it makes it; it is removed at `stop` or exit. */
-export class ScratchFolder {
-  readonly path: string;
+/** Ends the process as the signal would have, unless the program has plans of its own for it. */
+function onSignal(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) return;
+  removeAll();
+  process.kill(process.pid, signal);
+}
 
-  constructor(localDir: string) {
-    this.path = join(resolve(localDir), `rdd-ts-${process.pid}-${randomUUID()}`);
+/** A private folder, made when something is first written to it, and removed at `stop`, at exit and on Ctrl-C. */
+export class ScratchFolder {
+  readonly place: ScratchPlace;
+  readonly scratch: Scratch;
+
+  constructor(parent: string) {
+    const path = join(resolve(parent), `rdd-ts-${process.pid}-${randomUUID()}`);
+    this.place = { path, closed: new Int32Array(new SharedArrayBuffer(4)) };
+    this.scratch = scratchIn(this.place, () => this.guard());
     if (open.size === 0) process.on("exit", removeAll);
     open.add(this);
   }
 
+  /** Signals are caught only once there is a folder to remove, because a caught one must wait for a busy main thread. */
+  guard(): void {
+    if (!open.has(this)) return;
+    if (guarded.size === 0) for (const signal of SIGNALS) process.prependListener(signal, onSignal);
+    guarded.add(this);
+  }
+
   remove(): void {
+    Atomics.store(this.place.closed, 0, 1);
     try {
-      rmSync(this.path, { recursive: true, force: true, maxRetries: 3 });
+      rmSync(this.place.path, { recursive: true, force: true, maxRetries: 3, retryDelay: 10 });
     } catch (error) {
-      // A localDir that is no folder has already failed the job that needed it.
+      // A parent that is no folder has already failed the job that needed it.
       if ((error as NodeJS.ErrnoException).code !== "ENOTDIR") throw error;
     }
-    open.delete(this);
-    if (open.size === 0) process.off("exit", removeAll);
+    if (open.delete(this) && open.size === 0) process.off("exit", removeAll);
+    if (guarded.delete(this) && guarded.size === 0) for (const signal of SIGNALS) process.off(signal, onSignal);
   }
 }

@@ -1,7 +1,8 @@
+import { statSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { MB } from "../support/bytes.js";
 import type { Arena } from "./arena.js";
-import { BlockFile, readBlock, removeFile } from "./block-file.js";
+import { type BlockFile, readBlock, removeFile } from "./block-file.js";
 
 /** Where the blocks of one task are: in the arena as far as they fitted, and otherwise in one file. */
 export interface TaskOutput {
@@ -10,6 +11,8 @@ export interface TaskOutput {
   /** The runs of the arena that it holds, as `[offset, bytes]`. */
   readonly extents: readonly (readonly [number, number])[];
   readonly path: string;
+  /** Of all its blocks, and of those in the file. */
+  readonly bytes: number;
   readonly fileBytes: number;
 }
 
@@ -26,16 +29,18 @@ export class TaskOutputWriter {
   readonly #extents: [number, number][] = [];
   #extent: Uint8Array = new Uint8Array(0);
   #used = 0;
+  #bytes = 0;
   #isArenaFull = false;
 
   /** With no arena, everything goes to the file. */
-  constructor(arena: Arena | undefined, owner: number, path: string) {
+  constructor(arena: Arena | undefined, owner: number, file: BlockFile) {
     this.#arena = arena;
     this.#owner = owner;
-    this.#file = new BlockFile(path);
+    this.#file = file;
   }
 
   add(partition: number, block: Uint8Array): void {
+    this.#bytes += block.length;
     if (this.#used + block.length <= this.#extent.length || this.#claimExtent(block.length)) {
       this.#extent.set(block, this.#used);
       this.#entries.push(partition, this.#extent.byteOffset + this.#used, block.length, IN_ARENA);
@@ -50,7 +55,7 @@ export class TaskOutputWriter {
     this.#file.close();
     this.#trimExtent();
     const { path, bytes: fileBytes } = this.#file;
-    return { index: sortByPartition(this.#entries), extents: this.#extents, path, fileBytes };
+    return { index: sortByPartition(this.#entries), extents: this.#extents, path, bytes: this.#bytes, fileBytes };
   }
 
   #claimExtent(needed: number): boolean {
@@ -98,12 +103,16 @@ function sortByPartition(entries: readonly number[]): Float64Array {
 export function* readPartition(arena: Arena, outputs: readonly TaskOutput[], partition: number): Generator<Uint8Array> {
   for (const { index, path } of outputs) {
     for (let at = firstEntryOf(index, partition); at < index.length && index[at] === partition; at += FIELDS) {
-      const checksum = index[at + CHECKSUM];
-      yield checksum === IN_ARENA
-        ? arena.view(index[at + OFFSET], index[at + LENGTH])
-        : readBlock(path, index[at + OFFSET], index[at + LENGTH], checksum);
+      yield blockAt(arena, index, at, path);
     }
   }
+}
+
+function blockAt(arena: Arena, index: Float64Array, at: number, path: string): Uint8Array {
+  const checksum = index[at + CHECKSUM];
+  return checksum === IN_ARENA
+    ? arena.view(index[at + OFFSET], index[at + LENGTH])
+    : readBlock(path, index[at + OFFSET], index[at + LENGTH], checksum);
 }
 
 function firstEntryOf(index: Float64Array, partition: number): number {
@@ -119,4 +128,42 @@ function firstEntryOf(index: Float64Array, partition: number): number {
 export function discardOutput(arena: Arena, output: TaskOutput): void {
   for (const [offset, bytes] of output.extents) arena.free(offset, bytes);
   if (output.fileBytes > 0) removeFile(output.path);
+}
+
+export function memoryBytesOf({ extents }: TaskOutput): number {
+  return extents.reduce((total, [, bytes]) => total + bytes, 0);
+}
+
+/** A quick look, which finds a file that is gone or cut short. */
+export function looksWhole({ path, fileBytes }: TaskOutput): boolean {
+  return fileBytes === 0 || statSync(path, { throwIfNoEntry: false })?.size === fileBytes;
+}
+
+/** The same for the same blocks, wherever they are. It needs no file, so a lost output has one too. */
+export function fingerprintOf(arena: Arena, { index, path }: TaskOutput): number {
+  const summary = new Uint32Array((2 * index.length) / FIELDS);
+  for (let at = 0, to = 0; at < index.length; at += FIELDS) {
+    summary[to++] = index[at + PARTITION];
+    summary[to++] = index[at + CHECKSUM] === IN_ARENA ? crc32(blockAt(arena, index, at, path)) : index[at + CHECKSUM];
+  }
+  return crc32(summary);
+}
+
+/** A copy of an output: in the arena as far as it fits if there is an owner for its pages, and otherwise in the file. */
+export function moveOutput(
+  arena: Arena,
+  { index, path }: TaskOutput,
+  owner: number | undefined,
+  file: BlockFile,
+): TaskOutput {
+  const writer = new TaskOutputWriter(owner === undefined ? undefined : arena, owner ?? 0, file);
+  try {
+    for (let at = 0; at < index.length; at += FIELDS)
+      writer.add(index[at + PARTITION], blockAt(arena, index, at, path));
+    return writer.close();
+  } catch (error) {
+    discardOutput(arena, writer.close());
+    removeFile(file.path);
+    throw error;
+  }
 }

@@ -28,6 +28,17 @@ export const pairs = (keys: unknown[], values: unknown[]): Pairs => ({ keys, val
 
 export const isPause = (item: unknown): item is Pause => item instanceof Promise;
 
+const breaths = new WeakSet<Pause>();
+
+/** A pause that only gives the event loop a turn. It may come at any time, and a reader that cannot wait skips it. */
+export function breath(): Pause {
+  const pause = new Promise((resolve) => setImmediate(resolve));
+  breaths.add(pause);
+  return pause;
+}
+
+export const isBreath = (item: unknown): item is Pause => isPause(item) && breaths.has(item);
+
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
 }

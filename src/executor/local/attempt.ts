@@ -1,7 +1,10 @@
-import { join } from "node:path";
 import { onWorker } from "../../broadcast/task-scope.js";
 import type { Arena } from "../../storage/arena.js";
+import { BlockFile, removeFile } from "../../storage/block-file.js";
+import type { Scratch } from "../../storage/scratch-folder.js";
+import type { MemorySettings } from "../../storage/task-memory.js";
 import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";
+import type { Pause } from "../../support/batch.js";
 import type { CallSite } from "../../support/errors.js";
 import type { PushBlock, Task, TaskReport } from "../executor.js";
 import type { LoadedPlan } from "../plan.js";
@@ -11,7 +14,8 @@ import { blame, type FailureReport, reportFailure } from "../task-failure.js";
 /** Where a thread keeps blocks. */
 export interface Storage {
   readonly arena: Arena;
-  readonly folder: string;
+  readonly scratch: Scratch;
+  readonly memory: MemorySettings;
 }
 
 /** A finished stage's blocks, by the partition of the task that wrote them. */
@@ -42,37 +46,49 @@ export interface AttemptLink {
 export type AttemptResult =
   { readonly report: TaskReport; readonly output: TaskOutput } | { readonly failure: FailureReport };
 
-export function outputPath(storage: Storage, attempt: number): string {
-  return join(storage.folder, `output-${attempt}`);
+export function outputFile(scratch: Scratch, attempt: number): BlockFile {
+  return new BlockFile(scratch, `output-${attempt}`);
 }
 
-export function blocksOf(
-  storage: Storage,
-  { isShuffle, byTask }: StageBlocks,
-  partition: number,
-): Iterable<Uint8Array> {
+export function spillFile(scratch: Scratch, attempt: number): BlockFile {
+  return new BlockFile(scratch, `spill-${attempt}`);
+}
+
+function blocksOf(arena: Arena, { isShuffle, byTask }: StageBlocks, partition: number): Iterable<Uint8Array> {
   const outputs = (): TaskOutput[] => (isShuffle ? [...byTask.values()] : [byTask.get(partition) as TaskOutput]);
-  return { [Symbol.iterator]: () => readPartition(storage.arena, outputs(), partition) };
+  return { [Symbol.iterator]: () => readPartition(arena, outputs(), partition) };
 }
 
 /** Runs a task against the context's storage, on whichever thread calls it. */
 export async function runAttempt(
-  storage: Storage,
+  { arena, scratch, memory }: Storage,
   setup: StageSetup,
   plan: Promise<LoadedPlan>,
   { id, task }: Attempt,
-  link: AttemptLink,
+  link: AttemptLink & { pulse(): Pause | undefined },
 ): Promise<AttemptResult> {
-  const writer = new TaskOutputWriter(setup.toDisk ? undefined : storage.arena, id, outputPath(storage, id));
+  const writer = new TaskOutputWriter(setup.toDisk ? undefined : arena, id, outputFile(scratch, id));
+  const spill = spillFile(scratch, id);
   const inputs = task.inputs.map((input) =>
-    "blocks" in input ? input.blocks : blocksOf(storage, setup.inputs.get(input.stage) as StageBlocks, input.partition),
+    "blocks" in input ? input.blocks : blocksOf(arena, setup.inputs.get(input.stage) as StageBlocks, input.partition),
   );
   try {
     const emit = (partition: number, block: Uint8Array): void => writer.add(partition, block);
-    const report = await runTask(await plan, { partition: task.partition, inputs, emit, ...link });
-    return { report, output: writer.close() };
+    const report = await runTask(await plan, {
+      partition: task.partition,
+      inputs,
+      memory,
+      spillFile: spill,
+      emit,
+      ...link,
+    });
+    const output = writer.close();
+    return { report: { ...report, spilledBytes: report.spilledBytes + (setup.toDisk ? 0 : output.fileBytes) }, output };
   } catch (error) {
     writer.close();
     return { failure: reportFailure(blame(error, setup.site), onWorker()) };
+  } finally {
+    spill.close();
+    if (spill.bytes > 0) removeFile(spill.path);
   }
 }

@@ -1,7 +1,11 @@
 import { setImmediate } from "node:timers/promises";
+import { breath, type Pause } from "../../support/batch.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
 import { type Attempt, type AttemptLink, type AttemptResult, runAttempt, type Storage } from "./attempt.js";
 import type { Slot, StageRun } from "./slot.js";
+
+/** How long a task may keep timers and signals from their turn. */
+const BREATH_MS = 50;
 
 /** Runs tasks on the driver's own thread: all of them under `"inline"`, and otherwise those that cannot travel. */
 export class DriverSlot implements Slot {
@@ -13,7 +17,14 @@ export class DriverSlot implements Slot {
   }
 
   run(run: StageRun, attempt: Attempt, link: AttemptLink): Promise<AttemptResult> {
-    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, link);
+    let lastBreath = performance.now();
+    const pulse = (): Pause | undefined => {
+      link.signal.throwIfAborted();
+      if (performance.now() - lastBreath < BREATH_MS) return undefined;
+      lastBreath = performance.now();
+      return breath();
+    };
+    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, { ...link, pulse });
   }
 
   async #load(run: StageRun): Promise<LoadedPlan> {

@@ -1,15 +1,12 @@
+import type { CacheUsage } from "../../graph/job.js";
 import { Arena } from "../../storage/arena.js";
-import { removeFile } from "../../storage/block-file.js";
 import { ScratchFolder } from "../../storage/scratch-folder.js";
-import { discardOutput, type TaskOutput } from "../../storage/task-output.js";
-import { linkedController, untilAborted } from "../../support/signals.js";
-import { type Executor, overLimit, type Stage, type StageOutcome, type Task, type TaskReport } from "../executor.js";
-import { StreamRelay } from "../stream-relay.js";
-import { toRddError } from "../task-failure.js";
-import { blocksOf, outputPath, type StageBlocks, type Storage } from "./attempt.js";
+import { type Executor, refuseOverLimit, type Stage, type StageOutcome, type TaskReport } from "../executor.js";
+import { BlockStore } from "./block-store.js";
 import { DriverSlot } from "./driver-slot.js";
 import { Pool } from "./pool.js";
-import type { StageRun } from "./slot.js";
+import { type Machinery, type Observer, StageCompleter } from "./stage-completer.js";
+import { StoredStage } from "./stored-stage.js";
 import { ThreadSlot } from "./thread-slot.js";
 
 export interface LocalSettings {
@@ -25,45 +22,54 @@ const STORAGE_SHARE = 0.5;
 
 /** Runs stages on this machine, keeping their blocks in shared memory and scratch files. */
 export class LocalExecutor implements Executor {
-  readonly #settings: LocalSettings;
-  readonly #scratch: ScratchFolder;
-  readonly #storage: Storage;
-  readonly #threads: Pool;
-  readonly #driver: Pool;
-  readonly #outputs = new Map<number, StageBlocks>();
+  readonly #folder: ScratchFolder;
+  readonly #machinery: Machinery;
+  readonly #stages = new Map<number, StoredStage>();
   readonly #broadcasts = new Map<number, Uint8Array>();
-  #lastId = 0;
 
-  constructor(settings: LocalSettings) {
-    this.#settings = settings;
-    this.#scratch = new ScratchFolder(settings.localDir);
-    this.#storage = { arena: Arena.reserve(settings.memory * STORAGE_SHARE), folder: this.#scratch.path };
-    const shared = { arena: this.#storage.arena.memory, folder: this.#scratch.path };
-    this.#threads = new Pool(settings.threads, () => new ThreadSlot(shared));
-    this.#driver = new Pool(1, () => new DriverSlot(this.#storage));
+  constructor({ threads, memory: contextBytes, localDir, maxTaskAttempts }: LocalSettings) {
+    const folder = new ScratchFolder(localDir);
+    const arena = Arena.reserve(contextBytes * STORAGE_SHARE);
+    const memory = { contextBytes, taskBytes: (contextBytes * (1 - STORAGE_SHARE)) / Math.max(1, threads) };
+    const storage = { arena, scratch: folder.scratch, memory };
+    this.#folder = folder;
+    this.#machinery = {
+      storage,
+      store: new BlockStore(storage),
+      threads: new Pool(
+        threads,
+        () => new ThreadSlot({ arena: arena.memory, place: folder.place, memory }, () => folder.guard()),
+      ),
+      driver: new Pool(1, () => new DriverSlot(storage)),
+      maxTaskAttempts,
+    };
   }
 
   async runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
-    const run = this.#prepare(stage);
-    const controller = linkedController(signal);
-    const attempts = stage.tasks.map((task) => this.#runTask(run, task, controller));
-    if (stage.output.kind === "result") watchSize(attempts, stage.output.maxBytes ?? Infinity, controller);
-    const settled = Promise.allSettled(attempts).then((outcomes) => {
-      controller.unlink();
-      for (const slot of this.#threads.slots) slot.forgetRun(run.id);
-      return outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value.output] : []));
-    });
+    const stored = this.#register(stage);
+    const reports = new Map<number, TaskReport>();
+    const outcome = { failedAttempts: 0, recomputed: new Map<number, number>() };
+    const total = { bytes: 0, heapBytes: 0 };
+    const observer: Observer = {
+      taskDone({ stage: { id } }, report, failures) {
+        outcome.failedAttempts += failures;
+        if (id !== stage.id) outcome.recomputed.set(id, (outcome.recomputed.get(id) ?? 0) + 1);
+        if (id !== stage.id || reports.has(report.partition)) return;
+        reports.set(report.partition, report);
+        total.bytes += report.bytes[0];
+        total.heapBytes += report.heapBytes;
+        if (stage.output.kind === "result") refuseOverLimit(total, stage.output.limit);
+      },
+    };
+    // A result is read in place, so it must not be moved before it is released.
+    if (stage.output.kind === "result") this.#machinery.store.pin(stored);
     try {
-      const done = await untilAborted(Promise.all(attempts), controller.signal);
-      const byTask = new Map(done.map(({ report, output }) => [report.partition, output]));
-      const blocks = { isShuffle: stage.output.kind === "shuffle", byTask };
-      this.#outputs.set(stage.id, blocks);
-      const reports = done.map(({ report }) => report);
-      if (stage.output.kind !== "result") return { reports };
-      return { reports, results: stage.tasks.map((task) => blocksOf(this.#storage, blocks, task.partition)) };
+      const completer = new StageCompleter(this.#machinery, stored, observer, signal);
+      await completer.complete();
+      const { results } = completer;
+      return { ...outcome, reports: stage.tasks.map(({ partition }) => reports.get(partition) as TaskReport), results };
     } catch (error) {
-      controller.abort(error);
-      void settled.then((outputs) => this.#discard(outputs));
+      await this.release(stage.id);
       throw error;
     }
   }
@@ -75,68 +81,36 @@ export class LocalExecutor implements Executor {
   }
 
   async release(id: number): Promise<void> {
-    if (this.#broadcasts.delete(id)) for (const slot of this.#threads.slots) slot.forgetBroadcast(id);
-    this.#discard(this.#outputs.get(id)?.byTask.values() ?? []);
-    this.#outputs.delete(id);
+    const { store, threads } = this.#machinery;
+    if (this.#broadcasts.delete(id)) for (const slot of threads.slots) slot.forgetBroadcast(id);
+    const stored = this.#stages.get(id);
+    if (stored === undefined) return;
+    this.#stages.delete(id);
+    if (stored.stage.output.kind === "result") store.unpin(stored, false);
+    store.release(stored);
+  }
+
+  usage(id: number): CacheUsage | undefined {
+    const stored = this.#stages.get(id);
+    return stored && this.#machinery.store.usage(stored);
   }
 
   async stop(): Promise<void> {
-    await Promise.all(Array.from(this.#threads.slots, (slot) => slot.stop()));
-    this.#scratch.remove();
+    await Promise.all(Array.from(this.#machinery.threads.slots, (slot) => slot.stop()));
+    this.#folder.remove();
   }
 
-  #prepare(stage: Stage): StageRun {
-    const inputs = new Map<number, StageBlocks>();
+  #register(stage: Stage): StoredStage {
+    const inputs = new Map<number, StoredStage>();
     for (const input of stage.tasks.flatMap((task) => task.inputs)) {
-      if ("stage" in input) inputs.set(input.stage, this.#outputs.get(input.stage) as StageBlocks);
+      if ("stage" in input) inputs.set(input.stage, this.#stages.get(input.stage) as StoredStage);
     }
-    const toDisk = stage.output.kind === "cache" && stage.output.level === "DISK_ONLY";
-    const broadcasts = new Map(stage.broadcasts.map((id) => [id, this.#broadcasts.get(id) as Uint8Array]));
-    return { id: ++this.#lastId, stage, setup: { site: stage.site, toDisk, inputs }, broadcasts };
+    const stored = new StoredStage(
+      stage,
+      inputs,
+      new Map(stage.broadcasts.map((id) => [id, this.#broadcasts.get(id) as Uint8Array])),
+    );
+    this.#stages.set(stage.id, stored);
+    return stored;
   }
-
-  async #runTask(
-    run: StageRun,
-    task: Task,
-    controller: AbortController,
-  ): Promise<{ report: TaskReport; output: TaskOutput }> {
-    const { driverValues, output, site } = run.stage;
-    const { signal } = controller;
-    const pool = driverValues ? this.#driver : this.#threads;
-    const relay =
-      output.kind === "stream" ? new StreamRelay(output.push, site, (error) => controller.abort(error)) : undefined;
-    return pool[relay ? "withSlotReplaced" : "withSlot"](run, async (slot) => {
-      for (let attempts = 1; ; attempts++) {
-        signal.throwIfAborted();
-        const id = ++this.#lastId;
-        const result = await slot.run(run, { id, task }, { signal, push: relay?.newAttempt() });
-        if ("report" in result) {
-          relay?.finish();
-          return result;
-        }
-        this.#storage.arena.freeAllOf(id);
-        removeFile(outputPath(this.#storage, id));
-        if (result.failure.isRefusal || attempts >= this.#settings.maxTaskAttempts) {
-          throw await toRddError(result.failure, task.partition, attempts);
-        }
-      }
-    });
-  }
-
-  #discard(outputs: Iterable<TaskOutput>): void {
-    for (const output of outputs) discardOutput(this.#storage.arena, output);
-  }
-}
-
-function watchSize(
-  tasks: readonly Promise<{ report: TaskReport }>[],
-  maxBytes: number,
-  controller: AbortController,
-): void {
-  let total = 0;
-  const add = ({ report }: { report: TaskReport }): void => {
-    total += report.bytes[0];
-    if (total > maxBytes) controller.abort(overLimit(total));
-  };
-  for (const task of tasks) task.then(add, () => {});
 }

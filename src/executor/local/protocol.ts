@@ -1,10 +1,15 @@
 import type { ClassDefinition } from "../../closure/classes.js";
 import type { ArenaMemory } from "../../storage/arena.js";
+import type { ScratchPlace } from "../../storage/scratch-folder.js";
+import type { MemorySettings } from "../../storage/task-memory.js";
 import type { Attempt, AttemptResult, StageSetup } from "./attempt.js";
 
 export interface WorkerSettings {
   readonly arena: ArenaMemory;
-  readonly folder: string;
+  readonly place: ScratchPlace;
+  readonly memory: MemorySettings;
+  /** The id of an attempt that should stop. It is in shared memory, because a busy worker reads no message. */
+  readonly cancelled: Int32Array;
 }
 
 /** What a worker is told once for each run. It holds only the broadcasts that this worker lacks. */
@@ -28,4 +33,7 @@ export interface AttemptOrder {
 }
 
 /** A worker answers an attempt with its result, after any blocks that it streams. */
-export type FromWorker = AttemptResult | { readonly block: Uint8Array; readonly classes: readonly ClassDefinition[] };
+export type FromWorker =
+  | AttemptResult
+  | { readonly madeScratch: true }
+  | { readonly block: Uint8Array; readonly classes: readonly ClassDefinition[] };

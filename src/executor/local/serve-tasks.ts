@@ -1,6 +1,7 @@
 import type { MessagePort } from "node:worker_threads";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
 import { Arena } from "../../storage/arena.js";
+import { scratchIn } from "../../storage/scratch-folder.js";
 import { newController } from "../../support/signals.js";
 import type { PushBlock } from "../executor.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
@@ -13,7 +14,8 @@ interface Briefed extends RunBriefing {
 
 /** A worker thread's whole life. */
 export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
-  const storage: Storage = { arena: new Arena(settings.arena), folder: settings.folder };
+  const scratch = scratchIn(settings.place, () => port.postMessage({ madeScratch: true } satisfies FromWorker));
+  const storage: Storage = { arena: new Arena(settings.arena), scratch, memory: settings.memory };
   const runs = new Map<number, Briefed>();
 
   let current: { readonly id: number; readonly controller: AbortController; onTaken?: () => void } | undefined;
@@ -29,7 +31,10 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
       });
     current = running;
     run.loaded ??= load(run);
-    const link = { signal: running.controller.signal, push: order.isStreamed ? push : undefined };
+    const pulse = (): undefined => {
+      if (Atomics.load(settings.cancelled, 0) === running.id) throw new Error("The task was cancelled.");
+    };
+    const link = { signal: running.controller.signal, pulse, push: order.isStreamed ? push : undefined };
     const result = await runAttempt(storage, run.setup, run.loaded, order.attempt, link);
     // A failed attempt may have left its captured values half changed.
     if ("failure" in result) run.loaded = undefined;

@@ -1,4 +1,5 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
+import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { homeUrl } from "../../support/libraries.js";
 import type { WorkerSettings } from "./protocol.js";
 
@@ -8,9 +9,6 @@ declare const WORKER_SOURCE: string;
 /** Flags that bear on tasks. Loaders such as tsx are left out: closures arrive as JavaScript, and loaders start slowly. */
 const INHERITED_FLAG =
   /^--(cpu-prof(-dir=.*|-interval=.*)?|conditions=.*|no-warnings|no-deprecation|preserve-symlinks|experimental-(sqlite|require-module|websocket))$/;
-
-/** Rows are short-lived, and a young generation that outlasts a few blocks lets them die before they are copied. */
-const YOUNG_GENERATION_MB = 96;
 
 export interface StartedWorker {
   readonly worker: Worker;

@@ -7,6 +7,8 @@ import { type StartedWorker, startWorker } from "./start-worker.js";
 /** A task that is no longer wanted gets this long to finish, which saves its worker and that worker's compiled code. */
 const GRACE_MS = 150;
 
+type Answer = Exclude<FromWorker, { madeScratch: true }>;
+
 /** One worker thread, and what it has been told. */
 interface Thread extends StartedWorker {
   readonly runs: Set<number>;
@@ -16,11 +18,13 @@ interface Thread extends StartedWorker {
 /** A worker thread, replaced when it dies. It holds the process open only while it runs a task. */
 export class ThreadSlot implements Slot {
   readonly #settings: WorkerSettings;
+  readonly #onScratchMade: () => void;
   #thread: Thread | undefined;
-  #receive: ((message: FromWorker | Error) => void) | undefined;
+  #receive: ((message: Answer | Error) => void) | undefined;
 
-  constructor(settings: WorkerSettings) {
-    this.#settings = settings;
+  constructor(settings: Omit<WorkerSettings, "cancelled">, onScratchMade: () => void) {
+    this.#settings = { ...settings, cancelled: new Int32Array(new SharedArrayBuffer(4)) };
+    this.#onScratchMade = onScratchMade;
   }
 
   warmUp(): Thread {
@@ -33,6 +37,7 @@ export class ThreadSlot implements Slot {
     const { worker, port } = thread;
     let timer: NodeJS.Timeout | undefined;
     const abort = (): void => {
+      Atomics.store(this.#settings.cancelled, 0, attempt.id);
       this.#post({ kind: "abort", id: attempt.id });
       worker.ref();
       timer = setTimeout(() => {
@@ -44,7 +49,7 @@ export class ThreadSlot implements Slot {
     signal.addEventListener("abort", abort);
     worker.ref();
     const outcome = await new Promise<AttemptResult | Error>((resolve) => {
-      const receive = async (message: FromWorker | Error): Promise<void> => {
+      const receive = async (message: Answer | Error): Promise<void> => {
         if (!("block" in message)) return resolve(message);
         // A reader that never comes back must not hold the process open.
         if (!signal.aborted) worker.unref();
@@ -88,7 +93,9 @@ export class ThreadSlot implements Slot {
   #start(): Thread {
     const { worker, port } = startWorker(this.#settings);
     let crash: unknown;
-    port.on("message", (message: FromWorker) => this.#receive?.(message));
+    port.on("message", (message: FromWorker) =>
+      "madeScratch" in message ? this.#onScratchMade() : this.#receive?.(message),
+    );
     worker.on("error", (error) => {
       crash = error;
     });
@@ -113,6 +120,13 @@ function brief(thread: Thread, { id, stage, setup, broadcasts }: StageRun): RunB
 
 function deathOf(exitCode: number, crash: unknown): Error {
   const how = crash instanceof Error ? `died: ${crash.message}` : `exited with code ${exitCode}`;
-  const error = new Error(`the worker that ran a task of this stage ${how}`, crash ? { cause: crash } : undefined);
+  const isFull = (crash as NodeJS.ErrnoException | undefined)?.code === "ERR_WORKER_OUT_OF_MEMORY";
+  const remedy = isFull
+    ? ". Have your functions hold less at a time, use more partitions, or raise --max-old-space-size."
+    : "";
+  const error = new Error(
+    `the worker that ran a task of this stage ${how}${remedy}`,
+    crash ? { cause: crash } : undefined,
+  );
   return Object.assign(error, { code: "RDD_WORKER_DIED" });
 }

@@ -1,5 +1,5 @@
 import { byKernel, type Shippable } from "../../graph/compute.js";
-import type { Job } from "../../graph/job.js";
+import { type Job, resultTooLarge } from "../../graph/job.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { KeyMap } from "../../keys/key-map.js";
@@ -9,6 +9,10 @@ import { Refusal } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
 import { narrowSpec } from "./narrow.js";
+
+// The limits of V8. The first is passed with a crash.
+const LONGEST_ARRAY = 100_000_000;
+const LARGEST_MAP = 2 ** 24;
 
 /** A last step that an action adds to every task. */
 export function finishing<Args>(call: Call, node: Node, kernel: Kernel<Args>, args: NoInfer<Shippable<Args>>): Node {
@@ -22,6 +26,7 @@ export function emptyRefusal(remedy: string): Refusal {
 export async function gatherRows<T>(job: Job, node: Node, partitions?: readonly number[]): Promise<T[]> {
   const all: unknown[] = [];
   const append = (batch: Batch): void => {
+    if (all.length > LONGEST_ARRAY) throw resultTooLarge("has more rows than an array can hold");
     for (const row of rowsOf(batch)) all.push(row);
   };
   await job.gather(node, append, partitions);
@@ -37,6 +42,7 @@ export const asPairs = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0
 export async function gatherMap<K, V>(job: Job, pairs: Node): Promise<Map<K, V>> {
   const map = new KeyMap<K, V>();
   await job.gather(pairs, ({ keys = [], values }) => {
+    if (map.size + keys.length > LARGEST_MAP) throw resultTooLarge("has more keys than a Map can hold");
     for (let index = 0; index < keys.length; index++) map.set(keys[index] as K, values[index] as V);
   });
   return map;

@@ -2,9 +2,10 @@ import type { ClassTable } from "../../codec/class-table.js";
 import { copyValue } from "../../codec/copy.js";
 import { byKernel, concatenating, type Shippable } from "../../graph/compute.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
-import type { Compute, Edge, Node } from "../../graph/node.js";
+import type { Compute, Edge, Node, NodeSpec } from "../../graph/node.js";
 import { isPlacedBy, type Partitioner } from "../../partitioner/partitioner.js";
-import { combine, type Fold } from "../../shuffle/combine.js";
+import { combineIn, type FoldPhase } from "../../shuffle/combine.js";
+import type { Fold } from "../../shuffle/combiner-table.js";
 import { group } from "../../shuffle/group.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
@@ -27,12 +28,12 @@ function foldOf({ create, zero, add, merge }: CombineArgs, classes: ClassTable):
   return { create: create ?? ((value) => value), add, merge };
 }
 
-export const combineKernel = defineKernel<CombineArgs, "pairs">("combine", "pairs", ({ inputs, args, task }) =>
-  combine(inputs[0], foldOf(args, task.classes)),
+export const combineKernel = defineKernel<CombineArgs & Phased, "pairs">("combine", "pairs", ({ inputs, args, task }) =>
+  combineIn(args.phase, inputs[0], foldOf(args, task.classes), task),
 );
 
-const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs", ({ inputs, args }) =>
-  group(inputs, args.nested),
+const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs", ({ inputs, args, task }) =>
+  group(inputs, args.nested, task),
 );
 
 /** The result of a by-key operator on one input: Spark's `ShuffledRDD`, or its `MapPartitionsRDD` if nothing moves. */
@@ -60,35 +61,39 @@ export function partitionBy(call: Call, parent: Node, target: Partitioner): Node
   return edge.kind === "shuffle" ? regrouped(call, edge, partitioner, concatenating([edge])) : parent;
 }
 
-/** A kernel that combines by key, with its arguments before a shuffle and after it. */
-export interface Combining<Args> {
-  readonly kernel: Kernel<Args>;
-  readonly mapSide: NoInfer<Shippable<Args>>;
-  readonly reduceSide: NoInfer<Shippable<Args>>;
+export interface Phased {
+  phase: FoldPhase;
 }
 
 /** Combines in each map task first, so that the shuffle carries one row for each key of each task. */
-export function combineBy<Args>(
+export function combineBy<Args extends Phased>(
   call: Call,
   parent: Node,
-  how: Combining<Args>,
+  kernel: Kernel<Args>,
+  argsFor: (phase: FoldPhase) => NoInfer<Shippable<Args>>,
   target: ShuffleTarget | undefined,
 ): Node {
   const partitioner = partitionerFor(call, [parent], target);
-  const combined = narrowSpec(parent, byKernel(how.kernel, how.mapSide, [parent]), true);
-  if (isPlacedBy(parent.partitioner, partitioner)) return call.node(combined);
-  const shuffle = shuffleOf(call, parent, partitioner, call.hiddenNode(combined));
-  return regrouped(call, shuffle, partitioner, byKernel(how.kernel, how.reduceSide, [shuffle]));
+  const combined = (phase: FoldPhase): NodeSpec => narrowSpec(parent, byKernel(kernel, argsFor(phase), [parent]), true);
+  if (isPlacedBy(parent.partitioner, partitioner)) return call.node(combined("whole"));
+  const shuffle = shuffleOf(call, parent, partitioner, call.hiddenNode(combined("map")));
+  return regrouped(call, shuffle, partitioner, byKernel(kernel, argsFor("reduce"), [shuffle]));
 }
 
 export function foldBy(
   call: Call,
   parent: Node,
-  mapSide: Shippable<CombineArgs>,
+  args: Shippable<CombineArgs>,
   target: ShuffleTarget | undefined,
 ): Node {
-  const { merge } = mapSide;
-  return combineBy(call, parent, { kernel: combineKernel, mapSide, reduceSide: { add: merge, merge } }, target);
+  const { merge } = args;
+  return combineBy(
+    call,
+    parent,
+    combineKernel,
+    (phase) => (phase === "reduce" ? { add: merge, merge, phase } : { ...args, phase }),
+    target,
+  );
 }
 
 export function combineByKey(call: Call, parent: Node, functions: readonly unknown[], target?: ShuffleTarget): Node {

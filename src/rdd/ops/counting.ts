@@ -1,7 +1,8 @@
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { combine, type Fold } from "../../shuffle/combine.js";
+import { combineIn } from "../../shuffle/combine.js";
+import type { Fold } from "../../shuffle/combiner-table.js";
 import {
   addToSketch,
   emptySketch,
@@ -15,23 +16,22 @@ import type { Check } from "../../support/checks.js";
 import type { Call } from "../call.js";
 import type { ActionOptions, ShuffleTarget } from "../types.js";
 import { finishing, gatherMap, gatherRows } from "./actions.js";
-import { combineBy } from "./by-key.js";
+import { combineBy, type Phased } from "./by-key.js";
 import { narrowSpec } from "./narrow.js";
-
-/** On the map side a fold takes values, and on the reduce side its own combiners. */
-function forSide(fold: Fold, isReducing: boolean): Fold {
-  return isReducing ? { ...fold, create: (combiner) => combiner, add: fold.merge } : fold;
-}
 
 const COUNTING = { create: () => 1, add: (count: number) => count + 1, merge: (a: number, b: number) => a + b } as Fold;
 
-const countKeysKernel = defineKernel<{ isReducing: boolean }, "pairs">("countKeys", "pairs", ({ inputs, args }) =>
-  combine(inputs[0], forSide(COUNTING, args.isReducing)),
+const countKeysKernel = defineKernel<Phased, "pairs">("countKeys", "pairs", ({ inputs, args, task }) =>
+  combineIn(args.phase, inputs[0], COUNTING, task),
 );
 
 export function countByKey<K>(call: Call, target: Node, keyed: Node, options?: ActionOptions): Promise<Map<K, number>> {
-  const sides = { kernel: countKeysKernel, mapSide: { isReducing: false }, reduceSide: { isReducing: true } };
-  return call.run(target, options, (job) => gatherMap(job, combineBy(call, keyed, sides, undefined)));
+  return call.run(target, options, (job) =>
+    gatherMap(
+      job,
+      combineBy(call, keyed, countKeysKernel, (phase) => ({ phase }), undefined),
+    ),
+  );
 }
 
 const anAccuracy: Check = {
@@ -64,12 +64,12 @@ export function countApproxDistinct(
   });
 }
 
-const sketchByKeyKernel = defineKernel<{ precision: number; isReducing: boolean }, "pairs">(
+const sketchByKeyKernel = defineKernel<Phased & { precision: number }, "pairs">(
   "sketchByKey",
   "pairs",
-  ({ inputs, args }) => {
+  ({ inputs, args, task }) => {
     const create = (value: unknown): Sketch => addToSketch(emptySketch(args.precision), value);
-    return combine(inputs[0], forSide({ create, add: addToSketch, merge: mergeSketches } as Fold, args.isReducing));
+    return combineIn(args.phase, inputs[0], { create, add: addToSketch, merge: mergeSketches } as Fold, task);
   },
 );
 
@@ -79,11 +79,6 @@ const estimateKernel = defineKernel("estimateDistinct", "pairs", ({ inputs }) =>
 
 export function countApproxDistinctByKey(call: Call, parent: Node, relativeSD?: number, target?: ShuffleTarget): Node {
   const precision = precisionOf(call, relativeSD);
-  const sides = {
-    kernel: sketchByKeyKernel,
-    mapSide: { precision, isReducing: false },
-    reduceSide: { precision, isReducing: true },
-  };
-  const sketches = combineBy(call, parent, sides, target);
+  const sketches = combineBy(call, parent, sketchByKeyKernel, (phase) => ({ precision, phase }), target);
   return call.node(narrowSpec(sketches, byKernel(estimateKernel, {}, [sketches]), true));
 }

@@ -1,12 +1,13 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
-import { defineKernel, type Kernel } from "../../graph/kernel.js";
+import { defineKernel, type Kernel, type TaskContext } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { isGzip } from "../../io/bytes.js";
+import { CHUNK_BYTES, isGzip } from "../../io/bytes.js";
 import { type CsvSplit, checkCsvOptions, planCsv, readCsv } from "../../io/csv.js";
 import { encodingNamed } from "../../io/encodings.js";
 import { type FileSplit, planSplits } from "../../io/splits.js";
 import { readLines } from "../../io/text.js";
-import { expand, rows } from "../../support/batch.js";
+import { rowBytes } from "../../storage/block-builder.js";
+import { expand, type Rows, rows } from "../../support/batch.js";
 import { aBoolean, aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -47,6 +48,15 @@ const somePaths: Check = {
 
 const TEXT_CHECKS = { minPartitions: aPositiveCount, encoding: aName };
 
+/** A reader gives one batch for each chunk of text, which is longer only if a row is. */
+function asRows(task: TaskContext): (values: unknown[]) => Rows[] {
+  return (values) => {
+    const batch = rows(values);
+    task.textRead += Math.max(CHUNK_BYTES, values.length <= 2 ? values.length * rowBytes(batch) : 0);
+    return [batch];
+  };
+}
+
 function unzips({ splits }: { splits: FileSplit[] }, partition: number): boolean {
   return isGzip(splits[partition].path);
 }
@@ -54,14 +64,14 @@ function unzips({ splits }: { splits: FileSplit[] }, partition: number): boolean
 const textKernel = defineKernel<{ splits: FileSplit[]; encoding: string | undefined }, "rows">(
   "textFile",
   "rows",
-  ({ args, partition }) => expand(readLines(args.splits[partition], args), (lines) => [rows(lines)]),
+  ({ args, partition, task }) => expand(readLines(args.splits[partition], args), asRows(task)),
   unzips,
 );
 
 const csvKernel = defineKernel<{ splits: CsvSplit[] }, "rows">(
   "csvFile",
   "rows",
-  ({ args, partition }) => expand(readCsv(args.splits[partition]), (records) => [rows(records)]),
+  ({ args, partition, task }) => expand(readCsv(args.splits[partition]), asRows(task)),
   unzips,
 );
 

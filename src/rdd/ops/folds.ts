@@ -116,7 +116,7 @@ export function reduceByKeyLocally<K, V>(
   return call.run(node, options, async (job) => {
     if (node.partitions === 0) throw emptyRefusal("It has no partitions either: use reduceByKey and collectAsMap");
     const totals = new KeyMap<unknown, unknown>();
-    await job.gather(finishing(call, node, combineKernel, { add, merge: add }), ({ keys = [], values }) =>
+    await job.gather(finishing(call, node, combineKernel, { add, merge: add, phase: "map" }), ({ keys = [], values }) =>
       call.onDriver(() => {
         for (const [at, key] of keys.entries())
           totals.set(key, totals.has(key) ? merge(totals.get(key), values[at]) : values[at]);

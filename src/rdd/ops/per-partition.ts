@@ -2,7 +2,8 @@ import { types } from "node:util";
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel, type LazyRows } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { consume, isThenable, rows, type Stream, wait } from "../../support/batch.js";
+import { rowBytes } from "../../storage/block-builder.js";
+import { concatenated, consume, isThenable, rows, type Stream, wait } from "../../support/batch.js";
 import { aBoolean } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -68,12 +69,19 @@ export function mapPartitions(
   );
 }
 
-const glomKernel = defineKernel("glom", "rows", function* ({ inputs }) {
-  const all: unknown[] = [];
-  yield* consume(inputs[0], ({ values }) => {
-    for (const row of values) all.push(row);
+const glomKernel = defineKernel("glom", "rows", function* ({ inputs, task }) {
+  const parts: unknown[][] = [];
+  let bytes = 0;
+  yield* consume(inputs[0], (batch) => {
+    parts.push(batch.values);
+    bytes += batch.values.length * rowBytes(batch);
+    task.memory.refuseIfTooLarge(
+      bytes,
+      () => "the partition",
+      "Stream its rows with mapPartitions, or make more partitions",
+    );
   });
-  yield rows([all]);
+  yield rows([concatenated(parts)]);
 });
 
 export function glom(call: Call, parent: Node): Node {

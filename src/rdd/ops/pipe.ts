@@ -25,12 +25,14 @@ interface PipeArgs extends PipeOptions {
 }
 
 const STDERR_KEPT = 4000;
+const BATCH_LINES = 64;
 
 /** A running command. Its output is read only as fast as it is wanted. */
 class Command {
   readonly #child: ChildProcessWithoutNullStreams;
   readonly #name: string;
   readonly #decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  readonly #lines: string[] = [];
   #unfinishedLine = "";
   #stderr = "";
   #ending: { readonly error: Error | undefined } | undefined;
@@ -73,7 +75,7 @@ class Command {
     yield* this.#readWhile(() => this.#ending === undefined);
     if (this.#ending?.error) throw this.#ending.error;
     const last = this.#unfinishedLine + this.#decode(undefined);
-    if (last !== "") yield rows([last]);
+    yield rows(last === "" ? this.#lines : [...this.#lines, last]);
   }
 
   kill(): void {
@@ -85,17 +87,21 @@ class Command {
   *#readWhile(isBusy: () => boolean): Stream {
     for (;;) {
       const chunk = this.#child.stdout.read() as Buffer | null;
-      if (chunk !== null) yield rows(this.#linesOf(this.#decode(chunk)));
+      if (chunk !== null) yield* this.#batchesOf(this.#decode(chunk));
       else if (isBusy()) yield new Promise<void>((resolve) => (this.#wake = resolve));
       else return;
     }
   }
 
-  #linesOf(text: string): string[] {
+  /** Batches have a fixed length, so that timing never changes what a task writes. */
+  *#batchesOf(text: string): Stream {
     const lines = text.split("\n");
     lines[0] = this.#unfinishedLine + lines[0];
     this.#unfinishedLine = lines.pop() as string;
-    return lines.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line));
+    for (const line of lines) {
+      if (this.#lines.push(line.endsWith("\r") ? line.slice(0, -1) : line) === BATCH_LINES)
+        yield rows(this.#lines.splice(0));
+    }
   }
 
   #decode(chunk: Buffer | undefined): string {

@@ -7,6 +7,7 @@ export class RowIterator implements IterableIterator<unknown> {
   readonly #batches: Iterator<Batch>;
   #rows: unknown[] = [];
   #next = 0;
+  #failure: { readonly error: unknown } | undefined;
 
   private constructor(batches: Iterator<Batch>) {
     this.#batches = batches;
@@ -29,15 +30,22 @@ export class RowIterator implements IterableIterator<unknown> {
   /** Not `return`: leaving one `for...of` early must not end the rows for the next. */
   close(): void {
     this.#batches.return?.();
+    // If the user's function caught it, the partition would silently have lost the rest of its rows.
+    if (this.#failure) throw this.#failure.error;
   }
 
   #refill(): boolean {
-    for (let item = this.#batches.next(); !item.done; item = this.#batches.next()) {
-      this.#rows = rowsOf(item.value);
-      this.#next = 0;
-      if (this.#rows.length > 0) return true;
+    try {
+      for (let item = this.#batches.next(); !item.done; item = this.#batches.next()) {
+        this.#rows = rowsOf(item.value);
+        this.#next = 0;
+        if (this.#rows.length > 0) return true;
+      }
+      return false;
+    } catch (error) {
+      this.#failure = { error };
+      throw error;
     }
-    return false;
   }
 }
 

@@ -4,13 +4,13 @@ import type { Node } from "../../graph/node.js";
 import { shuffleHashJoin } from "../../join/shuffle-hash.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
-import { combine } from "../../shuffle/combine.js";
+import { combine, combineIn } from "../../shuffle/combine.js";
 import { expand, type Pairs, pairs, pairsWhere, type Rows, rows, type Stream } from "../../support/batch.js";
 import { aPositiveCount } from "../../support/checks.js";
 import { uniqueId } from "../../support/unique-id.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
-import { cogroup, combineBy } from "./by-key.js";
+import { cogroup, combineBy, type Phased } from "./by-key.js";
 import { narrowSpec, step } from "./narrow.js";
 import { expectedPartitions, partitionerFor, placing, sourceOf } from "./shuffling.js";
 
@@ -22,10 +22,12 @@ const KEEP_ONE = { create: () => null, add: () => null, merge: () => null };
 
 const asKeysKernel = defineKernel("asKeys", "rows", ({ inputs }) => asKeys(inputs[0]));
 
-const distinctKeysKernel = defineKernel("distinctKeys", "pairs", ({ inputs }) => combine(inputs[0], KEEP_ONE));
+const distinctKeysKernel = defineKernel<Phased, "pairs">("distinctKeys", "pairs", ({ inputs, args, task }) =>
+  combineIn(args.phase, inputs[0], KEEP_ONE, task),
+);
 
-const distinctRowsKernel = defineKernel("distinctRows", "rows", ({ inputs }) =>
-  expand(combine(asKeys(inputs[0]), KEEP_ONE), ({ keys }) => [rows(keys)]),
+const distinctRowsKernel = defineKernel("distinctRows", "rows", ({ inputs, task }) =>
+  expand(combine(asKeys(inputs[0]), KEEP_ONE, task), ({ keys }) => [rows(keys)]),
 );
 
 /** Each row as the key of a pair, which is how rows are compared by value. */
@@ -39,8 +41,11 @@ export function distinct(call: Call, parent: Node, given: number | undefined): N
   // Equal pairs have equal keys, so a partitioner has already brought them together.
   if (parent.partitioner?.numPartitions === count)
     return call.node(narrowSpec(parent, byKernel(distinctRowsKernel, {}, [parent]), true));
-  const each = { kernel: distinctKeysKernel, mapSide: {}, reduceSide: {} };
-  return step(call, combineBy(call, keyedByRow(call, parent), each, new HashPartitioner(count)), "keys");
+  return step(
+    call,
+    combineBy(call, keyedByRow(call, parent), distinctKeysKernel, (phase) => ({ phase }), new HashPartitioner(count)),
+    "keys",
+  );
 }
 
 const inBothKernel = defineKernel("inBoth", "pairs", ({ inputs }) =>
@@ -53,7 +58,7 @@ export function intersection(call: Call, left: Node, right: Node, target?: Shuff
   const sides = [left, right].map((side) => keyedByRow(call, side));
   // Each task drops its own duplicates first, so a common row makes no large group.
   const groups = cogroup(call, sides, target, (side) =>
-    call.hiddenNode(narrowSpec(side, byKernel(distinctKeysKernel, {}, [side]))),
+    call.hiddenNode(narrowSpec(side, byKernel(distinctKeysKernel, { phase: "map" }, [side]))),
   );
   return step(call, call.node(narrowSpec(groups, byKernel(inBothKernel, {}, [groups]), true)), "keys");
 }

@@ -19,7 +19,9 @@ import { checkedKey } from "./lookups.js";
 import { narrowSpec, step } from "./narrow.js";
 import { aPartitioner, expectedPartitions, partitionerFor, placing, shuffleOf, sourceOf } from "./shuffling.js";
 
-export const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args }) => sort(inputs[0], args));
+export const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args, task }) =>
+  sort(inputs[0], args, task),
+);
 
 function orderingOf(call: Call, compare: unknown, ascending: boolean): Shippable<Ordering> {
   return { compare: compare === undefined ? undefined : call.fn<Compare>(compare, "the comparator"), ascending };

@@ -1,0 +1,194 @@
+import { LostBlock } from "../../storage/block-file.js";
+import { readPartition, type TaskOutput } from "../../storage/task-output.js";
+import { RddError } from "../../support/errors.js";
+import { type LinkedController, linkedController, untilAborted } from "../../support/signals.js";
+import { uniqueId } from "../../support/unique-id.js";
+import type { Task, TaskReport } from "../executor.js";
+import { StreamRelay } from "../stream-relay.js";
+import type { StageBlocks, Storage } from "./attempt.js";
+import type { BlockStore } from "./block-store.js";
+import type { Pool } from "./pool.js";
+import type { Slot, StageRun } from "./slot.js";
+import type { StoredStage } from "./stored-stage.js";
+import { type RetrySettings, runWithRetries } from "./task-retries.js";
+
+export interface Machinery {
+  readonly storage: Storage;
+  readonly store: BlockStore;
+  readonly threads: Pool;
+  readonly driver: Pool;
+  readonly maxTaskAttempts: number;
+}
+
+export interface Observer {
+  /** A task has finished, after this many failed attempts. It may throw, to fail the stage. */
+  taskDone(stage: StoredStage, report: TaskReport, failures: number): void;
+}
+
+/** Something keeps deleting or damaging files, and going on would never end. */
+const MOST_LOSSES = 50;
+
+/** Brings about the missing outputs of one stage, and first, by the same means, any of its inputs that have been lost. */
+export class StageCompleter {
+  readonly #machinery: Machinery;
+  readonly #stored: StoredStage;
+  readonly #observer: Observer;
+  readonly #controller: LinkedController;
+  readonly #retries: RetrySettings;
+  readonly #losses = new Map<string, number>();
+  /** For a result stage, the blocks of each task. */
+  results: Uint8Array[][] | undefined;
+
+  constructor(machinery: Machinery, stored: StoredStage, observer: Observer, signal: AbortSignal) {
+    const { output, site } = stored.stage;
+    const controller = linkedController(signal);
+    this.#machinery = machinery;
+    this.#stored = stored;
+    this.#observer = observer;
+    this.#controller = controller;
+    const relay =
+      output.kind === "stream" ? new StreamRelay(output.push, site, (error) => controller.abort(error)) : undefined;
+    const { storage, maxTaskAttempts: maxAttempts } = machinery;
+    this.#retries = { storage, maxAttempts, failures: new Map(), relay, signal: controller.signal };
+  }
+
+  /** Rejects at the first failure. Tasks that are still running are stopped, and keep their blocks pinned until they have. */
+  complete(partitions?: ReadonlySet<number>): Promise<void> {
+    const [stored, { store }, controller] = [this.#stored, this.#machinery, this.#controller];
+    store.pin(stored);
+    stored.runs.add(controller);
+    const work = this.#rounds(partitions).finally(() => {
+      controller.unlink();
+      stored.runs.delete(controller);
+      store.unpin(stored, false);
+    });
+    return untilAborted(work, controller.signal);
+  }
+
+  async #rounds(partitions: ReadonlySet<number> | undefined): Promise<void> {
+    const [stored, { store }] = [this.#stored, this.#machinery];
+    for (let tasks = stored.missingFor(partitions); tasks.length > 0; tasks = stored.missingFor(partitions)) {
+      this.#controller.signal.throwIfAborted();
+      const needs = stored.needsOf(tasks);
+      const damaged = (): [StoredStage, Set<number>][] =>
+        [...needs].filter(([input, needed]) => input.missingFor(needed).length > 0);
+      for (const input of needs.keys()) store.pin(input);
+      try {
+        while (damaged().length > 0) await Promise.all(damaged().map(([input, needed]) => this.#repair(input, needed)));
+        await this.#runTasks(tasks, [...needs.keys()]);
+        if (stored.stage.output.kind === "result" && stored.missingFor().length === 0) this.#readResults();
+      } catch (error) {
+        this.#controller.abort(error);
+      } finally {
+        for (const input of needs.keys()) store.unpin(input, true);
+      }
+    }
+    this.#controller.signal.throwIfAborted();
+  }
+
+  #repair(input: StoredStage, needed: ReadonlySet<number>): Promise<void> {
+    const { signal } = this.#controller;
+    const repair = input.repairs.then(() =>
+      new StageCompleter(this.#machinery, input, this.#observer, signal).complete(needed),
+    );
+    input.repairs = repair.catch(() => {});
+    return untilAborted(repair, signal);
+  }
+
+  /** Resolves when no task is running any more. After a loss, the tasks that have not started wait for the next round. */
+  async #runTasks(tasks: readonly Task[], inputs: readonly StoredStage[]): Promise<void> {
+    const [stored, { threads, driver }] = [this.#stored, this.#machinery];
+    const run = runOf(stored, inputs);
+    const pool = stored.stage.driverValues ? driver : threads;
+    const lostPaths: string[] = [];
+    const runTask = async (task: Task, slot: Slot): Promise<void> => {
+      if (lostPaths.length > 0) return;
+      stored.runningTasks++;
+      try {
+        const ending = await runWithRetries(slot, run, task, this.#retries);
+        if ("lostPath" in ending) lostPaths.push(ending.lostPath);
+        else this.#accept(ending.report, ending.output);
+      } catch (error) {
+        this.#controller.abort(error);
+      } finally {
+        stored.runningTasks--;
+      }
+    };
+    await Promise.all(
+      tasks.map((task) =>
+        pool[this.#retries.relay ? "withSlotReplaced" : "withSlot"](run, (slot) => runTask(task, slot)),
+      ),
+    );
+    for (const slot of threads.slots) slot.forgetRun(run.id);
+    for (const path of lostPaths) this.#noteLoss(path, inputs);
+  }
+
+  /** What is on disk is read now, while a lost file can still be made again. */
+  #readResults(): void {
+    const { stage, outputs } = this.#stored;
+    const { arena } = this.#machinery.storage;
+    try {
+      this.results = stage.tasks.map(({ partition }) => [
+        ...readPartition(arena, [outputs.get(partition) as TaskOutput], partition),
+      ]);
+    } catch (error) {
+      if (!(error instanceof LostBlock)) throw error;
+      this.#noteLoss(error.path, [this.#stored]);
+    }
+  }
+
+  /** A file that belongs to no output was a task's own, such as its spill. */
+  #noteLoss(path: string, holders: readonly StoredStage[]): void {
+    const lost = holders.flatMap((holder) =>
+      this.#machinery.store.forgetDamaged(holder, path).map((partition) => `${holder.stage.id}/${partition}`),
+    );
+    for (const name of lost.length > 0 ? lost : [`own/${this.#stored.outputs.size}`]) {
+      this.#losses.set(name, (this.#losses.get(name) ?? 0) + 1);
+      if ((this.#losses.get(name) as number) <= MOST_LOSSES) continue;
+      const problem = `scratch files such as ${path} keep going missing or being damaged`;
+      const details = { code: "RDD_LOCAL_DIR", site: this.#stored.stage.site };
+      throw new RddError(`${problem}. Set the option localDir to a folder that nothing else cleans.`, details);
+    }
+  }
+
+  #accept(report: TaskReport, output: TaskOutput): void {
+    const stored = this.#stored;
+    if (!this.#machinery.store.put(stored, report.partition, output)) this.#dropDependents(report.partition);
+    this.#observer.taskDone(stored, report, this.#retries.failures.get(report.partition) ?? 0);
+  }
+
+  /** An output came back different, so what was made from the old one cannot be mixed with what is made from the new. */
+  #dropDependents(partition: number): void {
+    const { store } = this.#machinery;
+    const problem =
+      "its output was lost or evicted and came out different when it was computed again, as with random keys";
+    const remedy = "Run the action again; to rule this out, make the rows repeatable or checkpoint() the RDD";
+    const error = new RddError(`${problem}. ${remedy}.`, {
+      code: "RDD_NOT_REPEATABLE",
+      site: this.#stored.stage.site,
+      partition,
+    });
+    const dependents = store.dependentsOf(this.#stored);
+    const wereUsed = dependents.some((stage) => stage.runs.size > 0 && stage.outputs.size + stage.runningTasks > 0);
+    for (const stage of dependents) {
+      if (wereUsed) for (const run of stage.runs) run.abort(error);
+      for (const each of [...stage.outputs.keys()]) store.forget(stage, each);
+      stage.fingerprints.clear();
+    }
+  }
+}
+
+function runOf({ stage, broadcasts }: StoredStage, inputs: readonly StoredStage[]): StageRun {
+  const blocksOf = ({ stage: { output, tasks }, outputs }: StoredStage): StageBlocks => ({
+    isShuffle: output.kind === "shuffle",
+    // In the order of the tasks, whatever order they finished in.
+    byTask: new Map(
+      tasks.flatMap(({ partition }) =>
+        outputs.has(partition) ? [[partition, outputs.get(partition) as TaskOutput] as const] : [],
+      ),
+    ),
+  });
+  const toDisk = stage.output.kind === "cache" && stage.output.level === "DISK_ONLY";
+  const setup = { site: stage.site, toDisk, inputs: new Map(inputs.map((input) => [input.stage.id, blocksOf(input)])) };
+  return { id: uniqueId(), stage, setup, broadcasts };
+}

@@ -1,0 +1,48 @@
+import { removeFile } from "../../storage/block-file.js";
+import type { TaskOutput } from "../../storage/task-output.js";
+import { uniqueId } from "../../support/unique-id.js";
+import type { Task, TaskReport } from "../executor.js";
+import type { StreamRelay } from "../stream-relay.js";
+import { toRddError } from "../task-failure.js";
+import { outputFile, type Storage, spillFile } from "./attempt.js";
+import type { Slot, StageRun } from "./slot.js";
+
+export type TaskEnding = { readonly report: TaskReport; readonly output: TaskOutput } | { readonly lostPath: string };
+
+export interface RetrySettings {
+  readonly storage: Storage;
+  readonly maxAttempts: number;
+  /** Failed attempts so far, by partition. */
+  readonly failures: Map<number, number>;
+  readonly relay: StreamRelay | undefined;
+  readonly signal: AbortSignal;
+}
+
+/** Tries a task until it succeeds, has used up its attempts, or finds that a file is lost, which is not its fault. */
+export async function runWithRetries(
+  slot: Slot,
+  run: StageRun,
+  task: Task,
+  settings: RetrySettings,
+): Promise<TaskEnding> {
+  const { storage, failures, relay, signal } = settings;
+  for (;;) {
+    signal.throwIfAborted();
+    const id = uniqueId();
+    const result = await slot.run(run, { id, task }, { signal, push: relay?.newAttempt() });
+    if ("report" in result) {
+      relay?.finish();
+      return result;
+    }
+    // A worker that died has cleaned up nothing.
+    storage.arena.freeAllOf(id);
+    for (const file of [outputFile, spillFile]) removeFile(file(storage.scratch, id).path);
+    const { failure } = result;
+    if (failure.lostPath !== undefined) return { lostPath: failure.lostPath };
+    signal.throwIfAborted();
+    const attempts = (failures.get(task.partition) ?? 0) + 1;
+    failures.set(task.partition, attempts);
+    if (failure.isRefusal || attempts >= settings.maxAttempts)
+      throw await toRddError(failure, task.partition, attempts);
+  }
+}

@@ -1,0 +1,78 @@
+import type { JoinSide } from "../graph/join-plan.js";
+import { DEEPEST_SPLIT, SpillBuckets } from "../shuffle/spill-buckets.js";
+import type { BlockList } from "../storage/row-buffer.js";
+import type { Workspace } from "../storage/workspace.js";
+import { consume, type Pairs, type Stream } from "../support/batch.js";
+import { BuildTable } from "./build-table.js";
+import type { JoinArgs } from "./join-args.js";
+import type { JoinMeter } from "./join-meter.js";
+import type { Joined } from "./join-output.js";
+import { otherSide } from "./join-type.js";
+import { probe } from "./probe.js";
+
+type Spilled = Record<JoinSide, BlockList<Pairs>>;
+
+/** A hash join of any size. If the table does not fit, both sides are spilled in buckets, and joined a bucket at a time. */
+export class HashJoin {
+  readonly #args: JoinArgs;
+  readonly #workspace: Workspace;
+  readonly #meter: JoinMeter;
+
+  constructor(args: JoinArgs, workspace: Workspace, meter: JoinMeter) {
+    this.#args = args;
+    this.#workspace = workspace;
+    this.#meter = meter;
+  }
+
+  *run(sides: Record<JoinSide, Stream<Pairs>>, build: JoinSide, depth = 0): Stream<Joined> {
+    const start = performance.now();
+    this.#workspace.memory.tidy();
+    const claim = this.#workspace.memory.claim();
+    let table: BuildTable | SpillBuckets = new BuildTable();
+    yield* consume(sides[build], (batch) => {
+      table.add(batch);
+      if (table instanceof SpillBuckets || claim.resize(table.bytes)) return;
+      const buckets = new SpillBuckets(this.#workspace, depth);
+      for (const rows of table.rows()) buckets.add(rows);
+      table = buckets;
+      claim.release();
+    });
+    this.#meter.add("buildMs", performance.now() - start);
+    if (table instanceof BuildTable) {
+      yield* probe(table, build, sides[otherSide(build)], this.#args);
+      return claim.release();
+    }
+
+    const built = (table as SpillBuckets).finish();
+    const buckets = new SpillBuckets(this.#workspace, depth);
+    yield* consume(sides[otherSide(build)], (batch) => buckets.add(batch));
+    const isOneKey = built.filter((bucket) => bucket.rows > 0).length === 1 && depth > 0;
+    for (const [index, probed] of buckets.finish().entries()) {
+      const bucket = { [build]: built[index], [otherSide(build)]: probed } as Spilled;
+      if (bucket.left.rows + bucket.right.rows === 0) continue;
+      // Now that both sizes are known, a key that is hot on one side only costs nothing: the other side is built.
+      const smaller = bucket.left.bytes < bucket.right.bytes ? "left" : "right";
+      yield* isOneKey || depth === DEEPEST_SPLIT
+        ? this.#inChunks(bucket, smaller)
+        : this.run(bucket, smaller, depth + 1);
+    }
+  }
+
+  /** For rows that no hash can part: as much of one side as fits is built, and the whole other side read past it, in turn. */
+  *#inChunks(sides: Spilled, build: JoinSide): Stream<Joined> {
+    const probed = sides[otherSide(build)];
+    const hadMatch = new Uint8Array(probed.rows);
+    const claim = this.#workspace.memory.claim();
+    let table = new BuildTable();
+    for (const batch of sides[build]) {
+      table.add(batch);
+      if (claim.resize(table.bytes)) continue;
+      yield* probe(table, build, probed, this.#args, { hadMatch, isLast: false });
+      table = new BuildTable();
+      claim.release();
+      this.#workspace.memory.tidy();
+    }
+    yield* probe(table, build, probed, this.#args, { hadMatch, isLast: true });
+    claim.release();
+  }
+}

@@ -1,0 +1,43 @@
+import { absorb, hashKey, mix } from "../keys/hash.js";
+import { BlockBuilder } from "../storage/block-builder.js";
+import { BlockList } from "../storage/row-buffer.js";
+import type { Workspace } from "../storage/workspace.js";
+import type { Pairs } from "../support/batch.js";
+import { IdBuffer } from "../support/int-arrays.js";
+
+export const BUCKET_COUNT = 32;
+/** By now, keys that still share a bucket have one hash, and no further split would part them. */
+export const DEEPEST_SPLIT = 8;
+
+/**
+ * How every hash algorithm spills: pairs go to disk in buckets by key, and each bucket is then a smaller problem of the same
+ * kind. One that is still too large is split again, by another hash. A key's rows keep their order.
+ */
+export class SpillBuckets {
+  readonly #buckets: BlockList<Pairs>[];
+  readonly #builder: BlockBuilder;
+  readonly #depth: number;
+  readonly #ids = new IdBuffer();
+
+  constructor(workspace: Workspace, depth: number) {
+    this.#depth = depth;
+    this.#buckets = Array.from({ length: BUCKET_COUNT }, () => new BlockList<Pairs>(workspace));
+    this.#builder = BlockBuilder.within(workspace, BUCKET_COUNT, (bucket, block, rows) =>
+      this.#buckets[bucket].append(block, rows),
+    );
+  }
+
+  add(batch: Pairs): void {
+    const { keys } = batch;
+    const buckets = this.#ids.forRows(keys.length);
+    const salt = mix(this.#depth + 1);
+    for (let index = 0; index < keys.length; index++)
+      buckets[index] = (mix(absorb(salt, hashKey(keys[index]))) >>> 16) % BUCKET_COUNT;
+    this.#builder.add(batch, buckets);
+  }
+
+  finish(): BlockList<Pairs>[] {
+    this.#builder.flush();
+    return this.#buckets;
+  }
+}

@@ -1,0 +1,30 @@
+import { getHeapStatistics, setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import { MB } from "./bytes.js";
+
+/** Rows are short-lived, and a young generation that outlasts a few blocks lets them die before they are copied. */
+export const YOUNG_GENERATION_MB = 96;
+
+/** What this thread's heap can hold for long. It follows `--max-old-space-size` and a container's limit. */
+export function heapLimit(): number {
+  const limit = getHeapStatistics().heap_size_limit;
+  return Math.max(limit / 3, limit - YOUNG_GENERATION_MB * MB);
+}
+
+export function heapUsed(): number {
+  const { used_heap_size, external_memory } = getHeapStatistics();
+  return used_heap_size + external_memory;
+}
+
+let collector: (() => void) | undefined = globalThis.gc;
+
+/** A full collection, now. V8 would wait until the heap had grown several times over, whatever our budget. */
+export function collectGarbage(): void {
+  if (collector === undefined) {
+    setFlagsFromString("--expose-gc");
+    // Another thread may have reset the flag meanwhile. The next call then tries again.
+    collector = runInNewContext("globalThis.gc") as typeof collector;
+    setFlagsFromString("--no-expose-gc");
+  }
+  collector?.();
+}
