@@ -18,8 +18,6 @@ export interface Job {
   fetch(node: Node, limits: { readonly maxBytes: number; readonly timeoutMs: number }): Promise<Fetched>;
   /** Runs a shuffle, if it has not run, to learn its size. */
   shuffleBytes(shuffle: Shuffle): Promise<number>;
-  /** Adds to one of the job's counters, as a task can. */
-  count(id: number, name: string, amount: number): void;
   /** The same job, for a look at rows that will be computed again: what it reads counts in no accumulator. */
   aside(): Job;
 }

@@ -85,7 +85,8 @@ function* merge(
     const group: unknown[] = [];
     if (!readGroup(held, group, task.memory.limit / 8)) {
       // A hash join can spill, and can hold the other side's rows for this key in their place.
-      const rowsOf = (side: JoinSide): Iterable<Pairs> => (side === heldSide ? restOfKey(held, key, group) : restOfKey(streamed, key, []));
+      const rowsOf = (side: JoinSide): Iterable<Pairs> =>
+        side === heldSide ? restOfKey(held, key, group) : restOfKey(streamed, key, []);
       yield out.take();
       yield* new HashJoin(args, task, meter).run({ left: rowsOf("left"), right: rowsOf("right") }, heldSide);
       continue;

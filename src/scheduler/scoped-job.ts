@@ -6,7 +6,6 @@ import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
 import { decodeBatch } from "../storage/block-builder.js";
 import type { Batch } from "../support/batch.js";
 import { formatBytes } from "../support/bytes.js";
-import { addTo } from "../support/counters.js";
 import type { CallSite } from "../support/errors.js";
 import { heapLimit, heapUsed } from "../support/heap.js";
 import { linkedController } from "../support/signals.js";
@@ -131,10 +130,6 @@ export class ScopedJob implements Job {
   async shuffleBytes(shuffle: Shuffle): Promise<number> {
     const { bytes } = await this.#stages.shuffle(shuffle, this.#scope).join(this.#scope.signal);
     return [...bytes.values()].reduce((total, each) => total + each, 0);
-  }
-
-  count(id: number, name: string, amount: number): void {
-    addTo(this.#scope.log.counters, id, name, amount);
   }
 
   aside(): Job {

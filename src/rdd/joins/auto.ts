@@ -30,6 +30,8 @@ export class AutoPlanner {
   readonly #job: Job;
   readonly #isRehearsal: boolean;
   readonly #sizes = { left: Infinity, right: Infinity };
+  /** Why a side that was small enough could not be broadcast after all. */
+  #fallback = "";
   readonly #losers: JoinPlan["losers"] = {};
 
   constructor(request: JoinRequest, meeting: Meeting, job: Job, isRehearsal: boolean) {
@@ -86,9 +88,9 @@ export class AutoPlanner {
         this.#sizes[side] = fetched.bytes;
       } else {
         const isOverThreshold = fetched.outcome === "tooLarge" && maxBytes <= call.engine.settings.maxBroadcastSize;
-        findings.push(
-          `the ${side} side ${isOverThreshold ? `is over ${limitText}` : `${whyNotFetched(call, fetched)}, so it falls back to a shuffle`}`,
-        );
+        if (!isOverThreshold)
+          this.#fallback = `the ${side} side ${whyNotFetched(call, fetched)}, so it falls back to a shuffle`;
+        findings.push(isOverThreshold ? `the ${side} side is over ${limitText}` : this.#fallback);
       }
     }
 
@@ -154,7 +156,7 @@ export class AutoPlanner {
     }
     const { strategy, build } = this.#ask(keysHaveOrder, seen);
     const sizes = `the sides are ${formatBytes(left)} and ${formatBytes(right)}`;
-    const noBroadcast = `no side is broadcast (${this.#losers.broadcastHash})`;
+    const noBroadcast = `no side is broadcast${this.#fallback && ` (${this.#fallback})`}`;
     if (strategy === "sortMerge") {
       const shuffleHash = preferSortMergeJoin
         ? "preferSortMergeJoin is on"

@@ -73,8 +73,8 @@ export function byPartialBroadcast(
   const reads = (partition: number): Read[] => [{ node: cold, partition }, ...shareOf(hot, partition, partitions)];
   const hotOnes = `${hotKeys.length} hot ${hotKeys.length === 1 ? "key" : "keys"}`;
   const [left, right] = (["left", "right"] as const).map((side, index) => [
-    { text: `Split: rows of ${hotOnes} ${side === build ? "are broadcast" : "stay where they lie"}`, endsStage: false },
     exchange(meeting.edges[index], "Exchange the rest"),
+    { text: `Split: rows of ${hotOnes} ${side === build ? "are broadcast" : "stay where they lie"}`, endsStage: false },
   ]);
   return {
     spec: {
