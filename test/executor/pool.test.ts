@@ -1,8 +1,10 @@
 import { expect, it } from "vitest";
 import { Pool } from "../../src/executor/local/pool.js";
 
+const poolOf = (size) => new Pool(size, () => ({ warmUp() {}, name: "slot" }));
+
 it("gives a free slot to the owner that has the fewest", async () => {
-  const pool = new Pool(["a", "b"]);
+  const pool = poolOf(2);
   const [long, short, started, finishers] = [{}, {}, [], []];
   const submit = (owner, name) =>
     pool.withSlot(owner, () => started.push(name) && new Promise((finish) => finishers.push(finish)));
@@ -16,7 +18,7 @@ it("gives a free slot to the owner that has the fewest", async () => {
 });
 
 it("takes a slot back from work that fails", async () => {
-  const pool = new Pool(["only"]);
+  const pool = poolOf(1);
   await expect(pool.withSlot({}, () => Promise.reject(new Error("no")))).rejects.toThrow("no");
-  expect(await pool.withSlot({}, async (slot) => slot)).toBe("only");
+  expect(await pool.withSlot({}, async (slot) => slot.name)).toBe("slot");
 });

@@ -15,7 +15,7 @@ class FakeExecutor {
       signal.addEventListener("abort", () => fail(signal.reason));
       const figures = (each) => new Float64Array(stage.output.partitions ?? 1).fill(each);
       const report = { bytes: figures(10), rows: figures(1), spilledBytes: 0, accumulators: new Map(), classes: [] };
-      const reports = stage.tasks.map(({ partition }) => ({ ...report, partition }));
+      const reports = stage.tasks.map(({ partition }) => ({ ...report, partition, counters: new Map(), heapBytes: 0 }));
       this.runs.push({ stage, signal, fail, finish: () => resolve({ reports, results: reports.map(() => []) }) });
     });
   }

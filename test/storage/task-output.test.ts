@@ -4,15 +4,16 @@ import fc from "fast-check";
 import { Context } from "rdd-ts";
 import { expect, it } from "vitest";
 import { Arena } from "../../src/storage/arena.js";
-import { LostBlock } from "../../src/storage/block-file.js";
+import { BlockFile, LostBlock } from "../../src/storage/block-file.js";
 import { discardOutput, readPartition, TaskOutputWriter } from "../../src/storage/task-output.js";
 import { MASTERS } from "../support/executors.js";
 import { newFolder } from "../support/scratch.js";
 
 const folder = newFolder();
+const scratch = { pathOf: (name) => join(folder, name), prepare: (name) => join(folder, name) };
 
 function write(arena, owner, blocks) {
-  const writer = new TaskOutputWriter(arena, owner, join(folder, `output-${owner}`));
+  const writer = new TaskOutputWriter(arena, owner, new BlockFile(scratch, `output-${owner}`));
   for (const [partition, block] of blocks) writer.add(partition, block);
   return writer.close();
 }
