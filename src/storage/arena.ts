@@ -68,9 +68,8 @@ export class Arena {
 
   /** For an attempt that ended without saying what it held. */
   freeAllOf(owner: number): void {
-    const { owners, data, pageBytes } = this.memory;
-    const touched = Math.min(owners.length, data.byteLength / pageBytes);
-    for (let page = 0; page < touched; page++) if (owners[page] === owner) owners[page] = FREE;
+    const { owners } = this.memory;
+    for (let page = owners.indexOf(owner); page >= 0; page = owners.indexOf(owner, page)) owners[page] = FREE;
   }
 
   view(offset: number, bytes: number): Uint8Array {

@@ -61,11 +61,14 @@ export class TaskOutputWriter {
   #claimExtent(needed: number): boolean {
     const arena = this.#arena;
     if (arena === undefined || this.#isArenaFull) return false;
-    const bytes = arena.wholePages(Math.max(needed, Math.min(LARGEST_EXTENT, 2 * this.#extent.length)));
-    const offset = arena.claim(this.#owner, bytes);
+    const least = arena.wholePages(needed);
+    let bytes = arena.wholePages(Math.max(needed, Math.min(LARGEST_EXTENT, 2 * this.#extent.length)));
+    this.#trimExtent();
+    let offset = arena.claim(this.#owner, bytes);
+    // What eviction frees is scattered, so a short run may be there when a long one is not.
+    if (offset < 0 && least < bytes) [offset, bytes] = [arena.claim(this.#owner, least), least];
     this.#isArenaFull = offset < 0;
     if (this.#isArenaFull) return false;
-    this.#trimExtent();
     this.#extents.push([offset, bytes]);
     this.#extent = arena.view(offset, bytes);
     this.#used = 0;
@@ -78,6 +81,7 @@ export class TaskOutputWriter {
     const kept = this.#arena.wholePages(this.#used);
     this.#arena.free(last[0] + kept, last[1] - kept);
     last[1] = kept;
+    this.#extent = this.#extent.subarray(0, kept);
   }
 }
 
