@@ -8,8 +8,11 @@ import { type CallSite, Refusal } from "../support/errors.js";
 
 /** Runs whole stages and keeps their outputs. This is all that the scheduler knows of threads, files or a cluster. */
 export interface Executor {
-  /** Owns retries, and recomputes lost outputs. Rejects with an `RddError`, or with the signal's reason. */
-  runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome>;
+  /**
+   * Owns retries, and recomputes lost outputs. Rejects with an `RddError`, or with the signal's reason.
+   * @param job the job whose answer these rows are part of, to be aborted if what they were made from changes
+   */
+  runStage(stage: Stage, signal: AbortSignal, job?: AbortController): Promise<StageOutcome>;
   broadcast(id: number, bytes: Uint8Array): Promise<void>;
   /** Lets go of a stage's output or of a broadcast. */
   release(id: number): Promise<void>;

@@ -39,24 +39,34 @@ export class Scheduler implements JobRunner {
     this.#caches.jobStarted(log);
     try {
       controller.signal.throwIfAborted();
-      const job = this.#stages.jobIn({ log, stage: log.result, isPreparing: false, signal: controller.signal }, site);
-      // What is checkpointed must be the very rows that this job saw.
-      for (const node of log.toCheckpoint) job.keep(node);
+      const scope = { log, stage: log.result, isPreparing: false, signal: controller.signal, job: controller };
+      const job = this.#stages.jobIn(scope, site);
+      for (const node of log.toCheckpoint) await this.#checkpoint(node, job);
       const result = await body(job);
-      for (const node of log.toCheckpoint)
-        if (node.checkpoint?.pending) node.replaceLineage(await job.find(node.checkpoint.pending));
       this.lastJob = log.record("succeeded");
       return result;
     } catch (error) {
-      this.lastJob = log.record(controller.signal.aborted ? "cancelled" : "failed");
+      const isStale = error instanceof RddError && error.code === "RDD_NOT_REPEATABLE";
+      this.lastJob = log.record(controller.signal.aborted && !isStale ? "cancelled" : "failed");
       // Stages beside the one that failed are no longer needed.
       controller.abort(error);
       throw attribute(error, site);
     } finally {
       controller.unlink();
+      controller.abort("the job has ended");
       this.#running.delete(controller);
       this.#caches.jobEnded(log);
     }
+  }
+
+  /** Comes before the job's own stages, so that whatever they lose is made again from the files, with the same rows. */
+  async #checkpoint(node: Node, job: Job): Promise<void> {
+    const written = node.checkpoint?.pending && (await job.find(node.checkpoint.pending));
+    // Another job may have been waiting for the same files.
+    if (!written || !node.checkpoint?.pending) return;
+    node.replaceLineage(written);
+    // Its cached partitions would be recomputed from the old lineage.
+    this.#caches.drop(node);
   }
 
   dropCache(node: Node): void {

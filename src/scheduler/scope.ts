@@ -14,6 +14,8 @@ export interface Scope {
   /** Set for a look at rows that will be computed again. */
   readonly isAside?: boolean;
   readonly signal: AbortSignal;
+  /** Fails the whole job. It is aborted when the job ends. */
+  readonly job?: AbortController;
 }
 
 export interface StageRequest {

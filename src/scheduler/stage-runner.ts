@@ -67,7 +67,7 @@ export class StageRunner implements Stages {
     scope.stage.skipped = false;
     scope.stage.shuffleReadBytes += shuffleReadBytes;
     if (!scope.isPreparing) scope.stage.tasks += stage.tasks.length;
-    const outcome = await this.#executor.runStage(stage, scope.signal);
+    const outcome = await this.#executor.runStage(stage, scope.signal, scope.isPreparing ? undefined : scope.job);
     scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
     this.#noteRepairs(outcome, scope);
     return { ...outcome, ...account(stage, outcome, scope) };

@@ -45,12 +45,19 @@ export class LocalExecutor implements Executor {
     };
   }
 
-  async runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
+  async runStage(stage: Stage, signal: AbortSignal, job?: AbortController): Promise<StageOutcome> {
     const stored = this.#register(stage);
     const reports = new Map<number, TaskReport>();
     const outcome = { failedAttempts: 0, recomputed: new Map<number, number>() };
     const total = { bytes: 0, heapBytes: 0 };
+    const { store } = this.#machinery;
+    const changed = new Set<StoredStage>();
     const observer: Observer = {
+      // If it were dropped between two readers, each one's repair would undo the other's for ever.
+      outputChanged(source) {
+        if (!changed.has(source)) store.pin(source);
+        changed.add(source);
+      },
       taskDone({ stage: { id } }, report, failures) {
         outcome.failedAttempts += failures;
         if (id !== stage.id) outcome.recomputed.set(id, (outcome.recomputed.get(id) ?? 0) + 1);
@@ -62,15 +69,18 @@ export class LocalExecutor implements Executor {
       },
     };
     // A result is read in place, so it must not be moved before it is released.
-    if (stage.output.kind === "result") this.#machinery.store.pin(stored);
+    if (stage.output.kind === "result") store.pin(stored);
     try {
       const completer = new StageCompleter(this.#machinery, stored, observer, signal);
       await completer.complete();
+      if (job) for (const input of stored.inputs.values()) input.noteServed(job);
       const { results } = completer;
       return { ...outcome, reports: stage.tasks.map(({ partition }) => reports.get(partition) as TaskReport), results };
     } catch (error) {
       await this.release(stage.id);
       throw error;
+    } finally {
+      for (const source of changed) store.unpin(source, true);
     }
   }
 

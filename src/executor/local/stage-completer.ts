@@ -23,6 +23,8 @@ export interface Machinery {
 export interface Observer {
   /** A task has finished, after this many failed attempts. It may throw, to fail the stage. */
   taskDone(stage: StoredStage, report: TaskReport, failures: number): void;
+  /** One of the stage's outputs was computed again and came out different. */
+  outputChanged(stage: StoredStage): void;
 }
 
 /** Something keeps deleting or damaging files, and going on would never end. */
@@ -103,22 +105,21 @@ export class StageCompleter {
     const lostPaths: string[] = [];
     const runTask = async (task: Task, slot: Slot): Promise<void> => {
       if (lostPaths.length > 0) return;
-      stored.runningTasks++;
       try {
         const ending = await runWithRetries(slot, run, task, this.#retries);
         if ("lostPath" in ending) lostPaths.push(ending.lostPath);
         else this.#accept(ending.report, ending.output);
       } catch (error) {
         this.#controller.abort(error);
-      } finally {
-        stored.runningTasks--;
       }
     };
+    stored.briefedRuns++;
     await Promise.all(
       tasks.map((task) =>
         pool[this.#retries.relay ? "withSlotReplaced" : "withSlot"](run, (slot) => runTask(task, slot)),
       ),
     );
+    stored.briefedRuns--;
     for (const slot of threads.slots) slot.forgetRun(run.id);
     for (const path of lostPaths) this.#noteLoss(path, inputs);
   }
@@ -169,7 +170,11 @@ export class StageCompleter {
       partition,
     });
     const dependents = store.dependentsOf(this.#stored);
-    const wereUsed = dependents.some((stage) => stage.runs.size > 0 && stage.outputs.size + stage.runningTasks > 0);
+    const wereUsed = dependents.some((stage) => stage.runs.size > 0 && stage.outputs.size + stage.briefedRuns > 0);
+    this.#observer.outputChanged(this.#stored);
+    // The partitions of a cache stand alone, but each output of a shuffle has a part in all of them.
+    const stale = this.#stored.level === undefined ? [this.#stored, ...dependents] : dependents;
+    for (const job of stale.flatMap((stage) => [...stage.servedJobs])) job.abort(error);
     for (const stage of dependents) {
       if (wereUsed) for (const run of stage.runs) run.abort(error);
       for (const each of [...stage.outputs.keys()]) store.forget(stage, each);

@@ -14,9 +14,12 @@ export class StoredStage {
   readonly retired: TaskOutput[] = [];
   /** Stops each run of its tasks that is under way. */
   readonly runs = new Set<AbortController>();
+  /** Jobs that have handed rows made from it to the user, and may come back for more. */
+  readonly servedJobs = new Set<AbortController>();
   /** How many runs are writing or reading it. While any is, its blocks stay where they are. */
   pins = 0;
-  runningTasks = 0;
+  /** How many runs have been handed their inputs' blocks, and have tasks running or queued. */
+  briefedRuns = 0;
   isReleased = false;
   /** Repairs take turns, so that two readers do not both recompute one output. */
   repairs: Promise<unknown> = Promise.resolve();
@@ -29,6 +32,11 @@ export class StoredStage {
 
   get level(): string | undefined {
     return this.stage.output.kind === "cache" ? this.stage.output.level : undefined;
+  }
+
+  noteServed(job: AbortController): void {
+    for (const earlier of this.servedJobs) if (earlier.signal.aborted) this.servedJobs.delete(earlier);
+    this.servedJobs.add(job);
   }
 
   /** The tasks whose output is needed for these partitions, and is not there. A shuffle's partition needs them all. */

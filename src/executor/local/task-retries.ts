@@ -30,13 +30,15 @@ export async function runWithRetries(
     signal.throwIfAborted();
     const id = uniqueId();
     const result = await slot.run(run, { id, task }, { signal, push: relay?.newAttempt() });
-    if ("report" in result) {
+    // An output that comes after the abort may be stale, or have been made again by a later run.
+    if ("report" in result && !signal.aborted) {
       relay?.finish();
       return result;
     }
     // A worker that died has cleaned up nothing.
     storage.arena.freeAllOf(id);
     for (const file of [outputFile, spillFile]) removeFile(file(storage.scratch, id).path);
+    if ("report" in result) throw signal.reason;
     const { failure } = result;
     if (failure.lostPath !== undefined) return { lostPath: failure.lostPath };
     signal.throwIfAborted();

@@ -13,6 +13,7 @@ type Answer = Exclude<FromWorker, { madeScratch: true }>;
 interface Thread extends StartedWorker {
   readonly runs: Set<number>;
   readonly broadcasts: Set<number>;
+  isEnding: boolean;
 }
 
 /** A worker thread, replaced when it dies. It holds the process open only while it runs a task. */
@@ -34,7 +35,7 @@ export class ThreadSlot implements Slot {
 
   async run(run: StageRun, attempt: Attempt, { signal, push }: AttemptLink): Promise<AttemptResult> {
     const thread = this.warmUp();
-    const { worker, port } = thread;
+    const { worker } = thread;
     let timer: NodeJS.Timeout | undefined;
     const abort = (): void => {
       Atomics.store(this.#settings.cancelled, 0, attempt.id);
@@ -42,7 +43,7 @@ export class ThreadSlot implements Slot {
       worker.ref();
       timer = setTimeout(() => {
         // A late answer would free the slot, and the next task would go to a dying worker. Its exit frees it instead.
-        port.removeAllListeners("message");
+        thread.isEnding = true;
         void worker.terminate();
       }, GRACE_MS);
     };
@@ -93,9 +94,11 @@ export class ThreadSlot implements Slot {
   #start(): Thread {
     const { worker, port } = startWorker(this.#settings);
     let crash: unknown;
-    port.on("message", (message: FromWorker) =>
-      "madeScratch" in message ? this.#onScratchMade() : this.#receive?.(message),
-    );
+    const thread: Thread = { worker, port, runs: new Set(), broadcasts: new Set(), isEnding: false };
+    port.on("message", (message: FromWorker) => {
+      if ("madeScratch" in message) this.#onScratchMade();
+      else if (!thread.isEnding) this.#receive?.(message);
+    });
     worker.on("error", (error) => {
       crash = error;
     });
@@ -106,7 +109,7 @@ export class ThreadSlot implements Slot {
     });
     port.unref();
     worker.unref();
-    return { worker, port, runs: new Set(), broadcasts: new Set() };
+    return thread;
   }
 }
 

@@ -7,6 +7,7 @@ import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
 import { BlockBuilder, decodeBatch } from "../../storage/block-builder.js";
+import { removeFile } from "../../storage/block-file.js";
 import { consume } from "../../support/batch.js";
 import { Refusal } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -46,10 +47,11 @@ const writeKernel = defineKernel<CheckpointArgs, "either">(
       yield* consume(inputs[0], (batch) => builder.add(batch));
       builder.flush();
       write(LAST_FRAME);
+      writing(folder, () => renameSync(unfinished, partPath(folder, partition)));
     } finally {
       closeSync(file);
+      removeFile(unfinished);
     }
-    renameSync(unfinished, partPath(folder, partition));
   },
 );
 
