@@ -22,6 +22,8 @@ interface Draft {
   readonly operation: number;
   readonly partition: number;
   readonly inputs: readonly (readonly number[])[];
+  /** Whether the order of its rows can depend on when it spills, and so on what else the task holds. */
+  readonly mayReorder: boolean;
   buffered: boolean;
 }
 
@@ -108,7 +110,9 @@ class StageCutter {
       const sources: number[][] = [];
       for (const source of reads) sources.push(yield source);
       if (operation === undefined) return sources.flat();
-      return [pieces.push({ operation: operation.index, partition, inputs: sources, buffered: false }) - 1];
+      const isByKey = node.partitioner !== undefined || reads.some((source) => "shuffle" in source);
+      const mayReorder = node.compute.kind === "kernel" && isByKey;
+      return [pieces.push({ operation: operation.index, partition, inputs: sources, mayReorder, buffered: false }) - 1];
     }
 
     const root = recurse<Read, number[]>({ node, partition }, function* (read) {
@@ -186,22 +190,23 @@ class StageCutter {
 }
 
 /**
- * A piece that is read twice is computed twice, as in Spark, unless it has several inputs somewhere below it: rounds
- * of a self-join would double the work each time.
+ * A piece that is read twice is computed twice, as in Spark, with two exceptions. With several inputs somewhere below
+ * it, rounds of a self-join would double the work each time. With a spill below it, the two readings could come in
+ * different orders, and `zip` would pair the wrong rows.
  */
 function chooseBuffers(pieces: readonly (Draft | { input: number })[], root: readonly number[]): void {
   const readers = new Uint32Array(pieces.length);
   const sourcesOf = pieces.map((piece) => ("input" in piece ? [] : piece.inputs.flat()));
   for (const sources of [root, ...sourcesOf]) for (const source of sources) readers[source]++;
   const depths = new Uint32Array(pieces.length);
-  const branches = new Uint8Array(pieces.length);
+  const unrepeatable = new Uint8Array(pieces.length);
   for (const [index, piece] of pieces.entries()) {
     if ("input" in piece) continue;
     const sources = sourcesOf[index];
     const depth = 1 + sources.reduce((deepest, source) => Math.max(deepest, depths[source]), 0);
-    const branching = sources.length > 1 || sources.some((source) => branches[source]);
-    piece.buffered = depth > DEEPEST_PULL || (branching && readers[index] > 1);
+    const isOnceOnly = piece.mayReorder || sources.length > 1 || sources.some((source) => unrepeatable[source]);
+    piece.buffered = depth > DEEPEST_PULL || (isOnceOnly && readers[index] > 1);
     depths[index] = piece.buffered ? 0 : depth;
-    branches[index] = branching ? 1 : 0;
+    unrepeatable[index] = isOnceOnly ? 1 : 0;
   }
 }

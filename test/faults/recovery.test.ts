@@ -87,6 +87,13 @@ describe.each(MASTERS)("on %s", (master) => {
     expect(await rdd.collect()).toEqual(upTo(ROWS));
   });
 
+  it("zips the keys of a spilled aggregation with their own values", async () => {
+    const { source } = setUp();
+    const sums = source.map((n) => [`${n}`.padEnd(100), n]).reduceByKey(add, 1);
+    const pairs = await sums.keys().zip(sums.values()).collect();
+    expect([pairs.length, pairs.filter(([key, n]) => Number(key) !== n).length]).toEqual([ROWS, 0]);
+  });
+
   it("never mixes two runs of random keys", async () => {
     const { source, files } = setUp();
     const rdd = source
