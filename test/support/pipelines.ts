@@ -20,7 +20,8 @@ const sum = (values: number[]) => values.reduce(add, 0);
 const mix = (left = -1, right = -2) => (left * 31 + right + 100) % 1009;
 /** Half of the shuffles are left to the default partitioner. */
 const target = (n: number) => (n % 2 === 0 ? undefined : n);
-const valuesOf = (rows: Row[], key: unknown) => rows.filter(([each]) => text(each) === text(key)).map(([, v]) => v);
+const isSame = (a: unknown, b: unknown) => (typeof a === "object" ? text(a) === text(b) : a === b);
+const valuesOf = (rows: Row[], key: unknown) => rows.filter(([each]) => isSame(each, key)).map(([, v]) => v);
 const keysOf = (rows: Row[]) => [...new Map(rows.map(([key]) => [text(key), key])).values()];
 const unchanged = (rows: Row[]) => rows;
 
