@@ -72,7 +72,7 @@ export function everyPair(
 ): Stream {
   const accepts = conditionFrom(side, where as Condition);
   const [alone, emitsMatches] = [aloneIf(type, side), !isFilter(type)];
-  const out = new JoinOutput(type, side);
+  const out = new JoinOutput(type, side, !Array.isArray(held));
   return expand(streamed, function* ({ values }) {
     const hasMatch = new Uint8Array(values.length);
     for (const { values: partners } of emitsMatches || alone ? held : []) {

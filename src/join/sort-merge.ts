@@ -7,6 +7,7 @@ import { ASCENDING } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
 import { RowBuffer, settled } from "../storage/row-buffer.js";
 import { expand, type Pairs, pairs, pairsWhere, type Stream } from "../support/batch.js";
+import { MB } from "../support/bytes.js";
 import { HashJoin } from "./hash-join.js";
 import { conditionFrom, type JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
@@ -67,7 +68,7 @@ function* merge(
   const [streamedAlone, heldAlone] = [aloneIf(type, streamedSide), aloneIf(type, heldSide)];
   const emitsMatches = !isFilter(type);
   const accepts = where && conditionFrom(streamedSide, where);
-  const out = new JoinOutput(type, streamedSide);
+  const out = new JoinOutput(type, streamedSide, true);
 
   while (!streamed.isDone || !held.isDone) {
     const order = held.isDone ? -1 : streamed.isDone ? 1 : compareKeys(streamed.key, held.key);
@@ -127,7 +128,8 @@ function readGroup(cursor: Cursor, group: unknown[], mostBytes: number): boolean
 function* restOfKey(cursor: Cursor, key: unknown, alreadyRead: unknown[]): Generator<Pairs, void> {
   for (let values = alreadyRead.splice(0); ; values = []) {
     const hasMore = (): boolean => !cursor.isDone && compareKeys(cursor.key, key) === 0;
-    for (; values.length < 4 * ROWS_FOR_EACH_ESTIMATE && hasMore(); cursor.advance()) values.push(cursor.value);
+    const batchRows = Math.min(4 * ROWS_FOR_EACH_ESTIMATE, MB / (8 + estimateSize(cursor.value)));
+    for (; values.length < batchRows && hasMore(); cursor.advance()) values.push(cursor.value);
     yield pairs(new Array(values.length).fill(key), values);
     if (!hasMore()) return;
   }

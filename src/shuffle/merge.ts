@@ -11,7 +11,7 @@ export function* merge(runs: readonly Iterable<Pairs>[], compare: Compare): Gene
   // A binary heap of run numbers. In sorted order it is one already.
   const heap = [...cursors.keys()].filter((run) => !cursors[run].isDone).sort((a, b) => (precedes(a, b) ? -1 : 1));
   let batch = pairs([], []);
-  let batchRows = 16;
+  let batchRows = 1;
   while (heap.length > 0) {
     const least = cursors[heap[0]];
     batch.keys.push(least.key);

@@ -10,6 +10,7 @@ import { sortOrder } from "./sort-order.js";
 const SORTING_BYTES = 40;
 /** A merge holds one block of each run. */
 const MOST_RUNS_MERGED = 64;
+const FEWEST_RUNS_MERGED = 4;
 
 /** Pairs in the order of their keys; those with equal keys keep theirs. What does not fit is sorted in runs, and merged. */
 export function* sort(input: Stream<Pairs>, ordering: Ordering, workspace: Workspace): Stream<Pairs> {
@@ -18,11 +19,14 @@ export function* sort(input: Stream<Pairs>, ordering: Ordering, workspace: Works
   const runs: Iterable<Pairs>[] = [];
   const held: Pairs[] = [];
   let bytes = 0;
+  let largestRow = 0;
   const sortHeld = (): Iterable<Pairs> => sorted(joined(held.splice(0)), ordering);
   yield* consume(input, (batch) => {
     if (held.length === 0) memory.tidy();
     held.push(batch);
-    bytes += batch.keys.length * (SORTING_BYTES + rowBytes(batch));
+    const eachRow = rowBytes(batch);
+    largestRow = Math.max(largestRow, eachRow);
+    bytes += batch.keys.length * (SORTING_BYTES + eachRow);
     if (claim.resize(bytes)) return;
     runs.push(spilled(sortHeld(), workspace));
     claim.release();
@@ -35,9 +39,11 @@ export function* sort(input: Stream<Pairs>, ordering: Ordering, workspace: Works
   runs.push(spilled(sortHeld(), workspace));
   claim.release();
   const compare = comparatorOf(ordering);
+  // A block is never smaller than a row, so fewer runs of large rows are merged at once.
+  const width = Math.max(FEWEST_RUNS_MERGED, Math.min(MOST_RUNS_MERGED, Math.floor(memory.limit / 2 / largestRow)));
   // Neighbours are merged, so that ties stay in order.
-  for (let at = 0; runs.length > MOST_RUNS_MERGED; at = at + 2 < runs.length ? at + 1 : 0) {
-    const count = Math.min(MOST_RUNS_MERGED, runs.length - MOST_RUNS_MERGED + 1);
+  for (let at = 0; runs.length > width; at = at + 2 < runs.length ? at + 1 : 0) {
+    const count = Math.min(width, runs.length - width + 1);
     runs.splice(at, count, spilled(merge(runs.slice(at, at + count), compare), workspace));
   }
   yield* merge(runs, compare);

@@ -9,10 +9,10 @@ import type { Workspace } from "./workspace.js";
 export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
   rows = 0;
   bytes = 0;
+  bytesInMemory = 0;
   readonly #workspace: Workspace;
   readonly #blocks: (Uint8Array | readonly [offset: number, length: number, checksum: number])[] = [];
   readonly #claim: Claim | undefined;
-  #bytesInMemory = 0;
 
   constructor(workspace: Workspace, claim?: Claim) {
     this.#workspace = workspace;
@@ -22,10 +22,11 @@ export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
   append(block: Uint8Array, rows: number): void {
     this.rows += rows;
     this.bytes += block.length;
-    if (this.#claim?.resize(this.#bytesInMemory + block.length)) {
-      this.#bytesInMemory += block.length;
+    if (this.#claim?.resize(this.bytesInMemory + block.length)) {
+      this.bytesInMemory += block.length;
       this.#blocks.push(new Uint8Array(block));
     } else {
+      this.#claim?.resize(this.bytesInMemory);
       this.#blocks.push([this.#workspace.spillFile.append(block), block.length, crc32(block)]);
     }
   }
@@ -57,7 +58,10 @@ export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
   /** The rows for a loop that goes over them again and again. If they fit, it is the same copies each time. */
   forManyReadings(): Iterable<Item> {
     this.#builder.flush();
-    return this.#claim.resize(this.#blocks.bytes + this.#builder.heapBytes) ? [...this] : this;
+    const { bytesInMemory } = this.#blocks;
+    if (this.#claim.resize(bytesInMemory + this.#builder.heapBytes)) return [...this];
+    this.#claim.resize(bytesInMemory);
+    return this;
   }
 
   [Symbol.iterator](): Generator<Item, void> {
