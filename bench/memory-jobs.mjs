@@ -43,8 +43,8 @@ async function sort(sc, megabytes, numPartitions = PARTITIONS) {
 
 async function reduce(sc, megabytes) {
   const keys = rowsIn(megabytes) / 2;
-  const least = scattered(sc, 2 * keys, keys).reduceByKey((a, b) => (a < b ? a : b));
-  strictEqual(await least.map(([key, text]) => key + numberIn(text)).sum(), 2 * sumBelow(keys));
+  const longest = scattered(sc, 2 * keys, keys).reduceByKey((a, b) => (b.length > a.length ? b : a));
+  strictEqual(await longest.map(([key, text]) => key + numberIn(text)).sum(), 2 * sumBelow(keys));
 }
 
 async function joinHalves(sc, megabytes) {

@@ -17,6 +17,9 @@ const IDLE_HEAP_BYTES = 48 * MB;
 /** More would pass V8's limit on the length of an array. */
 const LARGEST_ARRAY_BYTES = 800 * MB;
 
+/** What this thread's operators have released since its last collection. Garbage outlives the task that made it. */
+let letGo = 0;
+
 /**
  * Shares a task's memory among its operators. It goes by estimates and never by the real heap, so a task spills at the
  * same rows in every attempt, and writes the same bytes.
@@ -26,7 +29,6 @@ export class TaskMemory {
   /** The limit on what cannot spill because the user's function needs it whole, such as one group. */
   readonly largestValue: number;
   #held = 0;
-  #letGo = 0;
 
   constructor({ taskBytes, contextBytes }: MemorySettings) {
     const heap = heapLimit();
@@ -43,7 +45,7 @@ export class TaskMemory {
       return this.#held <= this.limit || own <= this.limit / 8;
     };
     const release = (): void => {
-      this.#letGo += own;
+      letGo += own;
       resize(0);
     };
     return { resize, release };
@@ -51,8 +53,8 @@ export class TaskMemory {
 
   /** Called before an operator starts to fill again, when what it held before is garbage. */
   tidy(): void {
-    if (this.#letGo < Math.max(this.limit / 2, 8 * MB) || heapUsed() < IDLE_HEAP_BYTES + this.limit) return;
-    this.#letGo = 0;
+    if (letGo < Math.max(this.limit / 2, 8 * MB) || heapUsed() < IDLE_HEAP_BYTES + this.limit / 2) return;
+    letGo = 0;
     collectGarbage();
   }
 
