@@ -13,8 +13,10 @@ export {
   RangeDependency,
   ShuffleDependency,
 } from "./rdd/dependencies.js";
+export type { CsvFileOptions } from "./rdd/files/csv.js";
+export type { SaveOptions } from "./rdd/files/saving.js";
+export type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 export type { JoinedRow, JoinHow, JoinOnOptions, JoinOptions } from "./rdd/joins/options.js";
-export type { CsvFileOptions, Paths, TextFileOptions } from "./rdd/ops/file-sources.js";
 export type { MapAsyncOptions } from "./rdd/ops/map-async.js";
 export type { PipeOptions } from "./rdd/ops/pipe.js";
 export type { Stats } from "./rdd/ops/statistics.js";

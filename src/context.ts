@@ -5,8 +5,10 @@ import { LocalExecutor } from "./executor/local/local-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
 import { Call, type Engine } from "./rdd/call.js";
+import { type CsvFileOptions, csvFile } from "./rdd/files/csv.js";
+import type { Paths, TextFileOptions } from "./rdd/files/sources.js";
+import { textFile } from "./rdd/files/text.js";
 import { broadcastValue } from "./rdd/ops/broadcast-value.js";
-import * as files from "./rdd/ops/file-sources.js";
 import * as sources from "./rdd/ops/sources.js";
 import { union } from "./rdd/ops/union.js";
 import { RDD } from "./rdd/rdd.js";
@@ -133,8 +135,8 @@ export class Context {
    * await sc.textFile("logs/*.log").filter((line) => line.includes("ERROR")).count();
    * @group Sources
    */
-  textFile(path: files.Paths, options?: number | files.TextFileOptions): RDD<string> {
-    return this.#wrap(files.textFile(this.#call("textFile"), path, options));
+  textFile(path: Paths, options?: number | TextFileOptions): RDD<string> {
+    return this.#wrap(textFile(this.#call("textFile"), path, options));
   }
 
   /**
@@ -144,10 +146,10 @@ export class Context {
    * await sc.csvFile("users.csv").map((user) => user.country).take(1); // ["UK"]
    * @group Sources
    */
-  csvFile(path: files.Paths, options: files.CsvFileOptions & { readonly header: false }): RDD<string[]>;
-  csvFile(path: files.Paths, options?: number | files.CsvFileOptions): RDD<Record<string, string>>;
-  csvFile(path: files.Paths, options?: number | files.CsvFileOptions): RDD<unknown> {
-    return this.#wrap(files.csvFile(this.#call("csvFile"), path, options));
+  csvFile(path: Paths, options: CsvFileOptions & { readonly header: false }): RDD<string[]>;
+  csvFile(path: Paths, options?: number | CsvFileOptions): RDD<Record<string, string>>;
+  csvFile(path: Paths, options?: number | CsvFileOptions): RDD<unknown> {
+    return this.#wrap(csvFile(this.#call("csvFile"), path, options));
   }
 
   /**

@@ -5,6 +5,7 @@ import type { Literal, Node, Shuffle } from "./node.js";
 
 /** What an action can ask of the scheduler while it runs. */
 export interface Job {
+  readonly signal: AbortSignal;
   /** Computes some partitions (by default all) and shows their batches to `visit`, in order. */
   gather(node: Node, visit: (batch: Batch, partition: number) => void, partitions?: readonly number[]): Promise<void>;
   /** Computes every partition for its effects. Resolves to the tokens of the classes that its tasks encoded. */

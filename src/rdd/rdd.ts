@@ -10,6 +10,8 @@ import { show } from "../support/errors.js";
 import { Call, type Engine } from "./call.js";
 import { type Dependency, toDependency } from "./dependencies.js";
 import { insidesOf } from "./facades.js";
+import type { SaveOptions } from "./files/saving.js";
+import { saveAsTextFile } from "./files/text.js";
 import { joinByKey } from "./joins/keyed.js";
 import { joinOn } from "./joins/keyless.js";
 import type { JoinedRow, JoinHow, JoinOnOptions } from "./joins/options.js";
@@ -1129,6 +1131,20 @@ export class RDD<out T> {
   histogram(this: RDD<number>, edges: readonly number[], options?: ActionOptions): Promise<number[]>;
   histogram(buckets: number | readonly number[], options?: ActionOptions): Promise<unknown> {
     return statistics.histogram(this.#call("histogram"), this.#node, buckets, options);
+  }
+
+  // Saving
+
+  /**
+   * Writes each row as a line of UTF-8: a folder of `part-00000`, `part-00001`, ... and `_SUCCESS`, or with `singleFile` one
+   * file. The output appears whole or not at all. No shuffle.
+   * @example
+   * await sc.parallelize(["a", "b"]).saveAsTextFile("letters");
+   * await sc.textFile("letters").collect(); // ["a", "b"]
+   * @group Saving
+   */
+  saveAsTextFile(path: string, options?: SaveOptions): Promise<void> {
+    return saveAsTextFile(this.#call("saveAsTextFile"), this.#node, path, options);
   }
 
   // Keeping

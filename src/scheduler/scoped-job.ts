@@ -41,6 +41,10 @@ export class ScopedJob implements Job {
     this.#site = site;
   }
 
+  get signal(): AbortSignal {
+    return this.#scope.signal;
+  }
+
   async gather(
     root: Node,
     visit: (batch: Batch, partition: number) => void,

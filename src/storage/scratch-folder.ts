@@ -47,8 +47,8 @@ export class ScratchFolder {
   readonly place: ScratchPlace;
   readonly scratch: Scratch;
 
-  constructor(parent: string) {
-    const path = join(resolve(parent), `rdd-ts-${process.pid}-${randomUUID()}`);
+  constructor(parent: string, prefix = "") {
+    const path = join(resolve(parent), `${prefix}rdd-ts-${process.pid}-${randomUUID()}`);
     this.place = { path, closed: new Int32Array(new SharedArrayBuffer(4)) };
     this.scratch = scratchIn(this.place, () => this.guard());
     if (open.size === 0) process.on("exit", removeAll);

@@ -1,0 +1,75 @@
+import { byKernel, concatenating } from "../../graph/compute.js";
+import type { Kernel, TaskContext } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { CHUNK_BYTES, isGzip } from "../../io/bytes.js";
+import type { FileSplit } from "../../io/splits.js";
+import { rowBytes } from "../../storage/block-builder.js";
+import { type Rows, rows } from "../../support/batch.js";
+import { aName, aPositiveCount, type Check } from "../../support/checks.js";
+import { onBehalfOf } from "../../support/errors.js";
+import type { Call } from "../call.js";
+import { narrowSpec } from "../ops/narrow.js";
+
+/**
+ * A file, a folder or a glob, or a list of them.
+ * @group Files
+ */
+export type Paths = string | readonly string[];
+
+/**
+ * Options of {@link Context.textFile}.
+ * @group Files
+ */
+export interface TextFileOptions {
+  /** Large files are split into at least this many partitions. The default is the context's parallelism. */
+  readonly minPartitions?: number | undefined;
+  /** The WHATWG name of the files' encoding. The default is UTF-8. */
+  readonly encoding?: string | undefined;
+}
+
+const somePaths: Check = {
+  expects: "a path or glob, or a list of them",
+  test: (value) => aName.test(value) || (Array.isArray(value) && value.length > 0 && value.every(aName.test)),
+};
+
+export const TEXT_CHECKS = { minPartitions: aPositiveCount, encoding: aName };
+
+/** A reader gives one batch for each chunk of text, which is longer only if a row is. */
+export function asRows(task: TaskContext): (values: unknown[]) => Rows[] {
+  return (values) => {
+    const batch = rows(values);
+    task.textRead += Math.max(CHUNK_BYTES, values.length <= 2 ? values.length * rowBytes(batch) : 0);
+    return [batch];
+  };
+}
+
+export function unzips({ splits }: { splits: FileSplit[] }, partition: number): boolean {
+  return isGzip(splits[partition].path);
+}
+
+/** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */
+export function fileSource<Args extends { splits: FileSplit[] }>(
+  call: Call,
+  paths: Paths,
+  kernel: Kernel<Args>,
+  plan: () => Args,
+): Node {
+  call.check("the path", paths, somePaths);
+  let planned: Args | undefined;
+  const args = (): Args => {
+    planned ??= onBehalfOf(call.site, plan);
+    return planned;
+  };
+  const compute = byKernel(kernel, args, []);
+  const sourceBytes = (): number => args().splits.reduce((total, { start, end }) => total + end - start, 0);
+  const files = call.node({
+    className: "HadoopRDD",
+    edges: [],
+    partitions: () => args().splits.length,
+    sourceBytes,
+    compute,
+  });
+  const records = call.node(narrowSpec(files, concatenating([files])));
+  files.name = records.name = String(paths);
+  return records;
+}
