@@ -17,8 +17,9 @@ export interface LocalSettings {
   readonly maxTaskAttempts: number;
 }
 
-/** The share of the budget that holds finished blocks. Running tasks have the rest. */
+/** The budget's shares for finished blocks and for running tasks. The rest is for garbage that awaits collection. */
 const STORAGE_SHARE = 0.5;
+const TASK_SHARE = 0.4;
 
 /** Runs stages on this machine, keeping their blocks in shared memory and scratch files. */
 export class LocalExecutor implements Executor {
@@ -30,7 +31,7 @@ export class LocalExecutor implements Executor {
   constructor({ threads, memory: contextBytes, localDir, maxTaskAttempts }: LocalSettings) {
     const folder = new ScratchFolder(localDir);
     const arena = Arena.reserve(contextBytes * STORAGE_SHARE);
-    const memory = { contextBytes, taskBytes: (contextBytes * (1 - STORAGE_SHARE)) / Math.max(1, threads) };
+    const memory = { contextBytes, taskBytes: (contextBytes * TASK_SHARE) / Math.max(1, threads) };
     const storage = { arena, scratch: folder.scratch, memory };
     this.#folder = folder;
     this.#machinery = {
