@@ -30,8 +30,6 @@ export interface Input<Item = Batch> extends Stream<Item> {
 }
 
 export interface TaskContext extends Workspace {
-  /** The most rows in a batch. A kernel that needs only a few rows lowers it, so that no more are computed. */
-  batchRows: number;
   /** Aborts when nobody wants the task any more. */
   readonly signal: AbortSignal;
   /** Called between batches. Throws if the task has been cancelled, and now and then returns a breath to yield. */

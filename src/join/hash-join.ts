@@ -1,8 +1,8 @@
 import type { JoinSide } from "../graph/join-plan.js";
 import { DEEPEST_SPLIT, SpillBuckets } from "../shuffle/spill-buckets.js";
 import type { BlockList } from "../storage/row-buffer.js";
-import type { Workspace } from "../storage/workspace.js";
-import { consume, type Pairs, type Stream } from "../support/batch.js";
+import { consumeAll, type Workspace } from "../storage/workspace.js";
+import type { Pairs, Stream } from "../support/batch.js";
 import { BuildTable } from "./build-table.js";
 import type { JoinArgs } from "./join-args.js";
 import type { JoinMeter } from "./join-meter.js";
@@ -27,9 +27,9 @@ export class HashJoin {
   *run(sides: Record<JoinSide, Stream<Pairs>>, build: JoinSide, depth = 0): Stream<Joined> {
     const start = performance.now();
     this.#workspace.memory.tidy();
-    const claim = this.#workspace.memory.claim();
+    const claim = this.#workspace.memory.steadyClaim();
     let table: BuildTable | SpillBuckets = new BuildTable();
-    yield* consume(sides[build], (batch) => {
+    yield* consumeAll(sides[build], this.#workspace, (batch) => {
       table.add(batch);
       if (table instanceof SpillBuckets || claim.resize(table.bytes)) return;
       const buckets = new SpillBuckets(this.#workspace, depth);
@@ -45,7 +45,7 @@ export class HashJoin {
 
     const built = (table as SpillBuckets).finish();
     const buckets = new SpillBuckets(this.#workspace, depth);
-    yield* consume(sides[otherSide(build)], (batch) => buckets.add(batch));
+    yield* consumeAll(sides[otherSide(build)], this.#workspace, (batch) => buckets.add(batch));
     const isOneKey = built.filter((bucket) => bucket.rows > 0).length === 1 && depth > 0;
     for (const [index, probed] of buckets.finish().entries()) {
       const bucket = { [build]: built[index], [otherSide(build)]: probed } as Spilled;
@@ -62,7 +62,7 @@ export class HashJoin {
   *#inChunks(sides: Spilled, build: JoinSide): Stream<Joined> {
     const probed = sides[otherSide(build)];
     const hadMatch = new Uint8Array(probed.rows);
-    const claim = this.#workspace.memory.claim();
+    const claim = this.#workspace.memory.steadyClaim();
     let table = new BuildTable();
     for (const batch of sides[build]) {
       table.add(batch);

@@ -1,5 +1,5 @@
-import type { Workspace } from "../storage/workspace.js";
-import { consume, expand, type Pairs, type Stream } from "../support/batch.js";
+import { consumeAll, type Workspace } from "../storage/workspace.js";
+import { expand, type Pairs, type Stream } from "../support/batch.js";
 import { show } from "../support/errors.js";
 import { CombinerTable, type Fold, merging } from "./combiner-table.js";
 import { DEEPEST_SPLIT, SpillBuckets } from "./spill-buckets.js";
@@ -16,7 +16,7 @@ export function* combine(input: Stream<Pairs>, fold: Fold, workspace: Workspace,
     for (const batch of table.drain()) spilled.add(batch);
     return spilled;
   };
-  yield* consume(input, (batch) => {
+  yield* consumeAll(input, workspace, (batch) => {
     if (table.add(batch)) return;
     if (table.keys.size > 1 && depth < DEEPEST_SPLIT) {
       spill();
@@ -37,11 +37,11 @@ export function* combine(input: Stream<Pairs>, fold: Fold, workspace: Workspace,
 
 /** Before a shuffle, a key may come out more than once, so a table that is full is simply passed on. */
 export function* combinePartly(input: Stream<Pairs>, fold: Fold, workspace: Workspace): Stream<Pairs> {
-  let table = new CombinerTable(fold, workspace);
+  let table = new CombinerTable(fold, workspace, workspace.memory.claim());
   yield* expand(input, function* (batch) {
     if (table.add(batch)) return;
     yield* table.drain();
-    table = new CombinerTable(fold, workspace);
+    table = new CombinerTable(fold, workspace, workspace.memory.claim());
   });
   yield* table.drain();
 }

@@ -64,12 +64,12 @@ export class CombinerTable {
   #combiners: unknown[] | undefined;
   #measured = 0;
 
-  constructor(fold: Fold, workspace: Workspace) {
+  constructor(fold: Fold, workspace: Workspace, claim: Claim = workspace.memory.steadyClaim()) {
     workspace.memory.tidy();
     this.#fold = fold;
     this.#loop = compileFor<FoldLoop>([fold.create, fold.add], FOLD_LOOP);
     this.#workspace = workspace;
-    this.#claim = workspace.memory.claim();
+    this.#claim = claim;
     this.#firstText = workspace.textRead;
   }
 

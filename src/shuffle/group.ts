@@ -1,7 +1,7 @@
 import { KeyTable } from "../keys/key-table.js";
 import { rowBytes } from "../storage/block-builder.js";
-import type { Workspace } from "../storage/workspace.js";
-import { BATCH_ROWS, consume, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
+import { consumeAll, type Workspace } from "../storage/workspace.js";
+import { BATCH_ROWS, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
 import { show } from "../support/errors.js";
 import { IdBuffer } from "../support/int-arrays.js";
 import { GROUP_REMEDY } from "./combine.js";
@@ -16,11 +16,11 @@ export function* group(
 ): Stream<Pairs> {
   const { memory } = workspace;
   memory.tidy();
-  const claim = memory.claim();
+  const claim = memory.steadyClaim();
   let table: GroupTable | undefined = new GroupTable(inputs.length);
   let spilled: SpillBuckets[] = [];
   for (const [side, input] of inputs.entries()) {
-    yield* consume(input, (batch) => {
+    yield* consumeAll(input, workspace, (batch) => {
       if (table === undefined) return spilled[side].add(batch);
       table.add(side, batch);
       if (claim.resize(table.bytes)) return;

@@ -1,7 +1,7 @@
 import { BlockBuilder, rowBytes } from "../storage/block-builder.js";
 import { BlockList } from "../storage/row-buffer.js";
-import type { Workspace } from "../storage/workspace.js";
-import { consume, inBatches, joined, type Pairs, pairs, type Stream } from "../support/batch.js";
+import { consumeAll, type Workspace } from "../storage/workspace.js";
+import { inBatches, joined, type Pairs, pairs, type Stream } from "../support/batch.js";
 import { merge } from "./merge.js";
 import { comparatorOf, type Ordering } from "./ordering.js";
 import { sortOrder } from "./sort-order.js";
@@ -15,13 +15,13 @@ const FEWEST_RUNS_MERGED = 4;
 /** Pairs in the order of their keys; those with equal keys keep theirs. What does not fit is sorted in runs, and merged. */
 export function* sort(input: Stream<Pairs>, ordering: Ordering, workspace: Workspace): Stream<Pairs> {
   const { memory } = workspace;
-  const claim = memory.claim();
+  const claim = memory.steadyClaim();
   const runs: Iterable<Pairs>[] = [];
   const held: Pairs[] = [];
   let bytes = 0;
   let largestRow = 0;
   const sortHeld = (): Iterable<Pairs> => sorted(joined(held.splice(0)), ordering);
-  yield* consume(input, (batch) => {
+  yield* consumeAll(input, workspace, (batch) => {
     if (held.length === 0) memory.tidy();
     held.push(batch);
     const eachRow = rowBytes(batch);

@@ -28,7 +28,8 @@ export function rowBytes({ keys, values }: Batch): number {
   let total = 0;
   for (let sample = 0; sample < samples; sample++) {
     const index = Math.floor(((sample + 0.5) * values.length) / samples);
-    total += 8 + estimateSize(values[index]) + (keys ? 8 + estimateSize(keys[index]) : 0);
+    // Indexing here, where arrays of every kind pass, would make V8 box each column of doubles.
+    total += 8 + estimateSize(Reflect.get(values, index)) + (keys ? 8 + estimateSize(Reflect.get(keys, index)) : 0);
   }
   return samples === 0 ? 8 : total / samples;
 }

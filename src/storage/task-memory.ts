@@ -9,6 +9,8 @@ export interface MemorySettings {
   readonly contextBytes: number;
 }
 
+/** A task seldom has more than two such operators at work. */
+const STEADY_SHARE = 0.6;
 const LEAST_TASK_BYTES = 32 * KB;
 /** Sizes are estimates, and a collector needs room to work. */
 const MOST_OF_HEAP = 0.25;
@@ -36,6 +38,22 @@ export class TaskMemory {
     this.largestValue = Math.min(Math.max(contextBytes, 64 * MB), heap / 3, LARGEST_ARRAY_BYTES);
   }
 
+  /**
+   * A claim that is allowed the same whatever else the task holds. When an operator spills decides the order of its rows, and
+   * `zip` and `randomSplit` need that to be the same in every job.
+   */
+  steadyClaim(): Claim {
+    const { resize, release } = this.claim();
+    return {
+      resize: (bytes) => {
+        resize(bytes);
+        return bytes <= this.limit * STEADY_SHARE;
+      },
+      release,
+    };
+  }
+
+  /** A claim on whatever the others leave. */
   claim(): Claim {
     let own = 0;
     const resize = (bytes: number): boolean => {

@@ -1,4 +1,5 @@
 import type { ClassTable } from "../codec/class-table.js";
+import { BATCH_ROWS, consume, type Pause, type Stream } from "../support/batch.js";
 import type { BlockFile } from "./block-file.js";
 import type { TaskMemory } from "./task-memory.js";
 
@@ -10,4 +11,18 @@ export interface Workspace {
   readonly spillFile: BlockFile;
   /** The characters read from files so far. A substring keeps its whole chunk alive, which no estimate of a row sees. */
   textRead: number;
+  /** The most rows in a batch. A kernel that needs only a few rows lowers it, so that no more are computed. */
+  batchRows: number;
+}
+
+/** Reads all of an input in full batches, however few rows are wanted of the result. */
+export function* consumeAll<Item>(
+  stream: Stream<Item>,
+  workspace: Workspace,
+  visit: (item: Item) => void,
+): Generator<Pause, void> {
+  const { batchRows } = workspace;
+  workspace.batchRows = BATCH_ROWS;
+  yield* consume(stream, visit);
+  workspace.batchRows = batchRows;
 }
