@@ -14,6 +14,8 @@ export {
   ShuffleDependency,
 } from "./rdd/dependencies.js";
 export type { CsvFileOptions } from "./rdd/files/csv.js";
+export type { ObjectFileOptions } from "./rdd/files/objects.js";
+export type { SaveCsvOptions } from "./rdd/files/save-records.js";
 export type { SaveOptions } from "./rdd/files/saving.js";
 export type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 export type { JoinedRow, JoinHow, JoinOnOptions, JoinOptions } from "./rdd/joins/options.js";

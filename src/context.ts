@@ -6,6 +6,7 @@ import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
 import { Call, type Engine } from "./rdd/call.js";
 import { type CsvFileOptions, csvFile } from "./rdd/files/csv.js";
+import { type ObjectFileOptions, objectFile } from "./rdd/files/objects.js";
 import type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 import { textFile } from "./rdd/files/text.js";
 import { broadcastValue } from "./rdd/ops/broadcast-value.js";
@@ -150,6 +151,19 @@ export class Context {
   csvFile(path: Paths, options?: number | CsvFileOptions): RDD<Record<string, string>>;
   csvFile(path: Paths, options?: number | CsvFileOptions): RDD<unknown> {
     return this.#wrap(csvFile(this.#call("csvFile"), path, options));
+  }
+
+  /**
+   * The rows that {@link RDD.saveAsObjectFile} wrote, in order and with no partitioner. `T` is not checked. A file holds no
+   * code, so instances that another process saved need the option `classes`.
+   * @param options - or just the number of partitions to aim for
+   * @example
+   * await sc.parallelize([["a", 1n]]).saveAsObjectFile("totals");
+   * await sc.objectFile<[string, bigint]>("totals").collect(); // [["a", 1n]]
+   * @group Sources
+   */
+  objectFile<T = unknown>(path: Paths, options?: number | ObjectFileOptions): RDD<T> {
+    return this.#wrap(objectFile(this.#call("objectFile"), path, options));
   }
 
   /**

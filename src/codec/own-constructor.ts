@@ -21,13 +21,23 @@ export function ownClassOf(instance: object): Class | undefined {
   return typeof type === "function" && type.prototype === Object.getPrototypeOf(instance) ? type : undefined;
 }
 
+export function carrierOf(type: Class): object {
+  if (!carriers.has(type)) carriers.set(type, Object.create(type.prototype, { type: { value: type } }));
+  return carriers.get(type) as Carrier;
+}
+
+/** The class that a prototype stands in for, if it is a carrier. */
+export function classCarriedBy(prototype: object): Class | undefined {
+  const type = Object.getOwnPropertyDescriptor(prototype, "type")?.value;
+  return carriers.get(type) === prototype ? type : undefined;
+}
+
 export function instanceToPlain(instance: object, classes: ClassTable): PlainInstance {
   const type = ownClassOf(instance);
   const fields: Fields = { ...instance };
   if (type === undefined) return [classes.tokenOf(Object.getPrototypeOf(instance)), false, fields];
-  if (!carriers.has(type)) carriers.set(type, Object.create(type.prototype, { type: { value: type } }));
   if (Object.hasOwn(fields, "constructor")) defineField(fields, "constructor", null);
-  return [classes.tokenOf(carriers.get(type) as Carrier), true, fields];
+  return [classes.tokenOf(carrierOf(type)), true, fields];
 }
 
 export function instanceFromPlain([token, namesClass, fields]: PlainInstance, classes: ClassTable): object {

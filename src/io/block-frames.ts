@@ -21,18 +21,29 @@ export function* readFrames(path: string, start = 0): Generator<Buffer, void> {
   const file = openSync(path, "r");
   try {
     const { size } = fstatSync(file);
-    const header = Buffer.allocUnsafe(HEADER_BYTES);
     for (let at = start; ; ) {
-      const length = readSync(file, header, 0, HEADER_BYTES, at) === HEADER_BYTES ? header.readUInt32LE(0) : Infinity;
-      at += HEADER_BYTES;
-      if (at + length > size) throw new DamagedFrame("it ends early");
-      if (length === 0 && at === size) return;
-      const frame = Buffer.allocUnsafeSlow(length);
-      at += readSync(file, frame, 0, length, at);
-      if (length === 0 || crc32(frame) !== header.readUInt32LE(4)) throw new DamagedFrame("a checksum does not match");
+      const frame = readFrame(file, at, size);
+      at += frameSize(frame);
+      if (frame.length === 0 && at === size) return;
+      if (frame.length === 0) throw new DamagedFrame("a checksum does not match");
       yield frame;
     }
   } finally {
     closeSync(file);
   }
+}
+
+/** The bytes of the frame that starts at `at`, and must be over by `end`. The next frame is {@link frameSize} further on. */
+export function readFrame(file: number, at: number, end: number): Buffer {
+  const header = Buffer.allocUnsafe(HEADER_BYTES);
+  const length = readSync(file, header, 0, HEADER_BYTES, at) === HEADER_BYTES ? header.readUInt32LE(0) : Infinity;
+  if (at + HEADER_BYTES + length > end) throw new DamagedFrame("it ends early");
+  const frame = Buffer.allocUnsafeSlow(length);
+  const isWhole = readSync(file, frame, 0, length, at + HEADER_BYTES) === length;
+  if (!isWhole || crc32(frame) !== header.readUInt32LE(4)) throw new DamagedFrame("a checksum does not match");
+  return frame;
+}
+
+export function frameSize(bytes: Uint8Array): number {
+  return HEADER_BYTES + bytes.length;
 }

@@ -10,6 +10,8 @@ import { show } from "../support/errors.js";
 import { Call, type Engine } from "./call.js";
 import { type Dependency, toDependency } from "./dependencies.js";
 import { insidesOf } from "./facades.js";
+import { saveAsObjectFile } from "./files/objects.js";
+import { type SaveCsvOptions, saveAsCsv, saveAsJsonl } from "./files/save-records.js";
 import type { SaveOptions } from "./files/saving.js";
 import { saveAsTextFile } from "./files/text.js";
 import { joinByKey } from "./joins/keyed.js";
@@ -1145,6 +1147,42 @@ export class RDD<out T> {
    */
   saveAsTextFile(path: string, options?: SaveOptions): Promise<void> {
     return saveAsTextFile(this.#call("saveAsTextFile"), this.#node, path, options);
+  }
+
+  /**
+   * Writes objects as CSV under a header, or arrays and pairs without one. A first pass finds the columns of all the rows.
+   * A nested value is refused. The layout is that of {@link RDD.saveAsTextFile}. No shuffle.
+   * @example
+   * await sc.parallelize([{ id: 1, name: "Lovelace, Ada" }]).saveAsCsv("people.csv", { singleFile: true });
+   * await sc.csvFile("people.csv").collect(); // [{ id: "1", name: "Lovelace, Ada" }]
+   * @group Saving
+   */
+  saveAsCsv(path: string, options?: SaveCsvOptions): Promise<void> {
+    return saveAsCsv(this.#call("saveAsCsv"), this.#node, path, options);
+  }
+
+  /**
+   * Writes each row as a line of JSON, with bigints exact and dates as ISO text. What JSON would lose, such as `NaN` or a
+   * `Map`, is refused. The layout is that of {@link RDD.saveAsTextFile}. No shuffle.
+   * @example
+   * await sc.parallelize([{ id: 7n }]).saveAsJsonl("ids");
+   * await sc.textFile("ids").collect(); // ['{"id":7}']
+   * @group Saving
+   */
+  saveAsJsonl(path: string, options?: SaveOptions): Promise<void> {
+    return saveAsJsonl(this.#call("saveAsJsonl"), this.#node, path, options);
+  }
+
+  /**
+   * Writes rows in the engine's own format, which keeps every value that a shuffle does, for {@link Context.objectFile}.
+   * The layout is that of {@link RDD.saveAsTextFile}. No shuffle.
+   * @example
+   * await sc.parallelize([new Set([1n])]).saveAsObjectFile("sets");
+   * await sc.objectFile("sets").collect(); // [new Set([1n])]
+   * @group Saving
+   */
+  saveAsObjectFile(path: string, options?: SaveOptions): Promise<void> {
+    return saveAsObjectFile(this.#call("saveAsObjectFile"), this.#node, path, options);
   }
 
   // Keeping

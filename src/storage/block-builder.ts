@@ -64,13 +64,13 @@ export class BlockBuilder {
   }
 
   /** A builder that keeps to a small part of a task's memory. */
-  static within(workspace: Workspace, buckets: number, sink: BlockSink): BlockBuilder {
-    const builder = new BlockBuilder(
-      buckets,
-      workspace.classes,
-      sink,
-      Math.min(MOST_WAITING_BYTES, workspace.memory.limit / 4),
-    );
+  static within(
+    workspace: Workspace,
+    buckets: number,
+    sink: BlockSink,
+    classes: ClassTable = workspace.classes,
+  ): BlockBuilder {
+    const builder = new BlockBuilder(buckets, classes, sink, Math.min(MOST_WAITING_BYTES, workspace.memory.limit / 4));
     builder.#workspace = workspace;
     return builder;
   }

@@ -1,6 +1,6 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
 import type { Kernel, TaskContext } from "../../graph/kernel.js";
-import type { Node } from "../../graph/node.js";
+import type { Node, Read } from "../../graph/node.js";
 import { CHUNK_BYTES, isGzip } from "../../io/bytes.js";
 import type { FileSplit } from "../../io/splits.js";
 import { rowBytes } from "../../storage/block-builder.js";
@@ -53,6 +53,7 @@ export function fileSource<Args extends { splits: FileSplit[] }>(
   paths: Paths,
   kernel: Kernel<Args>,
   plan: () => Args,
+  reads: (args: Args, partition: number) => readonly Read[] = () => [],
 ): Node {
   call.check("the path", paths, somePaths);
   let planned: Args | undefined;
@@ -60,7 +61,7 @@ export function fileSource<Args extends { splits: FileSplit[] }>(
     planned ??= onBehalfOf(call.site, plan);
     return planned;
   };
-  const compute = byKernel(kernel, args, []);
+  const compute = byKernel(kernel, args, (partition) => reads(args(), partition));
   const sourceBytes = (): number => args().splits.reduce((total, { start, end }) => total + end - start, 0);
   const files = call.node({
     className: "HadoopRDD",

@@ -1,0 +1,66 @@
+import { closeSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import type { ClassTable } from "../codec/class-table.js";
+import { decodeBatch } from "../storage/block-builder.js";
+import type { Batch } from "../support/batch.js";
+import { MB } from "../support/bytes.js";
+import { Refusal } from "../support/errors.js";
+import { DamagedFrame, frameSize, readFrame } from "./block-frames.js";
+import { openInput } from "./bytes.js";
+import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./object-format.js";
+import { listFiles } from "./paths.js";
+import type { FileSplit } from "./splits.js";
+
+const LARGEST_SPLIT = 32 * MB;
+
+/** Whole frames of one file. */
+export interface ObjectSplit extends FileSplit, Pick<ObjectFile, "compression" | "footerChecksum"> {
+  /** Each class's token in the file, and its token in this program. */
+  readonly tokens: readonly (readonly [saved: string, local: string])[];
+}
+
+export function planObjects(
+  paths: string | readonly string[],
+  minPartitions: number,
+  localToken: (saved: SavedClass, path: string) => string,
+): ObjectSplit[] {
+  const files = listFiles(paths).map(inspectObjectFile);
+  const total = files.reduce((sum, { rowsEnd }) => sum + rowsEnd - HEADER.length, 0);
+  const splitSize = Math.min(Math.ceil(total / minPartitions), LARGEST_SPLIT);
+  return files.flatMap(({ path, size, compression, footerChecksum, classes, offsets, rowsEnd }) => {
+    const tokens = classes.map((saved) => [saved.token, localToken(saved, path)] as const);
+    // A frame belongs to the split in which it starts.
+    const splitOf = (offset: number): number => Math.floor((offset - HEADER.length) / splitSize);
+    const starts = offsets.filter((offset, index) => index === 0 || splitOf(offset) > splitOf(offsets[index - 1]));
+    const whole = { path, size, compression, footerChecksum, tokens };
+    return starts.map((start, index) => ({ ...whole, start, end: starts[index + 1] ?? rowsEnd }));
+  });
+}
+
+export function* readObjects(split: ObjectSplit, local: ClassTable): Generator<Batch, void> {
+  const tokens = new Map(split.tokens);
+  const classes: ClassTable = {
+    tokenOf: (prototype) => local.tokenOf(prototype),
+    prototypeOf(saved) {
+      const token = tokens.get(saved);
+      if (token === undefined) throw new DamagedFrame("a row's class is missing from its footer");
+      return local.prototypeOf(token);
+    },
+  };
+  const file = openInput(split);
+  try {
+    if (!isUnchanged(file, split)) {
+      const message = `${split.path} has changed since it was listed. Make a new RDD to read it as it is now.`;
+      throw new Refusal("RDD_FILE_CHANGED", message);
+    }
+    for (let at = split.start; at < split.end; ) {
+      const frame = readFrame(file, at, split.end);
+      at += frameSize(frame);
+      yield decodeBatch(split.compression ? gunzipSync(frame) : frame, classes);
+    }
+  } catch (error) {
+    throw error instanceof DamagedFrame ? damaged(split.path, error) : error;
+  } finally {
+    closeSync(file);
+  }
+}

@@ -1,0 +1,73 @@
+import { classTable } from "../../closure/classes.js";
+import { identified } from "../../closure/identities.js";
+import { carrierOf } from "../../codec/own-constructor.js";
+import { defineKernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { isGzip } from "../../io/bytes.js";
+import type { SavedClass } from "../../io/object-format.js";
+import { objectSink, savedNameOf } from "../../io/object-sink.js";
+import { type ObjectSplit, planObjects, readObjects } from "../../io/object-source.js";
+import { aPositiveCount, type Check } from "../../support/checks.js";
+import { Refusal, show } from "../../support/errors.js";
+import type { Call } from "../call.js";
+import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
+import { fileSource, type Paths } from "./sources.js";
+
+/**
+ * Options of {@link Context.objectFile}.
+ * @group Files
+ */
+export interface ObjectFileOptions {
+  /** Large files are split, between blocks, into about this many partitions. The default is the context's parallelism. */
+  readonly minPartitions?: number | undefined;
+  /** The classes of instances that another process saved. They are matched by name, and no constructor is called. */
+  readonly classes?: readonly { readonly name: string; readonly prototype: object }[] | undefined;
+}
+
+type Class = NonNullable<ObjectFileOptions["classes"]>[number];
+
+const someClasses: Check = {
+  expects: "a list of classes",
+  test: (value) => Array.isArray(value) && value.every((type) => typeof type === "function" && type.prototype),
+};
+
+const readKernel = defineKernel<{ splits: ObjectSplit[] }, "either">(
+  "objectFile",
+  "either",
+  ({ args, partition, task }) => readObjects(args.splits[partition], task.classes),
+);
+
+export function objectFile(call: Call, paths: Paths, given?: number | ObjectFileOptions): Node {
+  const checks = { minPartitions: aPositiveCount, classes: someClasses };
+  const options = call.options<ObjectFileOptions>(typeof given === "number" ? { minPartitions: given } : given, checks);
+  const { minPartitions = call.engine.settings.parallelism, classes = [] } = options;
+  const byName = new Map(classes.map((type) => [savedNameOf(type), type]));
+  const twin = classes.find((type) => byName.get(savedNameOf(type)) !== type);
+  if (twin) throw call.refuse(`the option classes has two named ${show(savedNameOf(twin))}. Give only one of them.`);
+
+  const plan = () => ({ splits: planObjects(paths, minPartitions, (saved, path) => localToken(saved, path, byName)) });
+  // A literal with no rows brings the classes' definitions to the workers.
+  return fileSource(call, paths, readKernel, plan, ({ splits }, partition) => [
+    { literal: { blocks: [], classTokens: splits[partition].tokens.map(([, local]) => local) } },
+  ]);
+}
+
+function localToken({ token, name, ownConstructor }: SavedClass, path: string, given: Map<string, Class>): string {
+  if (typeof identified(token)?.value === "object") return token;
+  const type = given.get(name);
+  if (type) return classTable.tokenOf(ownConstructor ? carrierOf(type) : type.prototype);
+  const what = name ? `the class ${show(name)}` : "a class with no name";
+  const remedy = `Pass it as { classes: [${/^[\w$]+$/.test(name) ? name : "theClass"}] }`;
+  throw new Refusal("RDD_UNKNOWN_CLASS", `${path} holds instances of ${what}, and a file holds no code. ${remedy}.`);
+}
+
+const saveObjects = defineSink(objectSink);
+
+export function saveAsObjectFile(call: Call, node: Node, path: string, given?: SaveOptions): Promise<void> {
+  const options = call.options(given, SAVE_CHECKS);
+  if (options.singleFile && isGzip(path)) {
+    const remedy = 'Drop ".gz" from the path, and pass { compression: "gzip" }';
+    throw call.refuse(`an object file is compressed inside, so ${show(path)} would not be a gzip file. ${remedy}.`);
+  }
+  return saveObjects(call, node, path, options, { compression: options.compression ?? null });
+}
