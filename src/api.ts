@@ -15,6 +15,7 @@ export {
 } from "./rdd/dependencies.js";
 export type { CsvFileOptions } from "./rdd/files/csv.js";
 export type { ObjectFileOptions } from "./rdd/files/objects.js";
+export type { ParquetFileOptions } from "./rdd/files/parquet.js";
 export type { SaveCsvOptions } from "./rdd/files/save-records.js";
 export type { SaveOptions } from "./rdd/files/saving.js";
 export type { Paths, TextFileOptions } from "./rdd/files/sources.js";

@@ -7,6 +7,7 @@ import { type ContextOptions, resolveOptions, type Settings } from "./options.js
 import { Call, type Engine } from "./rdd/call.js";
 import { type CsvFileOptions, csvFile } from "./rdd/files/csv.js";
 import { type ObjectFileOptions, objectFile } from "./rdd/files/objects.js";
+import { type ParquetFileOptions, parquetFile } from "./rdd/files/parquet.js";
 import type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 import { textFile } from "./rdd/files/text.js";
 import { broadcastValue } from "./rdd/ops/broadcast-value.js";
@@ -164,6 +165,22 @@ export class Context {
    */
   objectFile<T = unknown>(path: Paths, options?: number | ObjectFileOptions): RDD<T> {
     return this.#wrap(objectFile(this.#call("objectFile"), path, options));
+  }
+
+  /**
+   * The rows of some Parquet files as objects, with a partition for each row group. A 64-bit integer is a `bigint`, and a
+   * date or timestamp is a `Date`, rounded down to the millisecond.
+   * @typeParam T - the type that you expect of a row, which is not checked
+   * @example
+   * await sc.parallelize([{ id: 1n, name: "Ada" }]).saveAsParquet("people");
+   * await sc.parquetFile<{ id: bigint }>("people", { columns: ["id"] }).collect(); // [{ id: 1n }]
+   * @group Sources
+   */
+  parquetFile<T extends object = Record<string, unknown>>(
+    path: Paths,
+    options?: ParquetFileOptions<NoInfer<keyof T & string>>,
+  ): RDD<T> {
+    return this.#wrap(parquetFile(this.#call("parquetFile"), path, options));
   }
 
   /**

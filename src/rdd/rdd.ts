@@ -11,6 +11,7 @@ import { Call, type Engine } from "./call.js";
 import { type Dependency, toDependency } from "./dependencies.js";
 import { insidesOf } from "./facades.js";
 import { saveAsObjectFile } from "./files/objects.js";
+import { saveAsParquet } from "./files/parquet.js";
 import { type SaveCsvOptions, saveAsCsv, saveAsJsonl } from "./files/save-records.js";
 import type { SaveOptions } from "./files/saving.js";
 import { saveAsTextFile } from "./files/text.js";
@@ -1183,6 +1184,18 @@ export class RDD<out T> {
    */
   saveAsObjectFile(path: string, options?: SaveOptions): Promise<void> {
     return saveAsObjectFile(this.#call("saveAsObjectFile"), this.#node, path, options);
+  }
+
+  /**
+   * Writes plain objects as Parquet, with one schema that a first pass infers from all the rows. Pages are compressed
+   * with Snappy, or with `compression: "gzip"`. No shuffle, but with `singleFile` one task does the writing.
+   * @example
+   * await sc.parallelize([{ id: 1 }, { id: 2, tags: ["new"] }]).saveAsParquet("items");
+   * await sc.parquetFile("items").collect(); // [{ id: 1, tags: null }, { id: 2, tags: ["new"] }]
+   * @group Saving
+   */
+  saveAsParquet(this: RDD<object>, path: string, options?: SaveOptions): Promise<void> {
+    return saveAsParquet(this.#call("saveAsParquet"), this.#node, path, options);
   }
 
   // Keeping

@@ -47,12 +47,24 @@ export function unzips({ splits }: { splits: FileSplit[] }, partition: number): 
   return isGzip(splits[partition].path);
 }
 
-/** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */
+/** A source whose partitions are ranges of bytes. */
 export function fileSource<Args extends { splits: FileSplit[] }>(
   call: Call,
   paths: Paths,
   kernel: Kernel<Args>,
   plan: () => Args,
+  reads?: (args: Args, partition: number) => readonly Read[],
+): Node {
+  return splitSource(call, paths, kernel, plan, ({ start, end }) => end - start, reads);
+}
+
+/** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */
+export function splitSource<Args extends { splits: unknown[] }>(
+  call: Call,
+  paths: Paths,
+  kernel: Kernel<Args>,
+  plan: () => Args,
+  bytesOf: (split: Args["splits"][number]) => number,
   reads: (args: Args, partition: number) => readonly Read[] = () => [],
 ): Node {
   call.check("the path", paths, somePaths);
@@ -62,7 +74,7 @@ export function fileSource<Args extends { splits: FileSplit[] }>(
     return planned;
   };
   const compute = byKernel(kernel, args, (partition) => reads(args(), partition));
-  const sourceBytes = (): number => args().splits.reduce((total, { start, end }) => total + end - start, 0);
+  const sourceBytes = (): number => args().splits.reduce((total: number, split) => total + bytesOf(split), 0);
   const files = call.node({
     className: "HadoopRDD",
     edges: [],

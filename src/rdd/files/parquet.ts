@@ -1,0 +1,50 @@
+import { defineKernel } from "../../graph/kernel.js";
+import type { Node } from "../../graph/node.js";
+import { readRowGroup } from "../../io/parquet/read.js";
+import { decodedBytes, planRowGroups, type RowGroup } from "../../io/parquet/row-groups.js";
+import { parquetSink } from "../../io/parquet/sink.js";
+import type { Decimals } from "../../io/parquet/values.js";
+import { rows } from "../../support/batch.js";
+import { aString, type Check, oneOf } from "../../support/checks.js";
+import type { Call } from "../call.js";
+import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
+import { type Paths, splitSource } from "./sources.js";
+
+/**
+ * Options of {@link Context.parquetFile}.
+ * @group Files
+ */
+export interface ParquetFileOptions<Column extends string = string> {
+  /** The top-level columns to read. The others are not touched. */
+  readonly columns?: readonly Column[] | undefined;
+  /** By default a decimal is a number, and is refused if a number would show other digits. A string holds any. */
+  readonly decimals?: "number" | "string" | undefined;
+}
+
+const someColumns: Check = {
+  expects: "a list of column names",
+  test: (value) => Array.isArray(value) && value.every(aString.test),
+};
+
+const parquetKernel = defineKernel<{ splits: RowGroup[]; decimals: Decimals }, "rows">(
+  "parquetFile",
+  "rows",
+  function* ({ args, partition, task }) {
+    for (const batch of readRowGroup(args.splits[partition], args.decimals, () => task.batchRows)) yield rows(batch);
+  },
+);
+
+export function parquetFile(call: Call, paths: Paths, given?: ParquetFileOptions): Node {
+  const options = call.options(given, { columns: someColumns, decimals: oneOf("number", "string") });
+  const { decimals = "number" } = options;
+  const columns = options.columns?.slice();
+  const plan = () => ({ splits: planRowGroups(paths, columns), decimals });
+  return splitSource(call, paths, parquetKernel, plan, decodedBytes);
+}
+
+const saveParquet = defineSink(parquetSink);
+
+export function saveAsParquet(call: Call, node: Node, path: string, given?: SaveOptions): Promise<void> {
+  const options = call.options(given, SAVE_CHECKS);
+  return saveParquet(call, node, path, options, { codec: options.compression === "gzip" ? "GZIP" : "SNAPPY" });
+}
