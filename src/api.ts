@@ -13,7 +13,8 @@ export {
   RangeDependency,
   ShuffleDependency,
 } from "./rdd/dependencies.js";
-export type { CsvFileOptions } from "./rdd/files/csv.js";
+export type { CsvFileOptions, CsvRow, CsvTypes } from "./rdd/files/csv.js";
+export type { JsonlFileOptions } from "./rdd/files/jsonl.js";
 export type { ObjectFileOptions } from "./rdd/files/objects.js";
 export type { ParquetFileOptions } from "./rdd/files/parquet.js";
 export type { SaveCsvOptions } from "./rdd/files/save-records.js";

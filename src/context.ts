@@ -5,11 +5,13 @@ import { LocalExecutor } from "./executor/local/local-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
 import { Call, type Engine } from "./rdd/call.js";
-import { type CsvFileOptions, csvFile } from "./rdd/files/csv.js";
+import { type CsvFileOptions, type CsvRow, type CsvTypes, csvFile } from "./rdd/files/csv.js";
+import { type JsonlFileOptions, jsonlFile } from "./rdd/files/jsonl.js";
 import { type ObjectFileOptions, objectFile } from "./rdd/files/objects.js";
 import { type ParquetFileOptions, parquetFile } from "./rdd/files/parquet.js";
 import type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 import { textFile } from "./rdd/files/text.js";
+import { wholeTextFiles } from "./rdd/files/whole-text.js";
 import { broadcastValue } from "./rdd/ops/broadcast-value.js";
 import * as sources from "./rdd/ops/sources.js";
 import { union } from "./rdd/ops/union.js";
@@ -142,16 +144,44 @@ export class Context {
   }
 
   /**
-   * The rows of some CSV files: objects named by the header, or arrays with `header: false`. Fields are strings.
+   * The rows of some CSV files: objects named by the header, or arrays with `header: false`. Fields are strings
+   * unless `types` says otherwise. Each file's delimiter is found from its first lines. Large files are split.
    * @param options - or just the least number of partitions
    * @example
    * await sc.csvFile("users.csv").map((user) => user.country).take(1); // ["UK"]
    * @group Sources
    */
   csvFile(path: Paths, options: CsvFileOptions & { readonly header: false }): RDD<string[]>;
+  csvFile<const Types extends CsvTypes>(
+    path: Paths,
+    options: CsvFileOptions & { readonly types: Types },
+  ): RDD<CsvRow<Types>>;
   csvFile(path: Paths, options?: number | CsvFileOptions): RDD<Record<string, string>>;
   csvFile(path: Paths, options?: number | CsvFileOptions): RDD<unknown> {
     return this.#wrap(csvFile(this.#call("csvFile"), path, options));
+  }
+
+  /**
+   * The values of some JSON Lines files, one a line. An integer past 2^53 becomes a `bigint`. Large files are split.
+   * @typeParam T - what you know the rows to be; it is not checked
+   * @param options - or just the least number of partitions
+   * @example
+   * await sc.jsonlFile<{ kind: string }>("events.jsonl").map((event) => event.kind).take(1); // ["click"]
+   * @group Sources
+   */
+  jsonlFile<T = unknown>(path: Paths, options?: number | JsonlFileOptions): RDD<T> {
+    return this.#wrap(jsonlFile(this.#call("jsonlFile"), path, options));
+  }
+
+  /**
+   * Each file as one pair of its absolute path and its text. Small files share partitions, and none is split.
+   * @param options - or just the number of partitions to aim for
+   * @example
+   * await sc.wholeTextFiles("logs").mapValues((text) => text.length).count(); // 1
+   * @group Sources
+   */
+  wholeTextFiles(path: Paths, options?: number | TextFileOptions): RDD<[string, string]> {
+    return this.#wrap(wholeTextFiles(this.#call("wholeTextFiles"), path, options));
   }
 
   /**

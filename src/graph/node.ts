@@ -84,6 +84,14 @@ export interface JoinTrace {
   readonly rehearsal: Late<JoinPlan> | undefined;
 }
 
+/** How a source that skips bad rows accounts for them. */
+export interface SkipTrace {
+  /** Names its counters. */
+  readonly id: number;
+  /** Tells the user what a job's tasks skipped, and returns how many rows that was. */
+  report(figures: Readonly<Record<string, number>>): number;
+}
+
 export interface NodeSpec {
   /** Spark's name for this kind of RDD. */
   readonly className: string;
@@ -96,6 +104,7 @@ export interface NodeSpec {
   /** For a source, the size of its input. */
   readonly sourceBytes?: () => number;
   readonly join?: JoinTrace;
+  readonly skips?: SkipTrace | undefined;
   readonly compute: Compute;
 }
 
@@ -110,6 +119,7 @@ export class Node {
   readonly isSortedByKey: boolean;
   readonly sourceBytes: (() => number) | undefined;
   join: JoinTrace | undefined;
+  readonly skips: SkipTrace | undefined;
   name: string | undefined;
   storageLevel: StorageLevel | undefined;
   /** `pending` writes the files and gives the node that reads them. It is gone once that has happened. */
@@ -123,6 +133,7 @@ export class Node {
     this.edges = spec.edges;
     this.partitioner = spec.partitioner;
     this.compute = spec.compute;
+    this.skips = spec.skips;
     this.isSortedByKey = spec.isSortedByKey ?? false;
     this.sourceBytes = spec.sourceBytes;
     this.join = spec.join;

@@ -11,8 +11,34 @@ export function isGzip(path: string): boolean {
   return /\.gz$/i.test(path);
 }
 
-/** Opens a file that held `size` bytes when it was listed. It may have grown since, as logs do. */
-export function openInput({ path, size }: { path: string; size: number }): number {
+/** A file as it was when it was listed. */
+export interface InputFile {
+  readonly path: string;
+  readonly size: number;
+  /** Tells it from another file that takes its place. */
+  readonly stamp?: string | undefined;
+}
+
+const STAMPED_BYTES = 4096;
+
+/** An inode is kept by a rewrite in place, and reused after a delete, so the bytes at both ends count too. */
+function stampOf(file: number, size: number): string {
+  const length = Math.min(size, STAMPED_BYTES);
+  const ends = Buffer.concat([readAt(file, 0, length), readAt(file, size - length, length)]);
+  return `${fstatSync(file).ino}:${zlib().crc32(ends)}`;
+}
+
+export function stamped(input: InputFile): InputFile {
+  const file = openInput(input);
+  try {
+    return { ...input, stamp: stampOf(file, input.size) };
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Opens the file that was listed. It may have grown since, as logs do. */
+export function openInput({ path, size, stamp }: InputFile): number {
   let file: number;
   try {
     file = openSync(path, "r");
@@ -20,11 +46,12 @@ export function openInput({ path, size }: { path: string; size: number }): numbe
     throw unreadable(path, error);
   }
   const sizeNow = fstatSync(file).size;
-  if (sizeNow >= size) return file;
+  if (sizeNow >= size && (stamp === undefined || stamp === stampOf(file, size))) return file;
   closeSync(file);
+  const change = sizeNow < size ? `has shrunk from ${size} to ${sizeNow} bytes` : "has been replaced";
   throw new Refusal(
     "RDD_FILE_CHANGED",
-    `${path} has shrunk from ${size} to ${sizeNow} bytes since it was listed. Make a new RDD to read it as it is now.`,
+    `${path} ${change} since it was listed. Make a new RDD to read it as it is now.`,
   );
 }
 
@@ -45,7 +72,7 @@ export function* readRange(file: number, start: number, end: number): Generator<
 }
 
 /** The bytes inside a gzip file. Each chunk follows a promise, which must settle first and never rejects. */
-export function* readGzip(input: { path: string; size: number }): Generator<Buffer | Promise<void>> {
+export function* readGzip(input: InputFile): Generator<Buffer | Promise<void>> {
   const compressed = createReadStream(input.path, { fd: openInput(input) });
   const gunzip = zlib().createGunzip({ chunkSize: CHUNK_BYTES });
   compressed.on("error", (error) => gunzip.destroy(error)).pipe(gunzip);

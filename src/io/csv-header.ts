@@ -1,35 +1,39 @@
 import { show } from "../support/errors.js";
-import { badRow, type RowMaker } from "./csv-records.js";
+import { RowProblem } from "./bad-rows.js";
+import type { RowMaker } from "./csv-records.js";
+import type { CellReader } from "./csv-types.js";
 
-export type CsvRow = Record<string, string>;
+export type NamedRow = Record<string, unknown>;
+type Readers = readonly (CellReader | undefined)[];
 
 /**
  * Makes objects of the records under a header. The fields that a short record lacks are empty. Spreadsheets save
  * trailing empty columns, so a column past the last name shows only in the rows that have a value there.
  */
-export function rowsUnder(header: readonly string[], path: string): RowMaker<CsvRow> {
+export function rowsUnder(header: readonly string[], readers: Readers): RowMaker<NamedRow> {
   const names = columnNames(header);
-  const width = header.findLastIndex((name) => name !== "") + 1;
-  const build = compileRow(names.slice(0, width));
+  const width = header.findLastIndex((name, column) => name !== "" || readers[column]) + 1;
+  const build = compileRow(names.slice(0, width), readers);
 
-  return (fields, line) => {
+  return (fields) => {
+    if (fields.length === 1 && width > 1 && /^[ \t]+$/.test(fields[0])) return undefined;
     while (fields.length < width) fields.push("");
+    for (let column = names.length; column < fields.length; column++) {
+      if (fields[column] === "") continue;
+      const problem = `has ${fields.length} fields, but the header has ${names.length}; ${show(fields[column])} has no column`;
+      const remedy = "Quote the fields that hold the delimiter, or see the options delimiter, skipLines and header";
+      throw new RowProblem(`${problem}. ${remedy}.`);
+    }
     const row = build(fields);
     for (let column = width; column < fields.length; column++) {
-      const [name, value] = [names[column], fields[column] as string];
-      if (value === "") continue;
-      if (name === undefined) {
-        const problem = `has ${fields.length} fields, but the header has ${names.length}; ${show(value)} has no column`;
-        throw badRow(path, line, `${problem}. Quote the fields that hold the delimiter, or pass { header: false }.`);
-      }
-      row[name] = value;
+      if (fields[column] !== "") row[names[column]] = fields[column];
     }
     return row;
   };
 }
 
 /** Gives every column a name of its own: `_c2` for an unnamed third one, as in Spark, and `id_2` for a second `id`. */
-function columnNames(header: readonly string[]): string[] {
+export function columnNames(header: readonly string[]): string[] {
   const written = new Set(header);
   const given = new Set<string>();
   return header.map((text, column) => {
@@ -42,9 +46,16 @@ function columnNames(header: readonly string[]): string[] {
 }
 
 /** One object literal gives all rows one hidden class. Names enter the code only as escaped strings. */
-function compileRow(names: readonly string[]): (fields: readonly string[]) => CsvRow {
+function compileRow(names: readonly string[], readers: Readers): (fields: readonly string[]) => NamedRow {
   // Unless it is computed, the key "__proto__" sets the prototype.
   const key = (name: string) => (name === "__proto__" ? '["__proto__"]' : JSON.stringify(name));
-  const properties = names.map((name, column) => `${key(name)}: fields[${column}]`);
-  return new Function("fields", `return { ${properties.join(", ")} };`) as (fields: readonly string[]) => CsvRow;
+  const value = (column: number) =>
+    readers[column] ? `readers[${column}](fields[at = ${column}])` : `fields[${column}]`;
+  const properties = names.map((name, column) => `${key(name)}: ${value(column)}`);
+  const explain = (error: unknown, cell: string, column: number): unknown =>
+    error instanceof RowProblem
+      ? new RowProblem(`has ${show(cell)} in the column ${show(names[column])}, ${error.problem}`, error.isSkippable)
+      : error;
+  const body = `let at; try { return { ${properties.join(", ")} }; } catch (error) { throw explain(error, fields[at], at); }`;
+  return new Function("readers", "explain", `return (fields) => { ${body} };`)(readers, explain);
 }

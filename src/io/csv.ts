@@ -1,70 +1,110 @@
 import { Refusal, show } from "../support/errors.js";
-import { type CsvRow, rowsUnder } from "./csv-header.js";
-import { badRow, CsvParser, type RowMaker } from "./csv-records.js";
+import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "./bad-rows.js";
+import { type Dialect, type DialectOptions, sampleRows, sniff } from "./csv-dialect.js";
+import { columnNames, type NamedRow, rowsUnder } from "./csv-header.js";
+import { type QuoteScan, QuoteScanner } from "./csv-quotes.js";
+import { CsvParser, type RowMaker } from "./csv-records.js";
+import { cellReaders, type TypeOptions } from "./csv-types.js";
 import { encodingNamed } from "./encodings.js";
-import { listFiles } from "./paths.js";
-import { cutFile, type FileSplit } from "./splits.js";
-import type { TextOptions } from "./text.js";
-import { type Batches, parseSplit } from "./text-blocks.js";
+import { afterLines } from "./line-breaks.js";
+import type { FileSplit } from "./splits.js";
+import {
+  type Batches,
+  type BlockParser,
+  encodingOf,
+  LONGEST_RECORD,
+  LONGEST_RECORD_TEXT,
+  linesBeforeSplit,
+  parseSplit,
+  readHead,
+} from "./text-blocks.js";
 
-export interface CsvOptions extends TextOptions {
-  /** A comma by default. */
-  readonly delimiter?: string | undefined;
-  /** Whether each file's first record names the columns, as it does by default. Without one, rows are arrays. */
-  readonly header?: boolean | undefined;
-}
-
-export interface CsvSplit extends FileSplit, CsvOptions {}
-
-/** One split a file, whatever `_minPartitions` asks: a line break alone does not show where a record starts. */
-export function planCsv(
-  paths: string | readonly string[],
-  _minPartitions: number,
-  options: CsvOptions = {},
-): CsvSplit[] {
-  checkCsvOptions(options);
-  const { delimiter, header, encoding } = options;
-  return listFiles(paths)
-    .flatMap((file) => cutFile(file, file.size))
-    .map((split) => ({ ...split, delimiter, header, encoding }));
-}
+export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {}
 
 /** Refuses a bad option without touching any file. */
-export function checkCsvOptions({ delimiter = ",", header = true, encoding }: CsvOptions): void {
-  if (typeof delimiter !== "string" || !/^[^"\r\n]+$/.test(delimiter)) {
+export function checkCsvOptions({ delimiter = ",", header, types, encoding }: CsvOptions): void {
+  if (!/^[^"\r\n]+$/.test(delimiter)) {
     const message = `${show(delimiter)} cannot be the delimiter. Give text with no quote or line break, such as ";".`;
     throw new Refusal("RDD_BAD_ARGUMENT", message);
   }
-  if (typeof header !== "boolean") {
-    throw new Refusal("RDD_BAD_ARGUMENT", `the header option must be true or false, not ${show(header)}.`);
+  if (header === false && types !== undefined) {
+    throw new Refusal("RDD_BAD_ARGUMENT", "types names columns, so it needs a header. Convert the fields with map.");
   }
   encodingNamed(encoding);
 }
 
-/** The rows of a split: objects under a header, or else arrays. The file is opened at the first `next`. */
-export function* readCsv(split: CsvSplit): Batches<CsvRow | string[]> {
-  let makeRow: RowMaker<CsvRow | string[]> = (first, line) => {
-    checkIsText(first, split.path, line);
-    if (split.delimiter === undefined) checkCommasFit(first, split.path, line);
-    makeRow = split.header === false ? (fields) => fields : rowsUnder(first, split.path);
-    return split.header === false ? first : undefined;
-  };
-  const parser = new CsvParser(split.path, split.delimiter ?? ",", (fields, line) => makeRow(fields, line));
-  yield* parseSplit(split, split.encoding, parser);
+/** The records that start in a split: objects under a header, or else arrays. The file is opened at the first `next`. */
+export function* readCsv(
+  split: FileSplit,
+  options: CsvOptions,
+  startsInQuotes: boolean,
+  skipped: Skipped,
+): Batches<NamedRow | string[]> {
+  const { dialect, head } = yield* dialectOf(split, options);
+  const makeRow = rowMaker(split.path, dialect, head, options);
+  const parser = new CsvParser(dialect.delimiter, makeRow, badRowPolicy(split, options, skipped), startsInQuotes);
+  yield* parseRows(split, options, dialect, parser);
+  if (parser.isInRecord && split.end < split.size) {
+    parser.isFinishing = true;
+    yield* parseSplit({ ...split, start: split.end, end: split.size }, options.encoding, parser);
+  }
   parser.finish();
 }
 
-/** UTF-16 without a byte-order mark can be valid UTF-8, with a NUL beside every letter. */
-function checkIsText(first: readonly string[], path: string, line: number): void {
-  if (!first.some((field) => field.includes("\0"))) return;
-  throw badRow(path, line, 'holds NUL characters. If the file is UTF-16, pass { encoding: "utf-16le" }.');
+/** The first pass over a split that has another after it. */
+export function* scanCsv(split: FileSplit, options: CsvOptions): Batches<QuoteScan> {
+  const { dialect } = yield* dialectOf(split, options);
+  const scanner = new QuoteScanner(dialect.delimiter, encodingOf(split, options.encoding).name === "utf-8");
+  yield* parseRows(split, options, dialect, scanner);
+  yield [scanner.scan];
 }
 
-/** A file with another delimiter would otherwise pass for a file of one column. */
-function checkCommasFit(first: readonly string[], path: string, line: number): void {
-  const other = first.length === 1 ? first[0]?.match(/[;\t|]/)?.[0] : undefined;
-  if (other === undefined) return;
-  const sign = JSON.stringify(other);
-  const remedy = `Pass { delimiter: ${sign} }, or { delimiter: "," } if the file has one column.`;
-  throw badRow(path, line, `has ${sign} but no comma between its fields. ${remedy}`);
+/** Every task reads the same head of the file, which costs less than having the driver open each file in turn. */
+function* dialectOf(
+  split: FileSplit,
+  options: CsvOptions,
+): Generator<Promise<void>, { dialect: Dialect; head: string }> {
+  let dialect: Dialect | undefined;
+  let tried = 0;
+  const head = yield* readHead(split, options.encoding, (text) => {
+    if (text.length > LONGEST_RECORD) {
+      throw badRow(split.path, 1, `is followed by too few records within ${LONGEST_RECORD_TEXT}. Check its quotes.`);
+    }
+    if (text.length < 2 * tried) return false;
+    tried = text.length;
+    dialect = sniff(split.path, text, false, options);
+    return dialect !== undefined;
+  });
+  return { dialect: dialect ?? (sniff(split.path, head, true, options) as Dialect), head };
+}
+
+function rowMaker(path: string, dialect: Dialect, head: string, options: CsvOptions): RowMaker<NamedRow | string[]> {
+  const { header, delimiter } = dialect;
+  if (header === undefined) return (fields) => fields;
+  if (header.length === 0 || options.types === undefined) return rowsUnder(header, []);
+  const table = { path, names: columnNames(header), delimiter, sample: sampleRows(head, dialect) };
+  return rowsUnder(header, cellReaders(table, options));
+}
+
+/** Gives a parser the split's lines, less any that lie above the first row. */
+function parseRows<Row>(
+  split: FileSplit,
+  { encoding }: CsvOptions,
+  { linesAbove }: Dialect,
+  parser: BlockParser<Row> & { lines: number },
+): Batches<Row> {
+  let toDrop = linesAbove - linesBeforeSplit(split, encoding, linesAbove);
+  return parseSplit(split, encoding, {
+    readsOnlyAscii: parser.readsOnlyAscii ?? false,
+    get lines() {
+      return parser.lines;
+    },
+    parse(block) {
+      if (toDrop <= 0) return parser.parse(block);
+      const { offset, lines } = afterLines(block, toDrop);
+      toDrop -= lines;
+      parser.lines += lines;
+      return parser.parse(block.slice(offset));
+    },
+  });
 }

@@ -1,4 +1,4 @@
-// Finds line breaks in undecoded bytes. LF, CRLF and a lone CR each end a line.
+// Finds line breaks, mostly in undecoded bytes. LF, CRLF and a lone CR each end a line.
 import { readAt } from "./bytes.js";
 import type { Encoding } from "./encodings.js";
 
@@ -51,14 +51,26 @@ export function nextLineStart(file: number, position: number, limit: number, enc
   return Infinity;
 }
 
-/** Counts the lines that end before `end`, which is the start of a line. Slow: it serves error messages. */
-export function linesBefore(file: number, end: number, encoding: Encoding): number {
+/** Counts the lines that end before `end`, which is the start of a line. Slow, so it stops once it has `enough`. */
+export function linesBefore(file: number, end: number, encoding: Encoding, enough = Infinity): number {
   const { width } = encoding;
   let count = 0;
-  for (let start = 0; start < end; start += PROBE_BYTES) {
+  for (let start = 0; start < end && count < enough; start += PROBE_BYTES) {
     const probe = readAt(file, start, PROBE_BYTES + width);
     const length = Math.min(PROBE_BYTES, end - start, probe.length);
     for (let offset = 0; offset + width <= length; offset += width) if (endsLine(probe, offset, encoding)) count++;
   }
   return count;
+}
+
+export function countBreaks(text: string): number {
+  return afterLines(text, Infinity).lines;
+}
+
+/** Passes over up to `most` line breaks, and says how many there were. With too few, the offset is the text's end. */
+export function afterLines(text: string, most: number): { offset: number; lines: number } {
+  const lineBreak = /\r\n?|\n/g;
+  let lines = 0;
+  while (lines < most && lineBreak.test(text)) lines++;
+  return { offset: lines < most ? text.length : lineBreak.lastIndex, lines };
 }

@@ -3,14 +3,11 @@ import { dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Refusal, show } from "../support/errors.js";
 import { lazily } from "../support/libraries.js";
-import { unreadable } from "./bytes.js";
+import { type InputFile, stamped, unreadable } from "./bytes.js";
 
 const tinyglobby = lazily<typeof import("tinyglobby")>("tinyglobby");
 
-export interface InputFile {
-  readonly path: string;
-  readonly size: number;
-}
+export type { InputFile };
 
 const GLOB_SIGN = /[*?[{]/;
 const SEPARATOR = sep === "/" ? "/" : /[\\/]/;
@@ -102,7 +99,7 @@ function filesAt(path: string): InputFile[] {
 function fileAt(path: string): InputFile {
   const stats = stat(path);
   if (!stats) throw missing(path);
-  if (stats.isFile()) return { path, size: stats.size };
+  if (stats.isFile()) return stamped({ path, size: stats.size });
   throw new Refusal(
     "RDD_NOT_A_FILE",
     stats.isDirectory()

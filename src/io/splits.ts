@@ -2,7 +2,7 @@ import { isGzip } from "./bytes.js";
 import { type InputFile, listFiles } from "./paths.js";
 
 /** The part of a file that one task reads. Plain data, so that it can travel to a worker. */
-export interface FileSplit {
+export interface FileSplit extends InputFile {
   /** Absolute. */
   readonly path: string;
   readonly start: number;
@@ -24,11 +24,12 @@ export function planSplits(paths: string | readonly string[], minPartitions: num
   return files.flatMap((file) => cutFile(file, isGzip(file.path) ? file.size : splitSize));
 }
 
-export function cutFile({ path, size }: InputFile, splitSize: number): FileSplit[] {
+export function cutFile(file: InputFile, splitSize: number): FileSplit[] {
+  const { size } = file;
   const splits: FileSplit[] = [];
   for (let start = 0; start < size; ) {
     const end = (size - start) / splitSize > LAST_SPLIT_SLACK ? start + splitSize : size;
-    splits.push({ path, start, end, size });
+    splits.push({ ...file, start, end });
     start = end;
   }
   return splits;

@@ -3,7 +3,7 @@ import { closeSync } from "node:fs";
 import { Refusal } from "../support/errors.js";
 import { isGzip, openInput, readAt, readGzip, readRange } from "./bytes.js";
 import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
-import { afterFirstBreak, afterLastBreak, linesBefore, nextLineStart } from "./line-breaks.js";
+import { afterFirstBreak, afterLastBreak, countBreaks, linesBefore, nextLineStart } from "./line-breaks.js";
 import type { FileSplit } from "./splits.js";
 
 /** The limit on a line or a quoted field: half of the longest string that V8 can hold. */
@@ -14,6 +14,10 @@ export const LONGEST_RECORD_TEXT = "256 MB";
 export interface BlockParser<Row> {
   /** The lines in the blocks so far. The parser meets every break anyway, so it is the one to count them. */
   readonly lines: number;
+  /** Set once it wants no more blocks. */
+  readonly isDone?: boolean;
+  /** Whether it looks only for ASCII signs. UTF-8 then comes a character a byte, unchecked, which is faster. */
+  readonly readsOnlyAscii?: boolean;
   parse(block: string): Row[];
 }
 
@@ -37,7 +41,7 @@ export function* parseSplit<Row>(split: FileSplit, label: string | undefined, pa
   }
   const file = openInput(split);
   try {
-    const encoding = byteOrderMark(readAt(file, 0, LONGEST_MARK))?.encoding ?? asked;
+    const encoding = markedEncoding(file) ?? asked;
     // A line that was added since the split was planned belongs to no split.
     const lastStart = Math.min(split.end, split.size - 1);
     const start = split.start === 0 ? 0 : nextLineStart(file, split.start, lastStart, encoding);
@@ -50,10 +54,59 @@ export function* parseSplit<Row>(split: FileSplit, label: string | undefined, pa
   }
 }
 
+/** The encoding of a file that is not compressed. */
+export function encodingOf(split: FileSplit, label: string | undefined): Encoding {
+  const file = openInput(split);
+  try {
+    return markedEncoding(file) ?? encodingNamed(label);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function markedEncoding(file: number): Encoding | undefined {
+  return byteOrderMark(readAt(file, 0, LONGEST_MARK))?.encoding;
+}
+
+/** How many lines of the file come before the split's own. It may stop counting once it has `enough`. */
+export function linesBeforeSplit(split: FileSplit, label: string | undefined, enough = Infinity): number {
+  if (split.start === 0 || enough === 0) return 0;
+  const file = openInput(split);
+  try {
+    const encoding = markedEncoding(file) ?? encodingNamed(label);
+    const start = Math.min(nextLineStart(file, split.start, split.end, encoding), split.end + 1);
+    return linesBefore(file, start, encoding, enough);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Reads from the start of a split's file, whichever split it is, until the text so far is enough. */
+export function* readHead(
+  split: FileSplit,
+  label: string | undefined,
+  isEnough: (head: string) => boolean,
+): Generator<Promise<void>, string> {
+  let head = "";
+  const parser = {
+    lines: 0,
+    isDone: false,
+    parse(block: string): never[] {
+      head += block;
+      parser.lines += countBreaks(block);
+      parser.isDone = isEnough(head);
+      return [];
+    },
+  };
+  yield* parseSplit({ ...split, start: 0, end: split.size }, label, parser) as Generator<Promise<void>, void>;
+  return head;
+}
+
 function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser<Row>): Batches<Row> {
   const held = new HeldBytes();
   let { encoding, startsFile: mayHaveMark } = source;
-  const place = (linesAhead: number) => `${path}, line ${source.linesBefore() + parser.lines + linesAhead + 1}`;
+  const linesAtStart = parser.lines;
+  const place = (ahead: number) => `${path}, line ${source.linesBefore() + parser.lines - linesAtStart + ahead + 1}`;
 
   function dropMark(): void {
     mayHaveMark = false;
@@ -64,7 +117,8 @@ function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser
 
   function take(length: number): Row[] {
     const bytes = held.bytes.subarray(0, length);
-    const block = encoding.decode(bytes);
+    const block =
+      parser.readsOnlyAscii && encoding.name === "utf-8" ? bytes.toString("latin1") : encoding.decode(bytes);
     if (block === undefined) throw badBytes(place(validLines(bytes, encoding)), encoding);
     held.drop(length);
     return parser.parse(block);
@@ -82,6 +136,7 @@ function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser
     const whole = afterLastBreak(held.bytes, searched, encoding);
     const rows = whole > 0 ? take(whole) : [];
     if (rows.length > 0) yield rows;
+    if (parser.isDone) return;
     if (held.length > LONGEST_RECORD) throw tooLong(place(0));
   }
   if (mayHaveMark) dropMark();

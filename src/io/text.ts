@@ -11,7 +11,7 @@ export function readLines(split: FileSplit, options: TextOptions = {}): Batches<
   return parseSplit(split, options.encoding, new LineParser());
 }
 
-class LineParser implements BlockParser<string> {
+export class LineParser implements BlockParser<string> {
   lines = 0;
 
   parse(block: string): string[] {

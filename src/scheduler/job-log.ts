@@ -1,5 +1,5 @@
 import type { JoinCounter } from "../graph/join-plan.js";
-import type { JoinTrace, Node, Shuffle } from "../graph/node.js";
+import type { JoinTrace, Node, Shuffle, SkipTrace } from "../graph/node.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
@@ -30,6 +30,7 @@ export class JobLog {
   readonly toCheckpoint: Node[] = [];
   readonly counters: Counters = new Map();
   readonly #joins = new Map<JoinTrace, CallSite>();
+  readonly #skips: SkipTrace[] = [];
   readonly #numbering: Numbering;
   readonly #id: number;
   readonly #start = performance.now();
@@ -45,6 +46,7 @@ export class JobLog {
         this.stageOf(item);
         continue;
       }
+      if (item.skips) this.#skips.push(item.skips);
       if (item.join) this.#joins.set(item.join, item.site);
       if (item.checkpoint?.pending) this.toCheckpoint.push(item);
     }
@@ -70,7 +72,16 @@ export class JobLog {
     }));
     stages.push({ ...this.result });
     const joins = [...this.#joins].flatMap(([join, site]) => joinRecord(join, site, this.counters.get(join.id) ?? {}));
-    return { id: this.#id, name: this.result.name, status, stages, joins, durationMs: performance.now() - this.#start };
+    const skippedRows = this.#skips.reduce((sum, skips) => sum + skips.report(this.counters.get(skips.id) ?? {}), 0);
+    return {
+      id: this.#id,
+      name: this.result.name,
+      status,
+      stages,
+      joins,
+      skippedRows,
+      durationMs: performance.now() - this.#start,
+    };
   }
 }
 

@@ -14,6 +14,8 @@ export interface JobRecord {
   readonly stages: readonly StageRecord[];
   /** Every join that the action depends on, earliest first. */
   readonly joins: readonly JoinRecord[];
+  /** The bad rows that `onBadRow: "skip"` left out of the files that this job read. Each counts once. */
+  readonly skippedRows: number;
   readonly durationMs: number;
 }
 

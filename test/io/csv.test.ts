@@ -1,11 +1,11 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { planCsv, readCsv } from "../../src/io/csv.js";
 import { CsvParser } from "../../src/io/csv-records.js";
-import { drain, fileWith, folderWith } from "./files.js";
+import { fileWith, folderWith } from "./files.js";
+import { readInSplits } from "./read-csv.js";
 
-const read = (path, options = {}) => drain(structuredClone(planCsv(path, 2, options)).map(readCsv));
+const read = (path, options = {}) => readInSplits(path, 50_000, options);
 const rowsOf = (content, options = {}) => read(fileWith(content, "data.csv"), options);
 const quote = (field) => `"${field.replaceAll('"', '""')}"`;
 
@@ -19,7 +19,11 @@ test("records round-trip with their line numbers, in one block or a block a line
     const text = spelled.join(lineBreak) + (endsInBreak ? lineBreak : "");
     const lineOf = (index) => spelled.slice(0, index).reduce((line, row) => line + row.split(/\r\n?|\n/).length, 1);
     for (const blocks of [[text], text.split(/(?<=\n|\r(?!\n))/)]) {
-      const parser = new CsvParser("data.csv", delimiter, (fields, line) => [line, fields]);
+      const parser = new CsvParser(
+        delimiter,
+        (fields, line) => [line, fields],
+        () => expect.unreachable(),
+      );
       expect(blocks.flatMap((block) => parser.parse(block))).toEqual(rows.map((row, index) => [lineOf(index), row]));
       parser.finish();
     }
@@ -33,6 +37,12 @@ test.each([
   ["quotes", '\uFEFF"id","name"\r"007","Ada"'],
   ["blank rows", "\n\nid,name\n\n,\n007,Ada\n,\n\n"],
   ["trailing empty columns", "id,name,,\n007,Ada,,,\n"],
+  ["semicolons", "id;name\n007;Ada\n"],
+  ["tabs", '"id"\t"name"\n007\tAda\n'],
+  ["pipes", "id|name\n007|Ada\n"],
+  ["a sep= line", "sep=:\r\nid:name\r\n007:Ada\r\n"],
+  ["a title", "Agents\nid,name\n007,Ada\n"],
+  ["a spreadsheet's title", "Agents, all;\n;\nid;name\n007;Ada\n"],
   ["UTF-16", Buffer.from("\uFEFFid,name\r\n007,Ada", "utf16le")],
 ])("%s", async (_, content) => {
   expect(await rowsOf(content)).toEqual([{ id: "007", name: "Ada" }]);
@@ -54,8 +64,7 @@ test("each file has its own header", async () => {
 test("options", async () => {
   expect(await rowsOf("a\tb\n1,5\n", { header: false, delimiter: "\t" })).toEqual([["a", "b"], ["1,5"]]);
   expect(await rowsOf(Buffer.from("a\n\x80", "latin1"), { encoding: "windows-1252" })).toEqual([{ a: "€" }]);
-  for (const delimiter of ["", '"', "\n", 1]) expect(() => rowsOf("a", { delimiter })).toThrow("the delimiter");
-  expect(() => rowsOf("a", { header: "no" })).toThrow("true or false, not 'no'");
+  for (const delimiter of ["", '"', "\n"]) await expect(rowsOf("a", { delimiter })).rejects.toThrow("the delimiter");
 });
 
 describe("columns", () => {
@@ -80,10 +89,145 @@ test.each([
   [`a,b\n${"1,2\r\n".repeat(30_000)}3,4,5`, "line 30002 has 3 fields"],
   ['a,b\n"1\n","2\n3,4\n', "line 3 opens a quote that is not closed"],
   ['a,b\n1,"', "line 2 opens a quote that is not closed"],
-  ['a,b\n1,"2\n3,"4"\n', "line 2 opens a quote that is closed in the middle of a field, on line 3"],
+  ['a,b\n1,"2\n3,"4"\n', "line 2 opens a quote that is closed in the middle of a field, 1 line further on"],
   [Buffer.from("a,b\n1,2", "utf16le"), "line 1 holds NUL characters"],
-  ["a;b\n1;2\n", 'line 1 has ";" but no comma between its fields. Pass { delimiter: ";" }'],
+  ["a;b,c\n1;2,3\n", 'line 1 does not show whether "," or ";" is the delimiter. Pass { delimiter: "," } or'],
+  ["a|b\n1\n2\n", 'line 1 does not show whether "|" or "," is the delimiter'],
+  ["Staff,\nname,town\nAda,London\n", "line 1 has one name above rows of several fields"],
+  ["tags\na;b\nc;d\n", "line 1 has one name above rows of several fields"],
+  ["name\nLovelace, Ada\nHopper, Grace\n", "line 2 has 2 fields"],
+  ["a\n1,2\n3,4\n", "line 2 has 2 fields"],
   [Buffer.from('a\n"1\n\xe9"\n', "latin1"), "line 3 is not valid utf-8"],
 ])("a bad row names its file and line (%#)", async (content, message) => {
   await expect(rowsOf(content)).rejects.toThrow(`data.csv, ${message}`);
+});
+
+test.each([
+  ["name\nAda\na;b\nBo\n", [{ name: "Ada" }, { name: "a;b" }, { name: "Bo" }]],
+  ['a\n""\n\nx\n', [{ a: "" }, { a: "x" }]],
+  ["a;b\n1,5;x, y, z\n", [{ a: "1,5", b: "x, y, z" }]],
+  ["a,b\n1;2;3,4\n", [{ a: "1;2;3", b: "4" }]],
+  [
+    "a,\n1,2\n3,4\n",
+    [
+      { a: "1", _c1: "2" },
+      { a: "3", _c1: "4" },
+    ],
+  ],
+])("an ordinary file is not taken for another dialect: %j", async (content, rows) => {
+  expect(await rowsOf(content)).toEqual(rows);
+});
+
+test("skipLines settles what a first line is, whatever quotes it holds", async () => {
+  expect(await rowsOf('"Staff\nname,town\nAda,London', { skipLines: 1 })).toEqual([{ name: "Ada", town: "London" }]);
+  expect(await rowsOf("tags\na;b\nc;d", { skipLines: 0 })).toEqual([{ tags: "a;b" }, { tags: "c;d" }]);
+});
+
+test("any text gives the same rows, skips or first error at every split size", async () => {
+  const unit = fc.constantFrom("a", "😀", ",", ",", ":", "::", '"', '"', '""', "\n", "\n", "\r\n", "\r");
+  const tops = fc.constantFrom("", "\n", '"x\n"\r\n');
+  const property = fc.asyncProperty(
+    tops,
+    fc.string({ unit, maxLength: 16 }),
+    fc.constantFrom(",", "::"),
+    fc.constantFrom("utf8", "utf16le"),
+    fc.constantFrom("error", "skip"),
+    fc.boolean(),
+    async (top, text, delimiter, encoding, onBadRow, header) => {
+      const bytes = Buffer.from(`${encoding === "utf8" ? "" : "\uFEFF"}${top}${text}`, encoding);
+      const path = fileWith(bytes);
+      const outcome = async (size) => {
+        const skipped = { count: 0 };
+        const read = readInSplits(path, size, { delimiter, onBadRow, header }, skipped);
+        return read.then(
+          (rows) => [rows, skipped.count],
+          (error) => error.message,
+        );
+      };
+      const whole = await outcome(1000);
+      for (const size of [1, 2, 3, 5, 8, 13]) expect(await outcome(size)).toEqual(whole);
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 300 });
+}, 30_000);
+
+describe("types", () => {
+  const column = async (type, cells, options = {}) => {
+    const path = fileWith(`k,v\n${cells.map((cell) => `k,${quote(cell)}\n`).join("")}`, "data.csv");
+    return (await readInSplits(path, 7, { types: [["v", type]], ...options })).map((row) => row.v);
+  };
+
+  test.each([
+    [
+      "number",
+      ["1,234", " 2.5 ", "", "−1e3", "1 234 567", "1'000.5", "-Infinity"],
+      [1234, 2.5, null, -1000, 1234567, 1000.5, -Infinity],
+    ],
+    ["number", ["1.234", "1.234,5", "0,25"], [1234, 1234.5, 0.25]],
+    ["number", ["1.234", "9007199254740992"], [1.234, 2 ** 53]],
+    ["bigint", ["9007199254740993", "-1,234,567", " "], [9007199254740993n, -1234567n, null]],
+    ["boolean", ["TRUE", "no", " Yes", "0", ""], [true, false, true, false, null]],
+  ])("%s of %j", async (type, cells, values) => {
+    expect(await column(type, cells)).toEqual(values);
+  });
+
+  test("every double reads back", async () => {
+    const values = fc
+      .sample(
+        fc.oneof(
+          fc.double(),
+          fc.integer().map((n) => n / 1000),
+        ),
+        { seed: 1, numRuns: 300 },
+      )
+      .map((n) => n + 0);
+    const rows = await rowsOf(`v\n${values.join("\n")}`, { types: [["v", "number"]] });
+    expect(rows.map((row) => row.v)).toEqual(values);
+  });
+
+  test("dates", async () => {
+    const cells = [
+      "01/02/2024",
+      "13/02/2024 1:05 PM",
+      "2024-02-29T10:00:00.5+02:00",
+      "2024/3/4",
+      "5-Mar-2024",
+      "March 6, 2024",
+    ];
+    const moments = [
+      "2024-02-01",
+      "2024-02-13T13:05Z",
+      "2024-02-29T08:00:00.500Z",
+      "2024-03-04",
+      "2024-03-05",
+      "2024-03-06",
+    ];
+    expect(await column("date", cells)).toEqual(moments.map((moment) => new Date(moment)));
+  });
+
+  test.each([
+    ["number", ["1,5", "1.234"], 'may be 1.234 or 1234. Pass { decimal: "." }', { decimal: "," }, [1.5, 1234]],
+    ["number", ["1,234"], "may be 1234 or 1.234", { decimal: "." }, [1234]],
+    ["date", ["01/02/2024"], "day or the month first", { dateOrder: "mdy" }, [new Date("2024-01-02")]],
+  ])(
+    "an ambiguous %s in %j is never skipped, and an option settles it",
+    async (type, cells, message, options, values) => {
+      await expect(column(type, cells, { onBadRow: "skip" })).rejects.toThrow(message);
+      expect(await column(type, cells, options)).toEqual(values);
+    },
+  );
+
+  test.each([
+    ["number", "0x10"],
+    ["number", "1,2,3"],
+    ["number", "-"],
+    ["number", "9007199254740993"],
+    ["bigint", "1.5"],
+    ["boolean", "maybe"],
+    ["date", "2023-02-29"],
+    ["date", "2024-01-01 25:00"],
+    ["date", "1/13/24"],
+  ])("%s refuses %s", async (type, cell) => {
+    await expect(column(type, ["", cell])).rejects.toThrow(`line 3 has '${cell}' in the column 'v'`);
+  });
 });

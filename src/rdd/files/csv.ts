@@ -1,34 +1,125 @@
+import { byKernel } from "../../graph/compute.js";
+import { late } from "../../graph/job.js";
 import { defineKernel } from "../../graph/kernel.js";
-import type { Node } from "../../graph/node.js";
-import { type CsvSplit, checkCsvOptions, planCsv, readCsv } from "../../io/csv.js";
-import { expand } from "../../support/batch.js";
-import { aBoolean, aName } from "../../support/checks.js";
+import type { Compute, Node } from "../../graph/node.js";
+import { type CsvOptions, checkCsvOptions, readCsv, scanCsv } from "../../io/csv.js";
+import { chainScans, type QuoteScan } from "../../io/csv-quotes.js";
+import { COLUMN_TYPES } from "../../io/csv-types.js";
+import { planSplits } from "../../io/splits.js";
+import { expand, rows } from "../../support/batch.js";
+import { aBoolean, aCount, aName, type Check, isPlainObject, oneOf } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { asRows, fileSource, type Paths, TEXT_CHECKS, type TextFileOptions, unzips } from "./sources.js";
+import { gatherRows } from "../ops/actions.js";
+import { countingSkips, newSkipsId, RECORD_CHECKS, type RecordArgs, skipTrace } from "./skipping.js";
+import { fileSource, type Paths, type TextFileOptions, unzips } from "./sources.js";
+
+/**
+ * The types of some columns of a CSV file, by name.
+ * @group Files
+ */
+export type CsvTypes = Readonly<Record<string, "string" | "number" | "bigint" | "boolean" | "date">>;
+
+/**
+ * A row of a CSV file that was read with `types`. An empty typed cell is `null`, and other columns are strings.
+ * @group Files
+ */
+export type CsvRow<Types extends CsvTypes> = {
+  -readonly [Name in keyof Types]: {
+    string: string;
+    number: number | null;
+    bigint: bigint | null;
+    boolean: boolean | null;
+    date: Date | null;
+  }[Types[Name]];
+} & (string extends keyof Types ? unknown : Record<string, string>);
 
 /**
  * Options of {@link Context.csvFile}.
  * @group Files
  */
 export interface CsvFileOptions extends TextFileOptions {
-  /** The character between fields. */
+  /** The text between fields. By default each file's first lines show whether it is a comma, semicolon, tab or pipe. */
   readonly delimiter?: string | undefined;
   /** Whether the first row names the columns, as it does by default. Without one, rows are arrays. */
   readonly header?: boolean | undefined;
+  /** How many lines to pass over at the top of each file. By default, only a title that is clearly one. */
+  readonly skipLines?: number | undefined;
+  /** The columns to convert, as in `{ total: "number" }`. */
+  readonly types?: CsvTypes | undefined;
+  /** The decimal mark of typed columns, for files whose first rows do not show it. */
+  readonly decimal?: "." | "," | undefined;
+  /** Whether `01/02/2024` has the day or the month first, for files whose first rows do not show it. */
+  readonly dateOrder?: "dmy" | "mdy" | undefined;
+  /** A bad row fails the job by default. Those skipped are counted in {@link JobRecord.skippedRows}. */
+  readonly onBadRow?: "error" | "skip" | undefined;
 }
 
-const csvKernel = defineKernel<{ splits: CsvSplit[] }, "rows">(
+const someTypes: Check = {
+  expects: `an object that gives columns one of the types ${COLUMN_TYPES.map((type) => `"${type}"`).join(", ")}`,
+  test: (value) => isPlainObject(value) && Object.values(value).every(oneOf(...COLUMN_TYPES).test),
+};
+
+const CSV_CHECKS = {
+  ...RECORD_CHECKS,
+  delimiter: aName,
+  header: aBoolean,
+  skipLines: aCount,
+  types: someTypes,
+  decimal: oneOf(".", ","),
+  dateOrder: oneOf("dmy", "mdy"),
+};
+
+type CsvArgs = RecordArgs<CsvOptions>;
+
+const scanKernel = defineKernel<CsvArgs, "rows">("scan csvFile", "rows", ({ args, partition }) =>
+  expand(scanCsv(args.splits[partition], args.options), (scans) => [rows(scans)]),
+);
+
+const csvKernel = defineKernel<CsvArgs & { inQuotes?: boolean[] }, "rows">(
   "csvFile",
   "rows",
-  ({ args, partition, task }) => expand(readCsv(args.splits[partition]), asRows(task)),
+  (invocation) => {
+    const { args, partition } = invocation;
+    const startsInQuotes = args.inQuotes?.[partition] ?? false;
+    return countingSkips(invocation, (skipped) =>
+      readCsv(args.splits[partition], args.options, startsInQuotes, skipped),
+    );
+  },
   unzips,
 );
 
+/** Only a split in the middle of a file waits for the scan of quotes, so `take` reads no more than it needs. */
+function readingSplits(call: Call, args: () => CsvArgs): Compute {
+  const nodeOf = (compute: Compute): Node =>
+    call.hiddenNode({ className: "HadoopRDD", edges: [], partitions: () => args().splits.length, compute });
+  const inQuotes = late(async (job) => {
+    const { splits } = args();
+    const followed = splits.flatMap(({ end, size }, partition) => (end < size ? [partition] : []));
+    const scans = await gatherRows<QuoteScan>(job, nodeOf(byKernel(scanKernel, args, [])), followed);
+    const scanOf = new Map(followed.map((partition, index) => [partition, scans[index]]));
+    return chainScans(splits, (partition) => scanOf.get(partition) as QuoteScan);
+  });
+  const first = nodeOf(byKernel(csvKernel, args, []));
+  const later = nodeOf(byKernel(csvKernel, () => ({ ...args(), inQuotes }), []));
+  return {
+    kind: "concat",
+    reads: (partition) => [{ node: args().splits[partition].start === 0 ? first : later, partition }],
+  };
+}
+
 export function csvFile(call: Call, paths: Paths, given?: number | CsvFileOptions): Node {
-  const checks = { ...TEXT_CHECKS, delimiter: aName, header: aBoolean };
-  const options = call.options<CsvFileOptions>(typeof given === "number" ? { minPartitions: given } : given, checks);
-  const { minPartitions = call.engine.settings.parallelism } = options;
+  const checked = call.options<CsvFileOptions>(
+    typeof given === "number" ? { minPartitions: given } : given,
+    CSV_CHECKS,
+  );
+  const { minPartitions = call.engine.settings.parallelism, types, ...rest } = checked;
+  const options = { ...rest, types: types && Object.entries(types) };
   onBehalfOf(call.site, () => checkCsvOptions(options));
-  return fileSource(call, paths, csvKernel, () => ({ splits: planCsv(paths, minPartitions, options) }));
+  const skipsId = newSkipsId();
+  const plan = () => ({ splits: planSplits(paths, minPartitions), options, skipsId });
+  return fileSource<CsvArgs>(call, paths, csvKernel, plan, undefined, (args) => ({
+    compute: readingSplits(call, args),
+    skips: skipTrace(call, skipsId, args),
+  }));
 }

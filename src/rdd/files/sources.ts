@@ -1,6 +1,6 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
 import type { Kernel, TaskContext } from "../../graph/kernel.js";
-import type { Node, Read } from "../../graph/node.js";
+import type { Node, NodeSpec, Read } from "../../graph/node.js";
 import { CHUNK_BYTES, isGzip } from "../../io/bytes.js";
 import type { FileSplit } from "../../io/splits.js";
 import { rowBytes } from "../../storage/block-builder.js";
@@ -27,7 +27,7 @@ export interface TextFileOptions {
   readonly encoding?: string | undefined;
 }
 
-const somePaths: Check = {
+export const somePaths: Check = {
   expects: "a path or glob, or a list of them",
   test: (value) => aName.test(value) || (Array.isArray(value) && value.length > 0 && value.every(aName.test)),
 };
@@ -66,6 +66,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
   plan: () => Args,
   bytesOf: (split: Args["splits"][number]) => number,
   reads: (args: Args, partition: number) => readonly Read[] = () => [],
+  refine?: (args: () => Args) => Partial<Pick<NodeSpec, "compute" | "skips">>,
 ): Node {
   call.check("the path", paths, somePaths);
   let planned: Args | undefined;
@@ -81,6 +82,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
     partitions: () => args().splits.length,
     sourceBytes,
     compute,
+    ...refine?.(args),
   });
   const records = call.node(narrowSpec(files, concatenating([files])));
   files.name = records.name = String(paths);

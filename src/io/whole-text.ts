@@ -1,0 +1,39 @@
+import { Refusal } from "../support/errors.js";
+import { countBreaks } from "./line-breaks.js";
+import { type InputFile, listFiles } from "./paths.js";
+import { type Batches, LONGEST_RECORD, LONGEST_RECORD_TEXT, parseSplit } from "./text-blocks.js";
+
+/** Puts neighbouring files together until they have their share of the bytes, as Spark does. */
+export function groupFiles(paths: string | readonly string[], groupCount: number): InputFile[][] {
+  const files = listFiles(paths);
+  const share = Math.max(1, files.reduce((sum, { size }) => sum + size, 0) / groupCount);
+  const groups: InputFile[][] = [];
+  let bytes = Infinity;
+  for (const file of files) {
+    if (bytes >= share) {
+      groups.push([]);
+      bytes = 0;
+    }
+    groups[groups.length - 1].push(file);
+    bytes += file.size;
+  }
+  return groups;
+}
+
+/** One row: the file's path and its text. */
+export function* readWhole(file: InputFile, encoding: string | undefined): Batches<[string, string]> {
+  let text = "";
+  const parser = {
+    get lines() {
+      return countBreaks(text);
+    },
+    parse(block: string): never[] {
+      text += block;
+      if (text.length <= LONGEST_RECORD) return [];
+      const message = `${file.path} holds more than ${LONGEST_RECORD_TEXT} of text, too much for one row. Use textFile.`;
+      throw new Refusal("RDD_LINE_TOO_LONG", message);
+    },
+  };
+  if (file.size > 0) yield* parseSplit({ ...file, start: 0, end: file.size }, encoding, parser);
+  yield [[file.path, text]];
+}

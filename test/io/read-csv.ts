@@ -1,0 +1,15 @@
+import { isGzip } from "../../src/io/bytes.js";
+import { checkCsvOptions, readCsv, scanCsv } from "../../src/io/csv.js";
+import { chainScans } from "../../src/io/csv-quotes.js";
+import { listFiles } from "../../src/io/paths.js";
+import { cutFile } from "../../src/io/splits.js";
+import { drain } from "./files.js";
+
+/** Both passes over CSV files, as a job makes them. */
+export async function readInSplits(path: string, size: number, options = {}, skipped = { count: 0 }) {
+  checkCsvOptions(options);
+  const splits = listFiles(path).flatMap((file) => cutFile(file, isGzip(file.path) ? file.size : size));
+  const scans = await drain(splits.map((split) => scanCsv(split, options)));
+  const inQuotes = chainScans(splits, (index) => scans[index]);
+  return drain(splits.map((split, index) => readCsv(split, options, inQuotes[index], skipped)));
+}
