@@ -1,33 +1,32 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { ROOT } from "./project.js";
 
-/** Splits at the commas outside quotes. No field of these files spans lines. */
-function rowsOf(name: string): string[][] {
-  const text = readFileSync(join(ROOT, "node_modules/vega-datasets/data", name), "utf8");
-  const [, ...lines] = text.trim().split(/\r?\n/);
-  return lines.map((line) => line.split(/,(?=(?:[^"]*"[^"]*")*[^"]*$)/));
-}
+// DuckDB's answer to this query, and to the same with no grouping:
+//   select state, count(*), sum(delay) from 'flights-3m.parquet' join 'airports.csv' on origin = iata
+//   group by state order by avg(delay) desc limit 10
+const TOTALS = [
+  ["NA", 108, 1381],
+  ["WY", 446, 5627],
+  ["CO", 74465, 791309],
+  ["ME", 6088, 61139],
+  ["AK", 19853, 190748],
+  ["AZ", 102966, 989213],
+  ["WA", 57035, 526605],
+  ["VT", 2344, 20805],
+  ["IL", 194306, 1711426],
+  ["GA", 128002, 1116527],
+  ["All", 3000000, 20003603],
+];
 
-function busiestStates(): [string, number][] {
-  const stateOf = new Map(rowsOf("airports.csv").map(([iata, , , state]) => [iata, state]));
-  const totals = new Map<string, number>();
-  for (const [origin, , count] of rowsOf("flights-airport.csv")) {
-    const state = stateOf.get(origin);
-    if (state !== undefined) totals.set(state, (totals.get(state) ?? 0) + Number(count));
-  }
-  return [...totals].sort(([, a], [, b]) => b - a).slice(0, 10);
-}
-
-test.each(["inline", "local[2]"])("the flights example agrees with plain arrays on %s", (master) => {
+test.each(["inline", "local[2]"])("the flights example agrees with DuckDB on %s", (master) => {
   const env = { ...process.env, RDD_MASTER: master };
-  const output = execFileSync(process.execPath, ["examples/flights.mjs"], { cwd: ROOT, env, encoding: "utf8" });
-  const [states, lineage, stages] = output.split("\n\n").map((section) => section.split("\n").slice(1));
+  const run = spawnSync(process.execPath, ["examples/flights.mjs"], { cwd: ROOT, env, encoding: "utf8" });
+  expect(run).toMatchObject({ status: 0, stderr: "" });
+  const [states, lineage, stages] = run.stdout.split("\n\n").map((section) => section.split("\n").slice(1));
 
-  const printed = states.map((line) => line.split(/ +/)).map(([state, n]) => [state, Number(n.replaceAll(",", ""))]);
-  expect(printed).toEqual(busiestStates());
+  const printed = states.slice(1).map((line) => line.replaceAll(",", "").split(/ +/));
+  expect(printed.map(([state, flights, minutes]) => [state, Number(flights), Number(minutes)])).toEqual(TOTALS);
   // One shuffle for each file and one for the states: none for the join.
   expect(lineage.filter((line) => line.includes("+-"))).toHaveLength(3);
   expect(stages.map((line) => line.split(" ")[1]).sort()).toEqual([
