@@ -62,7 +62,12 @@ export function sniff(path: string, head: string, isWhole: boolean, options: Dia
     return isWhole ? { delimiter, header: [], linesAbove: skipped } : undefined;
   }
   if (mayBeTitle && first.fields.length > 1) throw titleOrHeader(path, first, "");
-  return { delimiter, header: first.fields, linesAbove: first.lastLine };
+  const spelling = head.slice(afterLines(head, first.line - 1).offset, afterLines(head, first.lastLine).offset);
+  // Padding that cannot be seen would make `row.name` undefined. Quotes say that it is meant.
+  const header = first.fields.map((name) =>
+    spelling.includes(`"${name.replaceAll('"', '""')}"`) ? name : name.trim(),
+  );
+  return { delimiter, header, linesAbove: first.lastLine };
 }
 
 const BAD_HEADER =
@@ -71,7 +76,7 @@ const BAD_HEADER =
 function sampleRecords(text: string, delimiter: string, linesAbove: number): SampleRecord[] {
   const records: SampleRecord[] = [];
   const add = (fields: string[], line: number): undefined => {
-    const isSpace = records.length === 0 && fields.length === 1 && /^ +$/.test(fields[0]);
+    const isSpace = records.length === 0 && fields.length === 1 && /^ +$/.test(fields[0]) && !/^\s*" +"/.test(text);
     if (!isSpace) records.push({ fields, line, lastLine: parser.lines });
     parser.isFinishing = records.length >= SAMPLE_RECORDS;
   };

@@ -37,6 +37,7 @@ test.each([
   ["quotes", '\uFEFF"id","name"\r"007","Ada"'],
   ["blank rows", "\n\nid,name\n\n,\n007,Ada\n,\n\n"],
   ["trailing empty columns", "id,name,,\n007,Ada,,,\n"],
+  ["padded names", "id , name\n007,Ada\n"],
   ["semicolons", "id;name\n007;Ada\n"],
   ["tabs", '"id"\t"name"\n007\tAda\n'],
   ["pipes", "id|name\n007|Ada\n"],
@@ -105,6 +106,7 @@ test.each([
 test.each([
   ["name\nAda\na;b\nBo\n", [{ name: "Ada" }, { name: "a;b" }, { name: "Bo" }]],
   ['a\n""\n\nx\n', [{ a: "" }, { a: "x" }]],
+  ['" "\nx\n', [{ " ": "x" }]],
   ["a;b\n1,5;x, y, z\n", [{ a: "1,5", b: "x, y, z" }]],
   ["a,b\n1;2;3,4\n", [{ a: "1;2;3", b: "4" }]],
   [

@@ -27,7 +27,7 @@ export interface TextFileOptions {
   readonly encoding?: string | undefined;
 }
 
-export const somePaths: Check = {
+const somePaths: Check = {
   expects: "a path or glob, or a list of them",
   test: (value) => aName.test(value) || (Array.isArray(value) && value.length > 0 && value.every(aName.test)),
 };
@@ -43,6 +43,9 @@ export function asRows(task: TaskContext): (values: unknown[]) => Rows[] {
   };
 }
 
+/** What a source's first node has in place of the usual. */
+type Refine<Args> = (args: () => Args) => Partial<Pick<NodeSpec, "className" | "compute" | "skips">>;
+
 export function unzips({ splits }: { splits: FileSplit[] }, partition: number): boolean {
   return isGzip(splits[partition].path);
 }
@@ -54,8 +57,9 @@ export function fileSource<Args extends { splits: FileSplit[] }>(
   kernel: Kernel<Args>,
   plan: () => Args,
   reads?: (args: Args, partition: number) => readonly Read[],
+  refine?: Refine<Args>,
 ): Node {
-  return splitSource(call, paths, kernel, plan, ({ start, end }) => end - start, reads);
+  return splitSource(call, paths, kernel, plan, ({ start, end }) => end - start, reads, refine);
 }
 
 /** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */
@@ -66,7 +70,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
   plan: () => Args,
   bytesOf: (split: Args["splits"][number]) => number,
   reads: (args: Args, partition: number) => readonly Read[] = () => [],
-  refine?: (args: () => Args) => Partial<Pick<NodeSpec, "compute" | "skips">>,
+  refine?: Refine<Args>,
 ): Node {
   call.check("the path", paths, somePaths);
   let planned: Args | undefined;
