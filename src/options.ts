@@ -99,6 +99,7 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
     maxBroadcastSize:
       parseBytes(options.maxBroadcastSize) ??
       Math.min(heapLimit() / 16, Math.max(32 * MB, memory / Math.max(1, threads) / 8)),
+    fewestMapTasks: 8 * Math.max(1, threads),
     maxResultSize: parseBytes(options.maxResultSize) ?? 1024 * MB,
     checkpointDir: options.checkpointDir,
     stayingClosures: options.strictClosures ? "refuse" : threads === 0 ? "allow" : "warn",

@@ -27,7 +27,7 @@ export interface PlanValue {
 export interface PlanOutput {
   readonly site: CallSite;
   readonly limit?: ResultSize | undefined;
-  readonly shuffle?: { readonly partitioner: number; readonly partitions: number };
+  readonly shuffle?: { readonly partitioner: number; readonly partitions: number; readonly slices: number };
 }
 
 export type Operation = { readonly kind: "steps"; readonly steps: readonly Step[] } | KernelOperation;
@@ -49,8 +49,8 @@ export interface KernelOperation {
 /** What one task computes. Each piece comes after those that it reads. */
 export interface Route {
   readonly pieces: readonly Piece[];
-  /** The pieces whose rows, one after another, are the task's output. */
-  readonly root: readonly number[];
+  /** For each partition that it computes, the pieces whose rows, one after another, are that partition. */
+  readonly roots: readonly { readonly partition: number; readonly pieces: readonly number[] }[];
   /** The size of each of the task's inputs. */
   readonly inputBytes: readonly number[];
 }

@@ -35,7 +35,13 @@ export class RouteReader {
       yield* consume(this.#open(index, { form: "either", site: consumer.site }), (batch) => buffer.add(batch));
       this.#buffers.set(index, buffer);
     }
-    yield* this.#openAll(this.#route.root, consumer);
+    for (const { partition, pieces } of this.#route.roots) {
+      try {
+        yield* this.#openAll(pieces, consumer);
+      } catch (error) {
+        throw Object.assign(blame(error, consumer.site), { partition });
+      }
+    }
   }
 
   #bytesOf(pieces: readonly number[]): number {

@@ -62,7 +62,9 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   });
 
   const pump = async (): Promise<void> => {
-    const place = shuffle && placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets);
+    const place =
+      shuffle &&
+      placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets / shuffle.slices, shuffle.slices);
     const reader = new RouteReader(plan, plan.routes.get(partition) as Route, host.inputs, task);
     for (const item of reader.read({ form: shuffle ? "pairs" : "either", site })) {
       if (isPause(item)) {

@@ -7,6 +7,8 @@ import { type CallSite, RddError, Refusal, RowFailure, show } from "../support/e
 export class TaskFailure extends Error {
   readonly site: CallSite;
   readonly thrown: unknown;
+  /** Which of its task's partitions was being computed, if that is known. */
+  partition: number | undefined;
 
   constructor(site: CallSite, thrown: unknown, row: string | undefined) {
     super(isError(thrown) ? thrown.message : `threw ${show(thrown)}`);
@@ -26,6 +28,7 @@ export function blame(error: unknown, site: CallSite): TaskFailure {
 /** A failure as plain data, fit to leave its thread or process. */
 export interface FailureReport {
   readonly site: CallSite;
+  readonly partition: number | undefined;
   readonly message: string;
   readonly code: string | number | undefined;
   /** Bad input fails the same way every time, so it is not tried again. */
@@ -36,13 +39,14 @@ export interface FailureReport {
   readonly thrown: { readonly packed: Uint8Array } | { readonly live: unknown };
 }
 
-export function reportFailure({ site, message, thrown }: TaskFailure, leavesThread: boolean): FailureReport {
+export function reportFailure({ site, partition, message, thrown }: TaskFailure, leavesThread: boolean): FailureReport {
   const code = codeOf(thrown);
   const isRefusal = thrown instanceof Refusal;
   const stack = isError(thrown) && !isRefusal ? thrown.stack : undefined;
   const kept = thrown instanceof LostBlock ? undefined : isRefusal ? thrown.cause : thrown;
   return {
     site,
+    partition,
     message,
     code,
     isRefusal,
@@ -55,7 +59,7 @@ export function reportFailure({ site, message, thrown }: TaskFailure, leavesThre
 export async function toRddError(report: FailureReport, partition: number, attempts: number): Promise<RddError> {
   const thrown =
     "live" in report.thrown ? report.thrown.live : await unpack(report.thrown.packed).catch(() => undefined);
-  return describeFailure(report, thrown, partition, attempts);
+  return describeFailure(report, thrown, report.partition ?? partition, attempts);
 }
 
 /** The same kind of error, for a user's function that an action calls on the driver. */

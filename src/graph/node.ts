@@ -26,6 +26,8 @@ export interface Shuffle {
   readonly partitioner: Partitioner;
   /** What the map tasks place rows by. A sort's is finer than its partitioner. */
   readonly placement: Shipped<Partitioner> | Late<Shipped<Partitioner>>;
+  /** Into how many slices each partition is cut, by hash. Reads then name a slice in place of a partition. */
+  readonly slices?: () => number;
   readonly site: CallSite;
 }
 

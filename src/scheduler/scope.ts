@@ -24,6 +24,9 @@ export interface StageRequest {
   readonly site: CallSite;
   readonly output: StageOutput;
   readonly placement?: Shipped;
+  readonly slices?: number;
+  /** How many adjacent partitions each task computes. The default is 1. */
+  readonly partitionsForEachTask?: number;
 }
 
 /** A stage's output, which the executor holds. */
@@ -37,6 +40,8 @@ export interface Output {
 export interface SchedulerSettings {
   /** Whether to call the user's original functions, on the driver's thread. */
   readonly isInline: boolean;
+  /** Enough to keep every core busy to the end of a stage. */
+  readonly fewestMapTasks: number;
   readonly memory: number;
   readonly maxResultSize: number;
 }

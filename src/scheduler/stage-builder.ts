@@ -17,7 +17,7 @@ export interface BuiltStage {
 
 /** Writes a cut stage down for the executor, once everything that it reads has been made. */
 export function buildStage(
-  { site, output }: StageRequest,
+  { site, output, slices = 1 }: StageRequest,
   cut: StageCut,
   outputOf: (read: Read) => Output,
   alwaysOnDriver: boolean,
@@ -38,9 +38,9 @@ export function buildStage(
     return { input: { stage: outputOf(read).id, partition: read.partition }, bytes };
   }
 
-  const tasks = cut.tasks.map(({ partition, pieces, root, inputs }): Task => {
+  const tasks = cut.tasks.map(({ partition, pieces, roots, inputs }): Task => {
     const located = inputs.map(locate);
-    routes.set(partition, { pieces, root, inputBytes: located.map(({ bytes }) => bytes) });
+    routes.set(partition, { pieces, roots, inputBytes: located.map(({ bytes }) => bytes) });
     return { partition, inputs: located.map(({ input }) => input) };
   });
 
@@ -51,7 +51,7 @@ export function buildStage(
   }));
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
-      ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions } }
+      ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }
       : { site, limit: output.kind === "result" ? output.limit : undefined };
   const plan = encodePlan({ values, operations: cut.operations, routes, output: planOutput, classes });
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);

@@ -1,4 +1,4 @@
-import type { KernelOperation, Operation, Piece, Step } from "../executor/plan.js";
+import type { KernelOperation, Operation, Piece, Route, Step } from "../executor/plan.js";
 import { Late } from "../graph/late.js";
 import type { KernelCompute, Node, Read } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
@@ -14,7 +14,7 @@ const DEEPEST_PULL = 150;
 interface TaskCut {
   readonly partition: number;
   readonly pieces: readonly Piece[];
-  readonly root: readonly number[];
+  readonly roots: Route["roots"];
   readonly inputs: readonly Read[];
 }
 
@@ -45,9 +45,12 @@ export interface Knowledge {
 }
 
 /** Cuts one stage out of the graph: follows each task's partition back to the shuffles, caches and sources. */
-export function cutStage({ root, partitions, placement }: StageRequest, knowledge: Knowledge): StageCut {
+export function cutStage(request: StageRequest, knowledge: Knowledge): StageCut {
+  const { root, partitions, placement, partitionsForEachTask: each = 1 } = request;
+
   const cutter = new StageCutter(knowledge);
-  const tasks = partitions.map((partition) => cutter.cut(root, partition));
+  const tasks: TaskCut[] = [];
+  for (let at = 0; at < partitions.length; at += each) tasks.push(cutter.cut(root, partitions.slice(at, at + each)));
   const { operations, values, unknowns } = cutter;
   return {
     tasks,
@@ -90,7 +93,7 @@ class StageCutter {
     return this.#valueIndexes.get(value) as number;
   }
 
-  cut(node: Node, partition: number): TaskCut {
+  cut(node: Node, partitions: readonly number[]): TaskCut {
     const pieces: (Draft | { input: number })[] = [];
     const inputs: Read[] = [];
     const known = new Map<object, Map<number, number[]>>();
@@ -115,16 +118,24 @@ class StageCutter {
       return [pieces.push({ operation: operation.index, partition, inputs: sources, mayReorder, buffered: false }) - 1];
     }
 
-    const root = recurse<Read, number[]>({ node, partition }, function* (read) {
+    function* remembered(read: Read): Generator<Read, number[], number[]> {
       if ("literal" in read) return yield* piecesOf(read);
       const source = "node" in read ? read.node : read.shuffle;
       const byPartition = known.get(source) ?? new Map<number, number[]>();
       known.set(source, byPartition);
       if (!byPartition.has(read.partition)) byPartition.set(read.partition, yield* piecesOf(read));
       return byPartition.get(read.partition) as number[];
-    });
-    chooseBuffers(pieces, root);
-    return { partition, pieces, root, inputs };
+    }
+
+    const roots = partitions.map((partition) => ({
+      partition,
+      pieces: recurse<Read, number[]>({ node, partition }, remembered),
+    }));
+    chooseBuffers(
+      pieces,
+      roots.flatMap((root) => root.pieces),
+    );
+    return { partition: partitions[0], pieces, roots, inputs };
   }
 
   #operation(node: Node): KnownOperation {

@@ -15,6 +15,12 @@ import { joinAll, SharedWork } from "./shared-work.js";
 import { buildStage } from "./stage-builder.js";
 import { cutStage, type StageCut } from "./stage-cutter.js";
 
+/**
+ * Each map task writes at least one block for each partition that it has rows for. Past this many, adjacent map partitions
+ * share a task, and so their blocks.
+ */
+const MOST_BLOCK_LISTS = 2 ** 14;
+
 /** Runs a stage after whatever it needs, and remembers shuffles and late values so that each is made once. */
 export class StageRunner implements Stages {
   readonly #executor: Executor;
@@ -66,7 +72,7 @@ export class StageRunner implements Stages {
     scope.signal.throwIfAborted();
     scope.stage.skipped = false;
     scope.stage.shuffleReadBytes += shuffleReadBytes;
-    if (!scope.isPreparing) scope.stage.tasks += stage.tasks.length;
+    if (!scope.isPreparing) scope.stage.tasks += request.partitions.length;
     const outcome = await this.#executor.runStage(stage, scope.signal, scope.isPreparing ? undefined : scope.job);
     scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
     this.#noteRepairs(outcome, scope);
@@ -123,8 +129,16 @@ export class StageRunner implements Stages {
       const { mapSide: root, site, placement: given } = shuffle;
       const scope = { log, stage, isPreparing: false, signal };
       const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
-      const output = { kind: "shuffle", partitions: placement.original.numPartitions } as const;
-      return this.#store(shuffle, { root, partitions: everyPartition(root), site, output, placement }, scope);
+      const slices = shuffle.slices?.() ?? 1;
+      const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
+      const partitionsForEachTask = Math.ceil(
+        root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions),
+      );
+      return this.#store(
+        shuffle,
+        { root, partitions: everyPartition(root), site, output, placement, slices, partitionsForEachTask },
+        scope,
+      );
     });
   }
 

@@ -1,3 +1,4 @@
+import { hashKey } from "../keys/hash.js";
 import { describePartitioner, type Partitioner } from "../partitioner/partitioner.js";
 import { compileFor } from "../support/compile.js";
 import { Refusal, RowFailure, show } from "../support/errors.js";
@@ -18,7 +19,7 @@ const PLACE_LOOP = `function place(partitioner, count, keys, out, fail) {
 }`;
 
 /** Returns a function from a batch's keys to their partitions. Its result is valid until its next call. */
-export function placeBy(partitioner: Partitioner, count: number): (keys: unknown[]) => Int32Array {
+export function placeBy(partitioner: Partitioner, count: number, slices = 1): (keys: unknown[]) => Int32Array {
   const loop = compileFor<PlaceLoop>([partitioner.getPartition], PLACE_LOOP);
   const buffer = new IdBuffer();
   const fail: Fail = (key, answer, thrown) => {
@@ -33,6 +34,13 @@ export function placeBy(partitioner: Partitioner, count: number): (keys: unknown
   return (keys) => {
     const partitions = buffer.forRows(keys.length);
     loop(partitioner, count, keys, partitions, fail);
+    if (slices > 1) slice(keys, partitions, slices);
     return partitions;
   };
+}
+
+function slice(keys: readonly unknown[], partitions: Int32Array, slices: number): void {
+  for (let index = 0; index < keys.length; index++) {
+    partitions[index] = partitions[index] * slices + (((hashKey(keys[index]) >>> 16) * slices) >>> 16);
+  }
 }

@@ -37,7 +37,7 @@ let source: (slices: number) => RDD<[number, number]>;
 
 beforeEach(() => {
   executor = new FakeExecutor();
-  scheduler = new Scheduler(executor, { isInline: false, memory: 2 ** 30, maxResultSize: 2 ** 30 });
+  scheduler = new Scheduler(executor, { isInline: false, fewestMapTasks: 16, memory: 2 ** 30, maxResultSize: 2 ** 30 });
   let nodes = 0;
   const settings = { parallelism: 2, stayingClosures: "allow" };
   const engine = { jobs: scheduler, settings, nextNodeId: () => nodes++, warn() {} };

@@ -8,11 +8,12 @@ import { hasNaturalOrder } from "../../keys/order.js";
 import type { KeySample } from "../../shuffle/range-bounds.js";
 import { formatBytes } from "../../support/bytes.js";
 import { peekKeys } from "../ops/key-sample.js";
+import type { Meeting } from "../ops/slicing.js";
 import { byBroadcastHash, fetchedNode, fetchPairs, whyNotFetched } from "./broadcasting.js";
 import { expectedBytes } from "./expected-size.js";
 import { measure } from "./measure.js";
 import { type Arrangement, allowedSides, type JoinRequest } from "./request.js";
-import { byShuffleHash, bySortMerge, type Meeting } from "./shuffled.js";
+import { byShuffleHash, bySortMerge } from "./shuffled.js";
 import { byPartialBroadcast, describeHeat, fetchHotRows, findHeat } from "./skewed.js";
 
 export interface Decision extends Arrangement {

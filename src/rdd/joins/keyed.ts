@@ -62,15 +62,15 @@ export function joinByKey<V, W>(
     case "cogroup":
       return settledJoin(
         request,
-        byCogroup(request, partitioner),
+        byCogroup(request, meetAt(request, partitioner, "sliced")),
         options.strategy ? ASKED : "it is the default, as in Spark's RDD API",
       );
     case "shuffleHash":
-      return settledJoin(request, byShuffleHash(request, meetAt(request, partitioner)), ASKED);
+      return settledJoin(request, byShuffleHash(request, meetAt(request, partitioner, "sliced")), ASKED);
     case "sortMerge":
-      return settledJoin(request, bySortMerge(request, meetAt(request, partitioner)), ASKED);
+      return settledJoin(request, bySortMerge(request, meetAt(request, partitioner, "whole")), ASKED);
     case "auto": {
-      const meeting = meetAt(request, partitioner);
+      const meeting = meetAt(request, partitioner, "whole");
       return decidedByJob(request, "AutoJoinRDD", partitions, (job, isRehearsal) =>
         new AutoPlanner(request, meeting, job, isRehearsal).decide(),
       );

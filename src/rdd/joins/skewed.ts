@@ -66,7 +66,7 @@ export function byPartialBroadcast(
     right: half(call, sides.right, heat, wantsHot),
   });
   const coldRequest = { ...request, build: undefined, sides: halves(false) };
-  const meeting = meetAt(coldRequest, partitioner);
+  const meeting = meetAt(coldRequest, partitioner, "sliced");
   const cold = call.hiddenNode(byShuffleHash(coldRequest, meeting).spec);
   const hot = call.hiddenNode(byBroadcastHash({ ...request, sides: halves(true) }, build, async () => hotRows).spec);
   const partitions = partitioner.numPartitions;

@@ -10,7 +10,8 @@ import { group } from "../../shuffle/group.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
 import { narrowSpec, step } from "./narrow.js";
-import { aPartitioner, partitionerFor, placing, shuffleOf, sourceOf } from "./shuffling.js";
+import { aPartitioner, partitionerFor, placing, shuffleOf } from "./shuffling.js";
+import { type Meeting, slicedMeeting } from "./slicing.js";
 import { shipZero } from "./zero.js";
 
 type Merge = (a: unknown, b: unknown) => unknown;
@@ -127,8 +128,8 @@ export function aggregateByKey(
 
 export function groupByKey(call: Call, parent: Node, target?: ShuffleTarget): Node {
   const partitioner = partitionerFor(call, [parent], target);
-  const edge = placing(call, parent, partitioner);
-  return regrouped(call, edge, partitioner, byKernel(groupKernel, { nested: false }, [sourceOf(edge)]));
+  const { edges, running } = slicedMeeting(call, partitioner, [placing(call, parent, partitioner)]);
+  return regrouped(call, edges[0], partitioner, running(groupKernel, { nested: false }));
 }
 
 export function groupBy(call: Call, parent: Node, f: unknown, target?: ShuffleTarget): Node {
@@ -136,7 +137,6 @@ export function groupBy(call: Call, parent: Node, f: unknown, target?: ShuffleTa
   return groupByKey(call, step(call, parent, "keyBy", f), partitionerFor(call, [parent], target));
 }
 
-/** Spark's `CoGroupedRDD` and the `MapPartitionsRDD` that it puts on top. */
 export function cogroup(
   call: Call,
   parents: readonly Node[],
@@ -145,7 +145,12 @@ export function cogroup(
 ): Node {
   const partitioner = partitionerFor(call, parents, target);
   const edges = parents.map((parent) => placing(call, parent, partitioner, mapSideOf?.(parent)));
-  const compute = byKernel(groupKernel, { nested: true }, edges.map(sourceOf));
+  return cogroupAt(call, slicedMeeting(call, partitioner, edges));
+}
+
+/** Spark's `CoGroupedRDD` and the `MapPartitionsRDD` that it puts on top. */
+export function cogroupAt(call: Call, { partitioner, edges, running }: Meeting): Node {
+  const compute = running(groupKernel, { nested: true });
   const grouped = call.node({
     className: "CoGroupedRDD",
     edges,
