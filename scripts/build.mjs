@@ -12,6 +12,7 @@ const worker = await build({
   entryPoints: ["src/worker.ts"],
   format: "iife", // Run as a script, its top-level names would otherwise be globals.
   write: false,
+  minifyWhitespace: true,
   define: { "import.meta.url": "globalThis.rddHomeUrl", WORKER_SOURCE: '""' },
 });
 

@@ -22,13 +22,15 @@ export interface RunBriefing {
 export type ToWorker =
   | AttemptOrder
   | { readonly kind: "abort" | "blockTaken"; readonly id: number }
-  | { readonly kind: "forgetRun" | "forgetBroadcast"; readonly id: number };
+  | { readonly kind: "forgetRuns"; readonly finishedRuns: readonly number[] }
+  | { readonly kind: "forgetBroadcast"; readonly id: number };
 
 export interface AttemptOrder {
   readonly kind: "attempt";
   readonly run: number;
   readonly attempt: Attempt;
   readonly isStreamed: boolean;
+  readonly finishedRuns: readonly number[];
   readonly briefing: RunBriefing | undefined;
 }
 

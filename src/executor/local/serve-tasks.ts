@@ -43,8 +43,9 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
   }
 
   port.on("message", (message: ToWorker) => {
+    if ("finishedRuns" in message) for (const id of message.finishedRuns) runs.delete(id);
     if (message.kind === "attempt") void attempt(message);
-    else if (message.kind === "forgetRun") runs.delete(message.id);
+    else if (message.kind === "forgetRuns") return;
     else if (message.kind === "forgetBroadcast") forgetBroadcast(message.id);
     else if (message.id !== current?.id) return;
     else if (message.kind === "abort") current.controller.abort();

@@ -6,6 +6,7 @@ import { type StartedWorker, startWorker } from "./start-worker.js";
 
 /** A task that is no longer wanted gets this long to finish, which saves its worker and that worker's compiled code. */
 const GRACE_MS = 150;
+const FORGET_MS = 100;
 
 type Answer = Exclude<FromWorker, { madeScratch: true }>;
 
@@ -20,6 +21,8 @@ interface Thread extends StartedWorker {
 export class ThreadSlot implements Slot {
   readonly #settings: WorkerSettings;
   readonly #onScratchMade: () => void;
+  readonly #finishedRuns: number[] = [];
+  #forgetting: NodeJS.Timeout | undefined;
   #thread: Thread | undefined;
   #receive: ((message: Answer | Error) => void) | undefined;
 
@@ -65,6 +68,7 @@ export class ThreadSlot implements Slot {
         run: run.id,
         attempt,
         isStreamed: push !== undefined,
+        finishedRuns: this.#finishedRuns.splice(0),
         briefing: brief(thread, run),
       });
     });
@@ -75,8 +79,14 @@ export class ThreadSlot implements Slot {
     return outcome instanceof Error ? { failure: reportFailure(blame(outcome, run.stage.site), false) } : outcome;
   }
 
+  /** Waking a worker costs as much as a tiny task, so this waits a little for the next attempt to carry it. */
   forgetRun(id: number): void {
-    if (this.#thread?.runs.delete(id)) this.#post({ kind: "forgetRun", id });
+    if (!this.#thread?.runs.delete(id)) return;
+    this.#finishedRuns.push(id);
+    this.#forgetting ??= setTimeout(() => {
+      this.#forgetting = undefined;
+      if (this.#finishedRuns.length > 0) this.#post({ kind: "forgetRuns", finishedRuns: this.#finishedRuns.splice(0) });
+    }, FORGET_MS).unref();
   }
 
   forgetBroadcast(id: number): void {
