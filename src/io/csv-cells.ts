@@ -15,9 +15,9 @@ export class CsvCells {
   constructor(delimiter: string, escapesFormulas: boolean) {
     this.#escapesFormulas = escapesFormulas;
     // Readers guess. So quotes also go around what could pass for another delimiter, padding, a byte-order mark (which \s
-    // matches), a comment or a "sep=" line.
+    // matches), a comment or another kind of quote.
     const own = delimiter.replace(/[\\\]^-]/g, "\\$&");
-    this.#needsQuotes = new RegExp(`[${own}"\\r\\n,;\\t|]|^(?:[\\s#']|[sS][eE][pP]=)|\\s$`);
+    this.#needsQuotes = new RegExp(`[${own}"\\r\\n,;\\t|]|^[\\s#']|\\s$`);
     this.#mayQuoteNumbers = /[\w.+-]/.test(delimiter);
   }
 

@@ -11,7 +11,7 @@ class Point {
   x = 1;
 }
 
-const SIGNS = ["a", "1", ",", ";", "\t", "|", '"', "\n", "\r", " ", "\uFEFF", "\u2028", "😀", "=", "#", "sep="];
+const SIGNS = ["a", "1", ",", ";", "\t", "|", '"', "\n", "\r", " ", "\uFEFF", "\u2028", "😀", "=", "#", "'"];
 const awkwardText = fc.string({ unit: fc.constantFrom(...SIGNS), maxLength: 3 });
 
 onEveryExecutor("text formats", (sc) => {
