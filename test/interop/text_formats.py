@@ -52,7 +52,7 @@ await sc.stop();
 
 def by_duckdb(files, is_csv):
     query = f"from read_{'csv' if is_csv else 'json'}(?, union_by_name = true)"
-    return duckdb.execute(query, [files]).to_arrow_table()
+    return duckdb.sql(query, params=[files]).to_arrow_table()
 
 
 def by_pyarrow(files, is_csv):

@@ -24,7 +24,7 @@ const FORMATS = {
   csv: { save: (rdd, path, options?) => rdd.saveAsCsv(path, options), read: (sc, path) => sc.csvFile(path) },
   jsonl: {
     save: (rdd, path, options?) => rdd.saveAsJsonl(path, options),
-    read: (sc, path) => sc.textFile(path).map((line) => JSON.parse(line)),
+    read: (sc, path) => sc.jsonlFile(path),
   },
   objects: {
     save: (rdd, path, options?) => rdd.saveAsObjectFile(path, options),
