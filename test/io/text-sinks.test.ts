@@ -61,7 +61,9 @@ onEveryExecutor("text formats", (sc) => {
     });
 
     test("round-trips through csvFile", async () => {
-      const names = fc.uniqueArray(awkwardText.filter(Boolean), { minLength: 1, maxLength: 3 });
+      // csvFile takes a name of only spaces for none.
+      const aName = awkwardText.filter((name) => /[^ ]/.test(name));
+      const names = fc.uniqueArray(aName, { minLength: 1, maxLength: 3 });
       const tables = names.chain((all) =>
         fc.array(fc.record(Object.fromEntries(all.map((name) => [name, awkwardText]))), { maxLength: 5 }),
       );
