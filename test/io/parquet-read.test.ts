@@ -139,7 +139,7 @@ describe.each(["inline", "local[2]"])("parquetFile on %s", (master) => {
     const rdd = sc.parquetFile(path);
     expect(await rdd.count()).toBe(2);
     writeFileSync(path, readFileSync(fixture("codec-none")));
-    await expectRefusal(rdd.collect(), /has changed/);
+    await expect(rdd.collect()).rejects.toMatchObject({ code: "RDD_FILE_CHANGED", operator: "parquetFile" });
   });
 });
 
