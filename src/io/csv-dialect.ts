@@ -53,7 +53,8 @@ export function sniff(path: string, head: string, isWhole: boolean, options: Dia
   const readings = (known === undefined ? [usual, ...others] : [known]).map((delimiter) =>
     readingOf(delimiter, sampleRecords(text, delimiter, skipped), options),
   );
-  if (!isWhole && readings.every(({ rows }) => rows.length <= MOST_TITLES)) return undefined;
+  const isEvident = readings.length === 1 && readings[0].first !== undefined && widthOf(readings[0].first) > 1;
+  if (!isWhole && !isEvident && readings.every(({ rows }) => rows.length <= MOST_TITLES)) return undefined;
 
   const { delimiter, first, mayBeTitle } = readings.length === 1 ? readings[0] : choose(path, readings);
   if (options.header === false) return { delimiter, header: undefined, linesAbove: skipped };

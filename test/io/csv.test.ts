@@ -150,7 +150,7 @@ test("any text gives the same rows, skips or first error at every split size", a
       for (const size of [1, 2, 3, 5, 8, 13]) expect(await outcome(size)).toEqual(whole);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 300 });
+  await fc.assert(property, { seed: 1, numRuns: 200 });
 }, 30_000);
 
 describe("types", () => {

@@ -21,6 +21,20 @@ describe.each(["inline", "local[2]"])("on %s", (master) => {
     ]);
   });
 
+  test.each([
+    [[{ a: "" }, { a: "x;y" }, { a: " " }, { a: "p|q" }]],
+    [
+      [
+        { " a": "", "sep=;": "" },
+        { " a": '"\r\n', "sep=;": "1,5" },
+      ],
+    ],
+  ])("what saveAsCsv writes reads back: %j", async (rows) => {
+    const path = `${folderWith({})}/out`;
+    await sc.parallelize<object>(rows, 2).saveAsCsv(path);
+    expect(await sc.csvFile(path, 50).collect()).toEqual(rows);
+  });
+
   test("types are checked", async () => {
     const path = fileWith("a,b\n1,2");
     await expect(sc.csvFile(path, { types: { c: "number" } }).count()).rejects.toThrow(/csvFile at .*'c'.* 'a', 'b'/);
