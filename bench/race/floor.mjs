@@ -1,9 +1,11 @@
 // The limit for an engine that runs the user's functions as written: reading and those functions alone, with no
-// table, sort or shuffle, timed on one thread and divided by the cores. node floor.mjs DIR RUNS JOB...
+// table, sort or shuffle, timed on one thread and divided by the cores. node floor.mjs DIR SCALE
 import { closeSync, openSync, readSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { serve } from "./serve.mjs";
 
-const [dir, runs, ...names] = process.argv.slice(2);
+const [dir, scale] = process.argv.slice(2);
+const KEYS = Math.round(1_000_000 * scale);
 const recent = new Array(256);
 let kept = 0;
 const keep = (value) => {
@@ -28,7 +30,7 @@ const jobs = {
   tiny() {},
   wordCount: () => eachLine("words.txt", (line) => keep(line.split(" "))),
   reduce() {
-    for (let i = 0; i < 20_000_000; i++) keep(((i * i) % 15_485_863) % 1_000_000);
+    for (let i = 0; i < 20 * KEYS; i++) keep(((i * i) % 15_485_863) % KEYS);
   },
   join() {
     eachRow("orders.csv", (f) => [Number(f[1]), { id: f[0], cents: Number(f[3]) }]);
@@ -40,15 +42,8 @@ const jobs = {
   pageRank() {
     eachLine("links.txt", (line) => keep(line.split(" ").map(Number)));
     const targets = Array.from({ length: 10 }, (_, i) => i);
-    for (let page = 0; page < 3_000_000; page++) keep(targets.map((target) => [target, page / targets.length]));
+    for (let page = 0; page < 3 * KEYS; page++) keep(targets.map((target) => [target, page / targets.length]));
   },
 };
 
-for (const job of names) {
-  const ms = Array.from({ length: Number(runs) }, () => {
-    const start = performance.now();
-    jobs[job]();
-    return Math.round((performance.now() - start) / availableParallelism());
-  });
-  console.log(JSON.stringify({ job, ms }));
-}
+await serve(jobs, { share: 1 / availableParallelism() });

@@ -4,11 +4,23 @@ const add = (a, b) => a + b;
 const sumOfSquares = (counts) => counts.map(([, n]) => (n % 1000) ** 2).reduce(add);
 const checksum = (totals) => totals.reduce((sum, [name, cents]) => sum + name.length * cents, 0);
 
-export function jobs({ HashPartitioner }, sc, dir) {
+export function jobs({ HashPartitioner }, sc, dir, scale) {
+  const keys = Math.round(1_000_000 * scale);
   const lines = (name) => sc.textFile(`${dir}/${name}`, PARTS);
   const fields = (name) => lines(name).map((line) => line.split(","));
+  const spread = (partitions) =>
+    sc
+      .range(0, 5 * keys, 1, partitions)
+      .map((i) => [(i * i) % 15_485_863, i % 1000])
+      .partitionBy(new HashPartitioner(partitions))
+      .values()
+      .sum();
 
   return {
+    empty: () => sc.parallelize([], PARTS).count(),
+    spread8: () => spread(8),
+    spread1000: () => spread(1000),
+
     tiny: () =>
       sc
         .parallelize([1, 2, 3, 4], 2)
@@ -27,8 +39,8 @@ export function jobs({ HashPartitioner }, sc, dir) {
     reduce: () =>
       sumOfSquares(
         sc
-          .range(0, 20_000_000, 1, PARTS)
-          .map((i) => [((i * i) % 15_485_863) % 1_000_000, 1])
+          .range(0, 20 * keys, 1, PARTS)
+          .map((i) => [((i * i) % 15_485_863) % keys, 1])
           .reduceByKey(add, PARTS),
       ),
 

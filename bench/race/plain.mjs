@@ -1,8 +1,11 @@
-// The same jobs as hand-written loops on one thread, all in memory: node plain.mjs DIR RUNS JOB...
+// The same jobs as hand-written loops on one thread, all in memory: node plain.mjs DIR SCALE
 import { readFileSync } from "node:fs";
-import { timeJobs } from "./time-jobs.mjs";
+import { serve } from "./serve.mjs";
+import { countFasterThanUsual, post, reach, sale, shapeSizes, trip } from "./shape-rows.mjs";
 
-const [dir, runs, ...names] = process.argv.slice(2);
+const [dir, scale] = process.argv.slice(2);
+const { sales, trips, posts } = shapeSizes(Number(scale));
+const KEYS = Math.round(1_000_000 * scale);
 
 function eachLine(name, visit) {
   const text = readFileSync(`${dir}/${name}`, "utf8");
@@ -30,7 +33,7 @@ const jobs = {
 
   reduce() {
     const counts = new Map();
-    for (let i = 0; i < 20_000_000; i++) bump(counts, ((i * i) % 15_485_863) % 1_000_000, 1);
+    for (let i = 0; i < 20 * KEYS; i++) bump(counts, ((i * i) % 15_485_863) % KEYS, 1);
     return sumOfSquares(counts);
   },
 
@@ -86,6 +89,42 @@ const jobs = {
     }
     return Math.round(total(ranks.values(), (rank) => rank));
   },
+
+  tupleKeys() {
+    const totals = new Map();
+    for (let i = 0; i < sales; i++) {
+      const { region, shop, day, cents } = sale(i);
+      const key = `${region},${shop},${day}`;
+      const entry = totals.get(key);
+      if (entry) entry.cents += cents;
+      else totals.set(key, { day, cents });
+    }
+    return total(totals.values(), ({ day, cents }) => (day + cents) % 1000);
+  },
+
+  instances() {
+    const byDriver = new Map();
+    for (let i = 0; i < trips; i++) {
+      const row = trip(i);
+      append(byDriver, row.driver, row);
+    }
+    return total(byDriver.values(), countFasterThanUsual);
+  },
+
+  nested() {
+    const byAuthor = new Map();
+    for (let i = 0; i < posts; i++) {
+      const row = post(i);
+      append(byAuthor, row.author.id, row);
+    }
+    return total(byAuthor.values(), reach);
+  },
+
+  longStrings() {
+    const counts = new Map();
+    eachLine("messages.txt", (message) => bump(counts, message, 1));
+    return total(counts, ([message, copies]) => message.length * copies ** 2);
+  },
 };
 
-await timeJobs(jobs, names, Number(runs));
+await serve(jobs);

@@ -1,98 +1,92 @@
-// Runs the jobs on each engine in turn and prints them side by side. See README.md.
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+// Runs the race and prints it. See README.md.
+import { writeFileSync } from "node:fs";
+import { availableParallelism, tmpdir } from "node:os";
+import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { here } from "./cache.mjs";
+import { openEngines } from "./engines.mjs";
+import { report } from "./report.mjs";
+import { RACE_JOBS, SHAPE_JOBS, sections } from "./sections.mjs";
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-const { values: options } = parseArgs({
+const text = (fallback) => ({ type: "string", ...(fallback && { default: fallback }) });
+const { values: flags } = parseArgs({
   options: {
-    entry: { type: "string", default: here("../../dist/index.js") },
-    engines: { type: "string", default: "rdd,spark,duckdb,plain,floor" },
-    jobs: { type: "string", default: "wordCount,reduce,join,broadcastJoin,visits,pageRank,sort" },
-    runs: { type: "string", default: "3" },
-    seed: { type: "string", default: "1" },
-    cache: { type: "string", default: join(tmpdir(), "rdd-race") },
+    sections: text(),
+    engines: text(),
+    jobs: text(),
+    runs: text("3"),
+    scale: text("1"),
+    seed: text("1"),
+    json: text(),
+    entry: text(here("../../dist/index.js")),
+    cache: text(join(tmpdir(), "rdd-race")),
+    master: text(),
+    "executor-memory": text("2g"),
   },
 });
-const cached = (name) => join(options.cache, name);
-const env = { ...process.env, SPARK_LOCAL_IP: "127.0.0.1", PYSPARK_PYTHON: cached("venv/bin/python") };
-const run = (command, args) =>
-  execFileSync(command, args, { env, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"] });
 
-function once(name, make) {
-  if (!existsSync(cached(`${name}.done`))) {
-    make(cached(name));
-    mkdirSync(cached(`${name}.done`));
-  }
-  return cached(name);
+function list(flag, usual, optional = []) {
+  const known = [...usual, ...optional];
+  const names = flags[flag]?.split(",") ?? usual;
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw new Error(`--${flag} has "${unknown}"; choose from ${known.join(", ")}`);
+  return known.filter((name) => names.includes(name));
 }
 
-function python() {
-  const venv = once("venv", (path) => {
-    run("python3", ["-m", "venv", path]);
-    run(`${path}/bin/pip`, ["install", "--quiet", "pyspark==4.3.0", "duckdb==2.0.1"]);
-  });
-  return `${venv}/bin/python`;
+function number(flag, least) {
+  const value = Number(flags[flag]);
+  if (!(value >= least)) throw new Error(`--${flag} is "${flags[flag]}"; give a number from ${least} up`);
+  return value;
 }
 
-function spark() {
-  const home = run(python(), ["-c", "import pyspark; print(pyspark.__path__[0])"]).trim();
-  const jar = once("race.jar", (path) =>
-    run("java", ["-cp", `${home}/jars/*`, "scala.tools.nsc.Main", "-usejavacp", "-d", path, here("Race.scala")]),
-  );
-  const settings = [
-    "spark.ui.enabled=false",
-    "spark.driver.host=127.0.0.1",
-    "spark.driver.extraJavaOptions=-XX:+UseParallelGC",
-  ];
-  const flags = [
-    "--master",
-    "local[*]",
-    "--driver-memory",
-    "8g",
-    ...settings.flatMap((setting) => ["--conf", setting]),
-  ];
-  return [join(options.cache, "venv/bin/spark-submit"), ...flags, "--class", "Race", jar];
-}
-
-const commands = {
-  rdd: () => [process.execPath, here("rdd.mjs"), resolve(options.entry)],
-  spark,
-  duckdb: () => [python(), here("duck.py")],
-  plain: () => [process.execPath, "--max-old-space-size=8192", here("plain.mjs")],
-  floor: () => [process.execPath, here("floor.mjs")],
+const { master } = flags;
+const options = {
+  ...flags,
+  sections: list("sections", [
+    "jobs",
+    "latency",
+    ...(master ? [] : ["shapes", "partitions", "cores", "startUp", "memory"]),
+  ]),
+  engines: master
+    ? list("engines", ["rdd", "spark"])
+    : list("engines", ["rdd", "spark", "duckdb", "plain", "floor"], ["pyspark"]),
+  jobs: list("jobs", master ? RACE_JOBS : [...RACE_JOBS, ...SHAPE_JOBS]),
+  runs: number("runs", 1),
+  scale: number("scale", 0.001),
+  seed: number("seed", 0),
+};
+const engines = openEngines(options);
+const { runs, scale, seed } = options;
+const results = {
+  master,
+  cores: availableParallelism(),
+  node: process.versions.node,
+  runs,
+  scale,
+  seed,
+  answers: engines.answers,
+  sections: {},
 };
 
-mkdirSync(options.cache, { recursive: true });
-const data = once(`data-${options.seed}`, (path) => run(process.execPath, [here("make-data.mjs"), path, options.seed]));
-const jobs = options.jobs.split(",");
-const best = {};
-const startUp = {};
-const answers = {};
-for (const engine of options.engines.split(",")) {
-  const [command, ...args] = commands[engine]();
-  const start = performance.now();
-  run(command, [...args, data, "1", "tiny"]);
-  startUp[engine] = Math.round(performance.now() - start);
-  const printed = run(command, [...args, data, options.runs, ...jobs]).split("\n");
-  for (const line of printed.filter((each) => each.startsWith('{"job"'))) {
-    const { job, answer, ms } = JSON.parse(line);
-    if (engine !== "floor") {
-      answers[job] ??= answer;
-      if (answer !== answers[job]) throw new Error(`${engine} answers ${answer} to ${job}, not ${answers[job]}`);
-    }
-    best[job] = { ...best[job], [engine]: Math.min(...ms) };
-  }
+function record(section, table) {
+  results.sections[section] ??= {};
+  const saved = results.sections[section];
+  for (const [name, row] of Object.entries(table)) saved[name] = { ...saved[name], ...row };
+  if (options.json) writeFileSync(options.json, `${JSON.stringify(results)}\n`);
 }
 
-console.table({ ...best, "start-up (whole process)": startUp });
-const [first, ...others] = Object.keys(startUp);
-const ratios = (other) => jobs.map((job) => best[job][other] / best[job][first]);
-const geometricMean = (values) => Math.exp(values.reduce((sum, v) => sum + Math.log(v), 0) / values.length);
-const summary = others.map(
-  (other) => `${other} ${geometricMean(ratios(other)).toFixed(2)} (worst ${Math.min(...ratios(other)).toFixed(2)})`,
-);
-if (others.length > 0) console.log(`times as fast, ${first} against: ${summary.join(", ")}`);
+// An application holds all of a cluster's cores, so there each engine runs alone.
+const heats = master ? options.engines.map((engine) => [engine]) : [options.engines];
+for (const heat of heats) {
+  const measure = sections(engines, { ...options, engines: heat });
+  try {
+    for (const section of options.sections) {
+      console.error(section);
+      if (section === "cores") await engines.stop(); // the rest start their own processes
+      record(section, await measure[section]());
+    }
+  } finally {
+    await engines.stop();
+  }
+}
+console.log(report(results));
