@@ -114,9 +114,9 @@ class Faults {
     return this.#refuse(at, "RDD_PROMISE", `a function returned a promise, which is not awaited here. ${remedy}.`);
   }
 
-  expectIterable(at: number, result: unknown, row: unknown): void {
+  iteratorOf(at: number, result: unknown, row: unknown): Iterator<unknown> {
     const candidate = result as Partial<Iterable<unknown> & PromiseLike<unknown>> | null | undefined;
-    if (typeof candidate?.[Symbol.iterator] === "function") return;
+    if (typeof candidate?.[Symbol.iterator] === "function") return (candidate as Iterable<unknown>)[Symbol.iterator]();
     if (typeof candidate?.then === "function") throw this.promised(at, candidate as PromiseLike<unknown>);
     const problem = `the function must return an array or another iterable, but gave ${show(result)} for ${show(row)}`;
     throw this.#refuse(at, "RDD_NOT_ITERABLE", `${problem}. Return [] for no rows, or use map for one.`);

@@ -6,23 +6,34 @@ export type InputForm = "rows" | "pairs" | "matches" | "iterable";
 /** The expressions that hold the current row. While a pair is in two variables, no array exists for it. */
 type Row = { readonly whole: string } | { readonly key: string; readonly value: string };
 
-const OPENINGS: Record<InputForm, { readonly before: string; readonly loop: string; readonly row: Row }> = {
+const OPENINGS: Record<
+  InputForm,
+  { readonly before: string; readonly loop: string; readonly row: Row; readonly rows: string }
+> = {
   rows: {
     before: "const inValues = input.values;",
     loop: "for (let i = 0; i < inValues.length; i++) { const row = inValues[i];",
     row: { whole: "row" },
+    rows: "inValues.length",
   },
   pairs: {
     before: "const inKeys = input.keys, inValues = input.values;",
     loop: "for (let i = 0; i < inValues.length; i++) { const key = inKeys[i], value = inValues[i];",
     row: { key: "key", value: "value" },
+    rows: "inValues.length",
   },
   matches: {
     before: "const inKeys = input.keys, lefts = input.lefts, rights = input.rights;",
     loop: "for (let i = 0; i < inKeys.length; i++) { const key = inKeys[i], left = lefts[i], right = rights[i];",
     row: { key: "key", value: "[left, right]" },
+    rows: "inKeys.length",
   },
-  iterable: { before: "", loop: "for (const row of input.iterable) {", row: { whole: "row" } },
+  iterable: {
+    before: "",
+    loop: "for (const row of input.iterable) {",
+    row: { whole: "row" },
+    rows: "Array.isArray(input.iterable) ? input.iterable.length : limit",
+  },
 };
 
 /**
@@ -32,8 +43,8 @@ const OPENINGS: Record<InputForm, { readonly before: string; readonly loop: stri
  *     for (let i = 0; i < inValues.length; i++) { const row = inValues[i];
  *       if (!f0(row)) continue;
  *       const v1 = f1(row);
- *       keys.push(v1[0]);
- *       if (values.push(v1[1]) >= limit) yield ...
+ *       keys[n] = v1[0]; values[n] = v1[1];
+ *       if (++n >= limit) yield ...
  *     }
  *
  * V8 inlines `f1` and sees that the pair never leaves the loop, so it is not allocated.
@@ -42,17 +53,22 @@ export function loopSource(input: InputForm, steps: readonly StepKind[], wanted:
   const writer = new LoopWriter(OPENINGS[input].row);
   for (const [index, step] of steps.entries()) writer.step(step, index);
   const emitsPairs = writer.finish(wanted, steps.length);
+  const columns = emitsPairs ? ["keys", "values"] : ["values"];
   const batch = emitsPairs ? "{ keys, values }" : "{ keys: undefined, values }";
   const functions = steps.map((_, index) => `const f${index} = functions[${index}];`);
+  // A column that starts at its full length never grows. A small input does not get a large one.
+  const room = writer.closings.length > 0 ? "limit" : `Math.min(limit, ${OPENINGS[input].rows})`;
+  const begin = `limit = pace.rows; n = 0; ${columns.map((column) => `${column} = new Array(${room});`).join(" ")}`;
+  const emit = `const full = ${batch}; pace.measure(full); yield full;`;
   return `function* loop(input, functions, faults, pace) {
     ${functions.join(" ")} ${OPENINGS[input].before}
-    let keys = [], values = [], limit = pace.rows;
+    let keys, values, limit, n; ${begin}
     ${OPENINGS[input].loop}
       ${writer.lines.join("\n")}
-      if (values.length >= limit) { const full = ${batch}; pace.measure(full); yield full; keys = []; values = []; limit = pace.rows; }
+      if (++n >= limit) { ${emit} ${begin} }
       ${writer.closings.reverse().join("\n")}
     }
-    if (values.length > 0) { const rest = ${batch}; pace.measure(rest); yield rest; }
+    if (n > 0) { ${columns.map((column) => `${column}.length = n;`).join(" ")} ${emit} }
   }`;
 }
 
@@ -100,11 +116,11 @@ class LoopWriter {
   /** Returns whether the loop emits pairs. */
   finish(wanted: Form, consumer: number): boolean {
     if (wanted === "rows" || (wanted === "either" && "whole" in this.#row)) {
-      this.lines.push(`values.push(${this.#whole()});`);
+      this.lines.push(`values[n] = ${this.#whole()};`);
       return false;
     }
     const { key, value } = this.#pair(consumer);
-    this.lines.push(`keys.push(${key}); values.push(${value});`);
+    this.lines.push(`keys[n] = ${key}; values[n] = ${value};`);
     return true;
   }
 
@@ -133,11 +149,21 @@ class LoopWriter {
     return name;
   }
 
+  /** One loop serves arrays and other iterables. `for...of` would allocate an iterator for each array, as the body can yield. */
   #each(at: number, list: string): string {
     const name = `v${this.#variables++}`;
-    this.lines.push(`if (!Array.isArray(${list})) faults.expectIterable(${at}, ${list}, ${this.#whole()});`);
-    this.lines.push(`try { for (const ${name} of ${list}) {`);
-    this.closings.push(`} } catch (thrown) { throw faults.threw(${at}, thrown, ${this.#whole()}); }`);
+    const [iterator, index] = [`${name}Iterator`, `${name}Index`];
+    const row = this.#whole();
+    this.lines.push(`let ${iterator};
+      try {
+        if (!Array.isArray(${list})) ${iterator} = faults.iteratorOf(${at}, ${list}, ${row});
+        for (let ${index} = 0; ; ${index}++) {
+          let ${name};
+          if (${iterator} === undefined) { if (${index} >= ${list}.length) break; ${name} = ${list}[${index}]; }
+          else { const step = ${iterator}.next(); if (step.done) { ${iterator} = undefined; break; } ${name} = step.value; }`);
+    this.closings.push(
+      `} } catch (thrown) { throw faults.threw(${at}, thrown, ${row}); } finally { ${iterator}?.return?.(); }`,
+    );
     return name;
   }
 }

@@ -3,7 +3,7 @@ import type { KeptKeys } from "./kept-keys.js";
 import { ABSENT, doublePairSlots, keepTouched, type Lane, placePair, slotsFor, WORDS_IN_CACHE } from "./lane.js";
 
 /** Keys index an array directly once at least one in this many of the integers up to the largest is a key. */
-const SPARSEST_DIRECT = 12;
+const SPARSEST_DIRECT = 40;
 
 const NO_WORDS = new Int32Array(0);
 
