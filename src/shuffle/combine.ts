@@ -35,13 +35,30 @@ export function* combine(input: Stream<Pairs>, fold: Fold, workspace: Workspace,
   for (const bucket of buckets) if (bucket.rows > 0) yield* combine(bucket, merging(fold), workspace, depth + 1);
 }
 
-/** Before a shuffle, a key may come out more than once, so a table that is full is simply passed on. */
+/** After this many rows, a table in which nearly every key is new is given up for a while. */
+const FIRST_TRIAL_ROWS = 1 << 17;
+const NEARLY_ALL = 0.97;
+
+/**
+ * Before a shuffle, a key may come out more than once. So a table that is full is simply passed on, and one that shrinks
+ * nothing is done without. Each new trial is twice as long, in case the keys repeat further apart.
+ */
 export function* combinePartly(input: Stream<Pairs>, fold: Fold, workspace: Workspace): Stream<Pairs> {
-  let table = new CombinerTable(fold, workspace, workspace.memory.claim());
+  const newTable = (): CombinerTable => new CombinerTable(fold, workspace, workspace.memory.claim());
+  let table = newTable();
+  let trialRows = FIRST_TRIAL_ROWS;
+  let rowsToPass = 0;
   yield* expand(input, function* (batch) {
-    if (table.add(batch)) return;
+    if (rowsToPass > 0) {
+      rowsToPass -= batch.keys.length;
+      return yield table.uncombined(batch);
+    }
+    const fits = table.add(batch);
+    const isInVain = (!fits || table.rows >= trialRows) && table.keys.size > NEARLY_ALL * table.rows;
+    if (fits && !isInVain) return;
     yield* table.drain();
-    table = new CombinerTable(fold, workspace, workspace.memory.claim());
+    if (isInVain) [rowsToPass, trialRows] = [4 * table.rows, 2 * trialRows];
+    table = newTable();
   });
   yield* table.drain();
 }

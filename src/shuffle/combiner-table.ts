@@ -96,6 +96,13 @@ export class CombinerTable {
     return this.#claim.resize(others + this.bytes * (1 + LEAST_GROWTH));
   }
 
+  /** Makes each value a combiner of its own, and leaves the table alone. */
+  uncombined(batch: Pairs): Pairs {
+    const ids = this.#ids.forRows(batch.keys.length);
+    for (let index = 0; index < batch.keys.length; index++) ids[index] = index;
+    return pairs(batch.keys, this.#loop(batch, ids, undefined, this.#fold, RowFailure));
+  }
+
   /** Hands out the combiners, and gives up their memory. */
   *drain(): Generator<Pairs, void> {
     const combiners = this.#combiners ?? [];
