@@ -1,4 +1,4 @@
-import { isAscii, isUtf8 } from "node:buffer";
+import buffer, { isAscii, isUtf8 } from "node:buffer";
 import { Refusal, show } from "../support/errors.js";
 import { lazily } from "../support/libraries.js";
 
@@ -21,7 +21,9 @@ const UTF_8: Encoding = {
   unitAt: byteAt,
   decode(bytes) {
     if (isAscii(bytes)) return bytes.toString("latin1");
-    return isUtf8(bytes) ? bytes.toString("utf8") : undefined;
+    if (!isUtf8(bytes)) return undefined;
+    // Several times as fast as V8's own decoder. A Node that was built without ICU lacks it.
+    return buffer.transcode ? buffer.transcode(bytes, "utf8", "utf16le").toString("utf16le") : bytes.toString("utf8");
   },
 };
 

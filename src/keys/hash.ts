@@ -1,4 +1,5 @@
 import { badKey, type Fields, isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
+import { copied, copyUnits, LONG_STRING } from "./long-strings.js";
 
 /** A well-mixed 32-bit hash: the same for equal keys, on every thread and in every process. */
 export function hashKey(key: unknown): number {
@@ -20,10 +21,26 @@ export function absorb(hash: number, word: number): number {
 
 export function hashString(text: string): number {
   const length = text.length;
+  if (length >= LONG_STRING) return hashLongString(text);
   let hash = Math.imul(length + 1, 0x27d4eb2f);
   let at = 1;
   for (; at < length; at += 2) hash = absorb(hash, text.charCodeAt(at - 1) | (text.charCodeAt(at) << 16));
   return at === length ? absorb(hash, text.charCodeAt(at - 1)) : hash;
+}
+
+/** Two running hashes, which the processor can work on at once. */
+function hashLongString(text: string): number {
+  let even = text.length;
+  let odd = 0x27d4eb2f;
+  for (let from = 0; from < text.length; ) {
+    const units = copyUnits(text, from);
+    for (let at = 0; at < 2 * units; at += 8) {
+      even = absorb(even, copied.getInt32(at, true));
+      odd = absorb(odd, copied.getInt32(at + 4, true));
+    }
+    from += units;
+  }
+  return absorb(mix(even), odd);
 }
 
 function hashPart(key: unknown, depth: number): number {

@@ -8,6 +8,7 @@
 import { absorb, mix } from "./hash.js";
 import { type Fields, Kind, kindOf } from "./kinds.js";
 import { LONGEST_RUN } from "./lane.js";
+import { LONG_STRING } from "./long-strings.js";
 
 const Sign = { Constant: 0, Int: 1, Double: 2, Narrow: 3, Wide: 4, Date: 5, Array: 6, Object: 7 } as const;
 const SIGN_BITS = 3;
@@ -66,7 +67,7 @@ function spellConstant(constant: unknown, at: number): number {
 /** Four characters to a word if all are below 256, and otherwise two. */
 function spellString(text: string, start: number, limit: number): number {
   const length = text.length;
-  if (start + 1 + ((length + 3) >> 2) > limit) return UNSPELLABLE;
+  if (length >= LONG_STRING || start + 1 + ((length + 3) >> 2) > limit) return UNSPELLABLE;
   let at = start + 1;
   let word = 0;
   let range = 0;
