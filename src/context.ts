@@ -2,6 +2,7 @@ import { Accumulator } from "./broadcast/accumulator.js";
 import type { Broadcast } from "./broadcast/broadcast.js";
 import { DRIVER_ONLY } from "./closure/handles.js";
 import { LocalExecutor } from "./executor/local/local-executor.js";
+import { SparkExecutor } from "./executor/spark/spark-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
 import { Call, type Engine } from "./rdd/call.js";
@@ -45,7 +46,10 @@ export class Context {
   constructor(options?: ContextOptions) {
     const settings = resolveOptions(callSite("Context", 1), options);
     this.#settings = settings;
-    this.#scheduler = new Scheduler(new LocalExecutor(settings), settings);
+    this.#scheduler = new Scheduler(
+      settings.isCluster ? new SparkExecutor(settings) : new LocalExecutor(settings),
+      settings,
+    );
     this.#engine = newEngine(this.#scheduler, settings, this.#folders);
   }
 

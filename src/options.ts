@@ -1,9 +1,19 @@
 import { availableParallelism, tmpdir, totalmem } from "node:os";
 import type { LocalSettings } from "./executor/local/local-executor.js";
+import type { SparkSettings } from "./executor/spark/launch.js";
 import type { EngineSettings } from "./rdd/call.js";
 import type { SchedulerSettings } from "./scheduler/scope.js";
 import { MB, parseBytes } from "./support/bytes.js";
-import { aBoolean, aName, aPositiveCount, aSize, type Check, checkArgument, checkOptions } from "./support/checks.js";
+import {
+  aBoolean,
+  aName,
+  aPositiveCount,
+  aSize,
+  type Check,
+  checkArgument,
+  checkOptions,
+  isPlainObject,
+} from "./support/checks.js";
 import type { CallSite } from "./support/errors.js";
 import { heapLimit } from "./support/heap.js";
 
@@ -14,11 +24,13 @@ import { heapLimit } from "./support/heap.js";
 export interface ContextOptions {
   /**
    * Where tasks run: `"local[*]"` on one worker thread for each core, `"local[N]"` on N, or `"inline"` on the calling
-   * thread with your original functions, for debuggers and mocks. The default is the environment's `RDD_MASTER`, and
+   * thread with your original functions, for debuggers and mocks; or a Spark master's URL, such as
+   * `"spark://host:7077"`. The default is the environment's `RDD_MASTER`, and
    * otherwise `"local[*]"`.
    */
   readonly master?: string | undefined;
-  /** The whole context's budget, in bytes or as text such as `"512MB"`. The default is half of the machine's memory. */
+  /** The whole context's budget, in bytes or as text such as `"512MB"`. The default is half of the machine's memory.
+   * On a cluster it is each task process's budget, by default 1 GB. */
   readonly memory?: number | string | undefined;
   /** Scratch files go in a private folder under this one. The default is the system's temporary folder. */
   readonly localDir?: string | undefined;
@@ -44,19 +56,25 @@ export interface ContextOptions {
   readonly maxResultSize?: number | string | undefined;
   /** Where {@link RDD.checkpoint} writes. The files are removed when the context stops. */
   readonly checkpointDir?: string | undefined;
+  /** Spark's own settings, for a cluster. Local masters ignore them. */
+  readonly sparkConf?: Readonly<Record<string, string | number | boolean>> | undefined;
   /** Set to `false` to keep the terminal free of progress lines. */
   readonly progress?: boolean | undefined;
 }
 
-export interface Settings extends EngineSettings, LocalSettings, SchedulerSettings {
+export interface Settings extends EngineSettings, LocalSettings, SchedulerSettings, SparkSettings {
   readonly master: string;
 }
 
 const LOCAL_MASTER = /^local(?:\[(\*|[1-9]\d*)\])?$/;
 
+const SPARK_MASTER =
+  /^(spark:\/\/[^\s,]+:\d+(,[^\s,]+:\d+)*|yarn|k8s:\/\/\S+|local-cluster\[ *(?<workers>\d+) *, *(?<cores>\d+) *, *\d+ *\])$/;
+
 const aMaster: Check = {
-  expects: '"local[*]", "local[N]" or "inline"',
-  test: (value) => value === "inline" || (typeof value === "string" && LOCAL_MASTER.test(value)),
+  expects: '"local[*]", "local[N]", "inline", or a Spark master such as "spark://host:7077"',
+  test: (value) =>
+    value === "inline" || (typeof value === "string" && (LOCAL_MASTER.test(value) || SPARK_MASTER.test(value))),
 };
 
 const CHECKS: Record<keyof ContextOptions, Check> = {
@@ -75,23 +93,38 @@ const CHECKS: Record<keyof ContextOptions, Check> = {
   maxBroadcastSize: aSize,
   maxResultSize: aSize,
   checkpointDir: aName,
+  sparkConf: {
+    expects: 'an object such as { "spark.executor.memory": "4g" }',
+    test: (value) =>
+      isPlainObject(value) &&
+      Object.entries(value).every(
+        ([name, each]) => /^spark\.[^=\0]+$/.test(name) && /^(string|number|boolean)$/.test(typeof each),
+      ),
+  },
   progress: aBoolean,
 };
 
 export function resolveOptions(site: CallSite, given: ContextOptions | undefined): Settings {
   const options = checkOptions(site, given, CHECKS);
   const master = options.master ?? checkArgument(site, "RDD_MASTER", process.env.RDD_MASTER || "local[*]", aMaster);
+  const isCluster = SPARK_MASTER.test(master);
+  const sparkConf = Object.fromEntries(
+    Object.entries(options.sparkConf ?? {}).map(([name, value]) => [name, String(value)]),
+  );
   const threads = threadsOf(master);
-  const memory = parseBytes(options.memory) ?? machineMemory() / 2;
+  const memory = parseBytes(options.memory) ?? (isCluster ? 1024 * MB : machineMemory() / 2);
   const { autoBroadcastJoinThreshold = 10 * MB } = options;
   return {
     master,
     threads,
+    isCluster,
+    sparkConf,
+    executorDir: options.localDir,
     isInline: master === "inline",
     memory,
     localDir: options.localDir ?? tmpdir(),
     defaultParallelism: options.defaultParallelism,
-    parallelism: options.defaultParallelism ?? Math.max(1, threads),
+    parallelism: options.defaultParallelism ?? (isCluster ? clusterCores(master, sparkConf) : Math.max(1, threads)),
     maxTaskAttempts: options.maxTaskAttempts ?? 4,
     autoBroadcastJoinThreshold: parseBytes(autoBroadcastJoinThreshold) ?? -1,
     preferSortMergeJoin: options.preferSortMergeJoin ?? true,
@@ -99,10 +132,11 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
     maxBroadcastSize:
       parseBytes(options.maxBroadcastSize) ??
       Math.min(heapLimit() / 16, Math.max(32 * MB, memory / Math.max(1, threads) / 8)),
-    fewestMapTasks: 8 * Math.max(1, threads),
+    // A cluster's size is not known.
+    fewestMapTasks: isCluster ? Infinity : 8 * Math.max(1, threads),
     maxResultSize: parseBytes(options.maxResultSize) ?? 1024 * MB,
     checkpointDir: options.checkpointDir,
-    stayingClosures: options.strictClosures ? "refuse" : threads === 0 ? "allow" : "warn",
+    stayingClosures: options.strictClosures || isCluster ? "refuse" : threads === 0 ? "allow" : "warn",
   };
 }
 
@@ -110,6 +144,17 @@ function threadsOf(master: string): number {
   if (master === "inline") return 0;
   const count = LOCAL_MASTER.exec(master)?.[1] ?? "1";
   return count === "*" ? availableParallelism() : Number(count);
+}
+
+/** Counts are needed before Spark has started, so this goes by the settings alone. */
+function clusterCores(master: string, sparkConf: Record<string, string>): number {
+  const { workers, cores } = SPARK_MASTER.exec(master)?.groups ?? {};
+  const guesses = [
+    sparkConf["spark.default.parallelism"],
+    sparkConf["spark.cores.max"],
+    Number(workers) * Number(cores),
+  ];
+  return guesses.map(Number).find(aPositiveCount.test) ?? 8;
 }
 
 /** A container's limit, where there is one. */

@@ -1,8 +1,12 @@
-// A worker thread's entry. Loading the library defines every kernel that a plan can name.
+// The entry of a worker thread, or of a Node process on a Spark executor. Loading the library defines every kernel.
 import "./index.js";
 import { workerData } from "node:worker_threads";
 import { becomeWorker } from "./broadcast/task-scope.js";
 import { serveTasks } from "./executor/local/serve-tasks.js";
+import { type ProcessSettings, serveSparkTasks } from "./executor/spark/task-process.js";
+
+const { rddSparkSettings } = globalThis as { rddSparkSettings?: ProcessSettings };
 
 becomeWorker();
-serveTasks(workerData.port, workerData.settings);
+if (rddSparkSettings) void serveSparkTasks(rddSparkSettings);
+else serveTasks(workerData.port, workerData.settings);

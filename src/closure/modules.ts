@@ -61,10 +61,34 @@ export function loadedModule(file: string): unknown {
   return compileAs(file, readFileSync(file, "utf8"), "module");
 }
 
+/** A package that some closure uses: at a known folder, or by a name that a file imports. */
+export type PackageUse = { readonly name: string } & ({ readonly root: string } | { readonly from: string });
+
+/** What a cluster must be sent. */
+export const packagesInUse = new Map<string, PackageUse>();
+
+export function notePackage(use: PackageUse): void {
+  packagesInUse.set("root" in use ? use.root : `${use.name} ${use.from}`, use);
+}
+
+const relocated = new Map<string, string>();
+
+/** Says where this machine has the package that the driver has at `root`. Returns false if that was known. */
+export function relocatePackage(root: string, place: string): boolean {
+  return relocated.size < relocated.set(root, place).size;
+}
+
+/** On another machine the user's file is not there, and names are looked up among the shipped packages. */
+function importingFile(file: string): string {
+  return relocated.size > 0 && !existsSync(pathOf(file)) ? fileURLToPath(homeUrl) : file;
+}
+
 /** Where the driver found the package, or on another machine wherever its name leads. */
 function locate({ name, root, file }: PackageFile): string {
   const folders = [join(process.cwd(), "node_modules"), ...(requireFromHome.resolve.paths(name) ?? [])];
-  const found = [root, ...folders.map((folder) => join(folder, name))].find((each) => existsSync(join(each, file)));
+  const found = [relocated.get(root) ?? root, ...folders.map((folder) => join(folder, name))].find((each) =>
+    existsSync(join(each, file)),
+  );
   if (!found) throw new Error(`The package "${name}" is not installed where this task runs`);
   return join(found, file);
 }
@@ -79,9 +103,9 @@ async function startOf(reference: Reference): Promise<[unknown]> {
     case "node":
       return [requireFromHome(`node:${reference.name}`)];
     case "require":
-      return [createRequire(reference.file)];
+      return [createRequire(importingFile(reference.file))];
     case "import":
-      return [importerAt(reference.file)];
+      return [importerAt(importingFile(reference.file))];
     case "viteImport":
       return [viteImporterAt(reference.file)];
     case "package": {

@@ -7,7 +7,7 @@ import { Worker } from "node:worker_threads";
 import { builtInReference, isBuiltInGlobal } from "./built-ins.js";
 import { MEMBERS } from "./data-kinds.js";
 import { scriptOf } from "./inspector.js";
-import { pathOf, type Reference } from "./modules.js";
+import { notePackage, pathOf, type Reference } from "./modules.js";
 import { requiredAs } from "./packages.js";
 import { referenceParts, StandIn } from "./parts.js";
 import { type Callable, isNative, isObject, ORDINARY, ownValue, sourceOf } from "./reflection.js";
@@ -34,9 +34,19 @@ function fileOf(fn: Callable): string {
   return isAbsolute(file) ? file : join(process.cwd(), "[eval]");
 }
 
+/** A call whose one argument could be a package's name, as in `import("date-fns/locale")`. */
+const NAME_IN_CALL = /\(\s*["'`]((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[^"'`]*)?["'`]\s*[,)]/g;
+
+/** For a function that loads modules itself. A name that is no installed package is ignored later. */
+function noteLoadedPackages(fn: Callable): void {
+  for (const [, name] of Function.prototype.toString.call(fn).matchAll(NAME_IN_CALL))
+    notePackage({ name, from: fileOf(fn) });
+}
+
 /** What stands for `import()`, `import.meta` and `require`, also in the forms that vitest gives them. */
 export function moduleFacility(fn: Callable, name: string, value: unknown): StandIn | undefined {
   if (name === IMPORT || name === "__vite_ssr_dynamic_import__") {
+    noteLoadedPackages(fn);
     return reference({ from: name === IMPORT ? "import" : "viteImport", file: fileOf(fn), path: [] });
   }
   if (name === IMPORT_META || name === "__vite_ssr_import_meta__") {
@@ -45,6 +55,7 @@ export function moduleFacility(fn: Callable, name: string, value: unknown): Stan
   }
   if (typeof value !== "function" || types.isProxy(value) || !Object.hasOwn(value, "extensions")) return undefined;
   const nearest = (value as NodeJS.Require).resolve?.paths?.("any-package")?.[0];
+  noteLoadedPackages(fn);
   return nearest ? reference({ from: "require", file: join(dirname(nearest), "[require]"), path: [] }) : undefined;
 }
 

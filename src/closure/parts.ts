@@ -1,5 +1,5 @@
 // What capture knows about one object, and what revive needs in order to make it again.
-import type { Reference } from "./modules.js";
+import { notePackage, type Reference } from "./modules.js";
 import type { Author } from "./packages.js";
 import type { Properties } from "./reflection.js";
 
@@ -57,6 +57,7 @@ export class StandIn {
 export const REFERENCE: Kind = { name: "reference", create: ([value]: [unknown]) => value };
 
 export function referenceParts(reference: Reference): Parts {
+  if (reference.from === "package") notePackage(reference);
   return { kind: REFERENCE, head: [JSON.stringify(reference)] };
 }
 

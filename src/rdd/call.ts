@@ -24,6 +24,7 @@ export interface EngineSettings {
   readonly defaultParallelism: number | undefined;
   /** How many partitions a source has by default. */
   readonly parallelism: number;
+  readonly isCluster: boolean;
   readonly localDir: string;
   readonly checkpointDir: string | undefined;
   readonly autoBroadcastJoinThreshold: number;

@@ -131,9 +131,7 @@ export class StageRunner implements Stages {
       const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
       const slices = shuffle.slices?.() ?? 1;
       const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
-      const partitionsForEachTask = Math.ceil(
-        root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions),
-      );
+      const partitionsForEachTask = Math.ceil(root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1;
       return this.#store(
         shuffle,
         { root, partitions: everyPartition(root), site, output, placement, slices, partitionsForEachTask },

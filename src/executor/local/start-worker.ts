@@ -1,10 +1,8 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { homeUrl } from "../../support/libraries.js";
+import { workerSource } from "../worker-source.js";
 import type { WorkerSettings } from "./protocol.js";
-
-/** src/worker.ts as one script. The build fills it in. */
-declare const WORKER_SOURCE: string;
 
 /** Flags that bear on tasks. Loaders such as tsx are left out: closures arrive as JavaScript, and loaders start slowly. */
 const INHERITED_FLAG =
@@ -19,7 +17,7 @@ export interface StartedWorker {
 export function startWorker(settings: WorkerSettings): StartedWorker {
   const { port1, port2 } = new MessageChannel();
   const prelude = 'globalThis.rddHomeUrl = require("node:worker_threads").workerData.homeUrl;';
-  const worker = new Worker(prelude + WORKER_SOURCE, {
+  const worker = new Worker(prelude + workerSource, {
     eval: true,
     workerData: { homeUrl, settings, port: port2 },
     transferList: [port2],

@@ -75,11 +75,12 @@ const readKernel = defineKernel<CheckpointArgs, "either">(
 
 /** Marks a node, so that the next job over it writes it down and puts the files in place of its lineage. */
 export function checkpoint(call: Call, node: Node, where: "checkpointDir" | "localDir"): void {
-  const parent = call.engine.settings[where];
+  const { settings } = call.engine;
+  // Any executor may have to read any partition.
+  const parent = settings[settings.isCluster ? "checkpointDir" : where];
   if (parent === undefined) {
-    throw call.refuse(
-      "there is no folder for checkpoints. Give the Context a checkpointDir, or use localCheckpoint().",
-    );
+    const remedy = settings.isCluster ? " that every executor can see" : ", or use localCheckpoint()";
+    throw call.refuse(`there is no folder for checkpoints. Give the Context a checkpointDir${remedy}.`);
   }
   if (node.checkpoint) return;
   const folder = join(call.engine.privateFolder(parent), `rdd-${node.id}`);

@@ -1,0 +1,133 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { createServer, type Socket } from "node:net";
+import { join } from "node:path";
+import { Refusal } from "../../support/errors.js";
+import { encodeMessage, type Message, messageReader } from "./frames.js";
+import type { Launch } from "./launch.js";
+
+/** How the bridge says that a request failed: with a message, or with a task's own report of its failure. */
+export interface BridgeError {
+  readonly code?: `RDD_${string}`;
+  readonly message?: string;
+  readonly failure?: string;
+  readonly partition?: number;
+  readonly attempts?: number;
+}
+
+export class BridgeFailure extends Error {
+  readonly details: BridgeError;
+
+  constructor(details: BridgeError) {
+    super(details.message);
+    this.details = details;
+  }
+}
+
+interface AnswerHeader {
+  readonly request: number;
+  readonly error?: BridgeError;
+}
+
+const OUTPUT_KEPT = 16_000;
+const MOST_MS_TO_STOP = 15_000;
+
+/** spark-submit running `bridge.py`, reached over a Unix socket. It holds the process open only while it owes an answer. */
+export class Bridge {
+  readonly #child: ChildProcess;
+  readonly #socket: Promise<Socket>;
+  readonly #exited: Promise<void>;
+  readonly #owed = new Map<number, { resolve(answer: Message<never>): void; reject(error: unknown): void }>();
+  #requests = 0;
+  #output = "";
+  #death: Refusal | undefined;
+
+  /** @param folder a private folder that holds the Python files */
+  constructor({ command, args, env }: Launch, folder: string) {
+    const address = join(folder, "socket");
+    const server = createServer().listen(address).unref();
+    this.#socket = new Promise((resolve) => {
+      server.once("connection", (socket) => {
+        server.close();
+        socket
+          .on(
+            "data",
+            messageReader<AnswerHeader>((answer) => this.#settle(answer)),
+          )
+          .on("error", () => {});
+        resolve(socket.unref());
+      });
+    });
+    this.#child = spawn(command, [...args, join(folder, "bridge.py"), address], {
+      env,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    for (const stream of [this.#child.stdout, this.#child.stderr] as Socket[]) {
+      stream
+        .unref()
+        .setEncoding("utf8")
+        .on("data", (text: string) => {
+          this.#output = (this.#output + text).slice(-OUTPUT_KEPT);
+          if (process.env.RDD_SPARK_LOG) process.stderr.write(text);
+        });
+    }
+    this.#exited = new Promise((resolve) => {
+      const die = (why: string): void => {
+        server.close();
+        this.#death ??= new Refusal("RDD_SPARK", `Spark ended: ${why}. Set RDD_SPARK_LOG=1 to see its log.`);
+        for (const { reject } of this.#owed.values()) reject(this.#death);
+        resolve();
+      };
+      server.on("error", (error) => die(error.message));
+      this.#child.on("error", (error) => die(error.message));
+      // The last of its output may still be on the way.
+      this.#child.on("exit", (code, signal) =>
+        setTimeout(() => die(lastComplaint(this.#output) ?? `exit ${signal ?? code}`), 20),
+      );
+    });
+    this.#child.unref();
+  }
+
+  /** @param isAwaited false for a request that the process may exit without */
+  async request<Header>(
+    method: string,
+    header: object,
+    blobs: readonly Uint8Array[] = [],
+    isAwaited = true,
+  ): Promise<Message<Header>> {
+    if (this.#death) throw this.#death;
+    const request = ++this.#requests;
+    const answer = new Promise<Message<Header>>((resolve, reject) => this.#owed.set(request, { resolve, reject }));
+    void this.#socket.then((socket) => {
+      for (const part of encodeMessage({ ...header, method, request }, blobs)) socket.write(part);
+    });
+    const holder = isAwaited ? setInterval(() => {}, 2 ** 30) : undefined;
+    try {
+      return await answer;
+    } finally {
+      clearInterval(holder);
+      this.#owed.delete(request);
+    }
+  }
+
+  /** Closing the socket is the only way that the bridge is ever told to stop, so a driver that is killed tells it too. */
+  async stop(): Promise<void> {
+    void this.#socket.then((socket) => socket.destroy());
+    const timer = setTimeout(() => this.#child.kill("SIGKILL"), MOST_MS_TO_STOP);
+    await this.#exited;
+    clearTimeout(timer);
+  }
+
+  #settle(answer: Message<AnswerHeader>): void {
+    const { request, error } = answer.header;
+    if (error) this.#owed.get(request)?.reject(new BridgeFailure(error));
+    else this.#owed.get(request)?.resolve(answer as Message<never>);
+  }
+}
+
+/** The last line that reads like a reason, out of a log full of traces. */
+function lastComplaint(output: string): string | undefined {
+  const lines = output.split("\n").filter((line) => /^\S/.test(line) && !/ (INFO|WARN) |^WARNING/.test(line));
+  return (lines.findLast((line) => /error|exception|not found|no such/i.test(line)) ?? lines.at(-1))
+    ?.trim()
+    .slice(0, 500);
+}

@@ -1,0 +1,79 @@
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join, posix } from "node:path";
+import { packagesInUse } from "../../closure/modules.js";
+import { homeUrl } from "../../support/libraries.js";
+import type { ShippedPackage } from "./task-order.js";
+
+/** The names of our own dependencies. The build fills it in. */
+declare const OWN_DEPENDENCIES: readonly string[];
+
+/** What the bridge should put in an archive. */
+export interface Shipment {
+  readonly name: string;
+  readonly folders: [source: string, target: string][];
+  readonly links: [name: string, target: string][];
+}
+
+/**
+ * Sends each npm package to the executors once, with all that it depends on. As pnpm does, it gives each package a
+ * `node_modules` of its own with links to its dependencies, so any two versions can stand side by side.
+ */
+export class PackageShipper {
+  /** Those that tasks ask for by name. */
+  readonly shipped: ShippedPackage[] = [];
+  readonly #places = new Map<string, string>();
+  readonly #asked = new Set<string>();
+  #archives = 0;
+
+  /** Whatever closures have used since the last shipment. */
+  nextShipment(): Shipment | undefined {
+    const wanted = [
+      ...(this.#archives === 0 ? OWN_DEPENDENCIES.map((name) => ({ name, from: homeUrl })) : []),
+      ...packagesInUse.values(),
+    ];
+    const shipment: Shipment = { name: `rdd-ts-packages-${this.#archives}`, folders: [], links: [] };
+    for (const package_ of wanted) {
+      const root = "root" in package_ ? package_.root : findPackage(package_.name, package_.from);
+      if (root === undefined || this.#asked.has(root) || !existsSync(root)) continue;
+      this.#asked.add(root);
+      this.shipped.push({ name: package_.name, root, place: this.#add(shipment, package_.name, root) });
+    }
+    if (shipment.folders.length === 0) return undefined;
+    this.#archives++;
+    return shipment;
+  }
+
+  #add(shipment: Shipment, name: string, given: string): string {
+    const root = realpathSync(given);
+    const known = this.#places.get(root);
+    if (known) return known;
+    const modules = `${this.#places.size}/node_modules`;
+    const place = `${shipment.name}/${modules}/${name}`;
+    this.#places.set(root, place);
+    shipment.folders.push([root, `${modules}/${name}`]);
+    for (const dependency of dependenciesOf(root)) {
+      const found = dependency === name ? undefined : findPackage(dependency, join(root, "package.json"));
+      if (found === undefined) continue;
+      const link = `${modules}/${dependency}`;
+      shipment.links.push([
+        link,
+        posix.relative(posix.dirname(`${shipment.name}/${link}`), this.#add(shipment, dependency, found)),
+      ]);
+    }
+    return place;
+  }
+}
+
+function findPackage(name: string, from: string): string | undefined {
+  const folders = createRequire(from).resolve.paths(`${name}/`) ?? [];
+  return folders.map((folder) => join(folder, name)).find((folder) => existsSync(join(folder, "package.json")));
+}
+
+function dependenciesOf(root: string): string[] {
+  const path = join(root, "package.json");
+  const { dependencies, optionalDependencies, peerDependencies } = existsSync(path)
+    ? JSON.parse(readFileSync(path, "utf8"))
+    : ({} as Record<string, object>);
+  return Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies });
+}

@@ -1,0 +1,220 @@
+import { mkdirSync, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { serialize } from "node:v8";
+import { Worker } from "node:worker_threads";
+import { crc32 } from "node:zlib";
+import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
+import { relocatePackage } from "../../closure/modules.js";
+import { BlockFile, removeFile } from "../../storage/block-file.js";
+import { type Scratch, scratchIn } from "../../storage/scratch-folder.js";
+import { KB, MB } from "../../support/bytes.js";
+import { newController } from "../../support/signals.js";
+import type { TaskReport } from "../executor.js";
+import { type LoadedPlan, loadPlan } from "../plan.js";
+import { runTask } from "../run-task.js";
+import { blame, type FailureReport, reportFailure } from "../task-failure.js";
+import { encodeMessage, type Message, parseMessage, partsOf, withLengths } from "./frames.js";
+import { type Logs, MOST_STREAM_BUCKETS, type TaskEnding, type TaskOrder } from "./task-order.js";
+
+/** From `rdd_ts_task.py`: three descriptors, and two folders. */
+export interface ProcessSettings {
+  readonly orders: number;
+  readonly answers: number;
+  readonly spool: number;
+  readonly files: string;
+  /** Private to this process. Our own libraries are looked up from here, like the user's. */
+  readonly home: string;
+}
+
+const STREAM_BUCKET_BYTES = 8 * MB;
+const ANSWER_BYTES = 256 * KB;
+const MOST_LOGGED = 64 * KB;
+
+/** A task in a busy loop would outlive the Python worker that Spark kills to cancel it. */
+const WATCHDOG = `
+  const { readSync, rmSync } = require("node:fs");
+  try { while (readSync(0, Buffer.alloc(1)) > 0); } catch {}
+  try { rmSync(require("node:worker_threads").workerData, { recursive: true, force: true }); } catch {}
+  process.kill(process.pid, "SIGKILL");`;
+
+/** The whole life of a Node process on a Spark executor. */
+export async function serveSparkTasks(settings: ProcessSettings): Promise<never> {
+  const { home } = settings;
+  const scratch = scratchIn({ path: home, closed: new Int32Array(1) }, () => {});
+  const logs = copyLogs();
+  new Worker(WATCHDOG, { eval: true, workerData: home, execArgv: [] });
+  // The watchdog's read would hold up an ordinary exit.
+  process.on("exit", (code) => {
+    rmSync(home, { recursive: true, force: true });
+    writeSync(2, `rdd-ts: a task ended its process with code ${code}\n`);
+    process.kill(process.pid, "SIGKILL");
+  });
+
+  let loaded: { readonly stage: number; readonly plan: Promise<LoadedPlan> } | undefined;
+  for (;;) {
+    const { header: order, blobs } = readOrder(settings.orders);
+    const answers = new Answers(settings.answers, order.isStreamed);
+    if (loaded?.stage !== order.stage || order.broadcasts.length > 0)
+      loaded = { stage: order.stage, plan: prepare(order, blobs, settings) };
+    const report = await run(order, loaded.plan, settings.spool, scratch, answers);
+    // A failed attempt may have left its captured values half changed.
+    if ("isRefusal" in report) loaded = undefined;
+    answers.finish(report, logs.splice(0));
+  }
+}
+
+const unreceived = new Map<number, Buffer>();
+
+async function prepare(
+  order: TaskOrder,
+  [plan, ...broadcasts]: Buffer[],
+  { files, home }: ProcessSettings,
+): Promise<LoadedPlan> {
+  // They are sent only once, so one that fails to open is kept for the next attempt.
+  for (const [index, id] of order.broadcasts.entries()) unreceived.set(id, broadcasts[index]);
+  for (const id of order.forgotten) forgetBroadcast(id);
+  for (const { name, root, place } of order.packages) {
+    if (!relocatePackage(root, join(files, place))) continue;
+    const link = join(home, "node_modules", name);
+    mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
+    rmSync(link, { force: true });
+    symlinkSync(join(files, place), link);
+  }
+  for (const id of order.wanted) {
+    const bytes = unreceived.get(id);
+    if (bytes) await receiveBroadcast(id, bytes);
+    unreceived.delete(id);
+  }
+  return loadPlan(plan);
+}
+
+async function run(
+  order: TaskOrder,
+  plan: Promise<LoadedPlan>,
+  spool: number,
+  scratch: Scratch,
+  answers: Answers,
+): Promise<TaskReport | FailureReport> {
+  const places = new Map<string, TaskOrder["spooled"][number][]>();
+  for (const record of order.spooled) {
+    const name = `${record[0]}/${record[1]}`;
+    if (!places.get(name)?.push(record)) places.set(name, [record]);
+  }
+  const inputs = order.task.inputs.map(([stage, partition]) => ({
+    *[Symbol.iterator](): Generator<Uint8Array> {
+      for (const [, , , , offset, length] of places.get(`${stage}/${partition}`) ?? [])
+        yield* partsOf(readExactly(spool, length, offset));
+    },
+  }));
+  const spillFile = new BlockFile(scratch, "spill");
+  try {
+    const { partition } = order.task;
+    const emit = (bucket: number, block: Uint8Array): void => answers.add(bucket, block);
+    return await runTask(await plan, {
+      partition,
+      inputs,
+      memory: order.memory,
+      spillFile,
+      signal: newController().signal,
+      pulse: () => undefined,
+      emit,
+    });
+  } catch (error) {
+    return reportFailure(blame(error, order.site), true);
+  } finally {
+    spillFile.close();
+    removeFile(spillFile.path);
+  }
+}
+
+/** Sends a task's blocks to Python, many at a time, and then its ending. */
+class Answers {
+  readonly #descriptor: number;
+  readonly #isStreamed: boolean;
+  #buckets: number[] = [];
+  #records: Buffer[] = [];
+  #waitingBytes = 0;
+  #totalBytes = 0;
+  #lastBucket = 0;
+  #fingerprint = 0;
+
+  constructor(descriptor: number, isStreamed: boolean) {
+    this.#descriptor = descriptor;
+    this.#isStreamed = isStreamed;
+  }
+
+  add(bucket: number, block: Uint8Array): void {
+    this.#lastBucket = this.#isStreamed
+      ? Math.min(MOST_STREAM_BUCKETS - 1, Math.floor(this.#totalBytes / STREAM_BUCKET_BYTES))
+      : bucket;
+    this.#buckets.push(this.#lastBucket);
+    this.#records.push(Buffer.concat(withLengths([block])));
+    this.#fingerprint = crc32(block, (this.#fingerprint + bucket) >>> 0);
+    this.#totalBytes += block.length;
+    this.#waitingBytes += block.length;
+    if (this.#waitingBytes >= ANSWER_BYTES) this.#flush();
+  }
+
+  finish(report: TaskReport | FailureReport, logs: Logs): void {
+    this.#flush();
+    const ending: TaskEnding<typeof report> = {
+      report,
+      logs,
+      buckets: this.#totalBytes === 0 ? 0 : this.#lastBucket + 1,
+    };
+    this.#send({ failed: "isRefusal" in report, fingerprint: this.#fingerprint }, [serialize(ending)]);
+  }
+
+  #flush(): void {
+    if (this.#records.length > 0) this.#send({ buckets: this.#buckets }, this.#records);
+    [this.#buckets, this.#records, this.#waitingBytes] = [[], [], 0];
+  }
+
+  #send(header: object, blobs: readonly Uint8Array[]): void {
+    const bytes = Buffer.concat(encodeMessage(header, blobs));
+    for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
+  }
+}
+
+function readOrder(descriptor: number): Message<TaskOrder> {
+  const parser = parseMessage<TaskOrder>();
+  let step = parser.next();
+  while (!step.done) step = parser.next(readExactly(descriptor, step.value));
+  return step.value;
+}
+
+function readExactly(descriptor: number, length: number, position?: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  for (let done = 0; done < length; ) {
+    const read = readSync(descriptor, bytes, done, length - done, position === undefined ? null : position + done);
+    // Python has gone.
+    if (read === 0) process.exit(0);
+    done += read;
+  }
+  return bytes;
+}
+
+/** What tasks log goes to the executor's log, and the start of it to the driver too. */
+function copyLogs(): Logs {
+  const logs: Logs = [];
+  let logged = 0;
+  for (const [descriptor, stream] of [
+    [1, process.stdout],
+    [2, process.stderr],
+  ] as const) {
+    const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
+    stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+      if (logs.length === 0) logged = 0;
+      const text = Buffer.from(chunk).toString();
+      if (logged <= MOST_LOGGED) {
+        logged += text.length;
+        logs.push([
+          descriptor,
+          logged <= MOST_LOGGED ? text : "rdd-ts: the rest of what this task logged is in its executor's log.\n",
+        ]);
+      }
+      return write(chunk, ...rest);
+    };
+  }
+  return logs;
+}
