@@ -38,6 +38,7 @@ export type {
   ShuffleTarget,
   SortOptions,
 } from "./rdd/types.js";
-export type { JobRecord, JoinRecord, StageRecord } from "./scheduler/job-record.js";
+export type { ContextEvents } from "./report/events.js";
+export type { Advice, JobRecord, JoinRecord, StageRecord, TaskRecord } from "./scheduler/job-record.js";
 export { StorageLevel } from "./storage/storage-level.js";
 export { RddError } from "./support/errors.js";

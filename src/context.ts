@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import { Accumulator } from "./broadcast/accumulator.js";
 import type { Broadcast } from "./broadcast/broadcast.js";
 import { DRIVER_ONLY } from "./closure/handles.js";
@@ -18,12 +19,15 @@ import * as sources from "./rdd/ops/sources.js";
 import { union } from "./rdd/ops/union.js";
 import { RDD } from "./rdd/rdd.js";
 import type { Row } from "./rdd/types.js";
+import { type ContextEvents, EVENT_NAMES } from "./report/events.js";
+import { Monitor } from "./report/monitor.js";
 import type { JobRecord } from "./scheduler/job-record.js";
 import { Scheduler } from "./scheduler/scheduler.js";
 import { ScratchFolder } from "./storage/scratch-folder.js";
 import { callSite } from "./support/call-site.js";
-import type { Check } from "./support/checks.js";
+import { aFunction, type Check, oneOf } from "./support/checks.js";
 
+const anEvent: Check = oneOf(...EVENT_NAMES);
 const aList: Check = { expects: "an array of RDDs", test: Array.isArray };
 const aTotal: Check = { expects: "a number or a bigint", test: (value) => /^(number|bigint)$/.test(typeof value) };
 
@@ -39,6 +43,7 @@ const aTotal: Check = { expects: "a number or a bigint", test: (value) => /^(num
 export class Context {
   readonly #settings: Settings;
   readonly #scheduler: Scheduler;
+  readonly #monitor: Monitor;
   readonly #engine: Engine;
   readonly #folders = new Map<string, ScratchFolder>();
 
@@ -46,9 +51,11 @@ export class Context {
   constructor(options?: ContextOptions) {
     const settings = resolveOptions(callSite("Context", 1), options);
     this.#settings = settings;
+    this.#monitor = new Monitor(settings);
     this.#scheduler = new Scheduler(
       settings.isCluster ? new SparkExecutor(settings) : new LocalExecutor(settings),
       settings,
+      this.#monitor,
     );
     this.#engine = newEngine(this.#scheduler, settings, this.#folders);
   }
@@ -77,7 +84,33 @@ export class Context {
    * @group What ran
    */
   get lastJob(): JobRecord | undefined {
-    return this.#scheduler.lastJob;
+    return this.#monitor.lastJob;
+  }
+
+  /**
+   * Calls `listener` at each such event of this context's jobs.
+   * @example
+   * const names: string[] = [];
+   * sc.on("stageStart", ({ stage }) => names.push(stage.kind));
+   * await sc.parallelize([["a", 1]]).groupByKey().count();
+   * names; // ["shuffleMap", "result"]
+   * @group What ran
+   */
+  on<Name extends keyof ContextEvents>(event: Name, listener: (event: ContextEvents[Name]) => void): this {
+    const call = this.#call("on");
+    this.#monitor.listeners
+      .of(call.check("the event", event, anEvent))
+      .add(call.check("the listener", listener, aFunction));
+    return this;
+  }
+
+  /**
+   * Removes a listener that {@link on} added.
+   * @group What ran
+   */
+  off<Name extends keyof ContextEvents>(event: Name, listener: (event: ContextEvents[Name]) => void): this {
+    this.#monitor.listeners.of(this.#call("off").check("the event", event, anEvent)).delete(listener);
+    return this;
   }
 
   /**
@@ -271,6 +304,11 @@ export class Context {
    */
   [Symbol.asyncDispose](): Promise<void> {
     return this.stop();
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return `Context(${this.master})`;
   }
 
   /** @internal */

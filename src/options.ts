@@ -2,6 +2,7 @@ import { availableParallelism, tmpdir, totalmem } from "node:os";
 import type { LocalSettings } from "./executor/local/local-executor.js";
 import type { SparkSettings } from "./executor/spark/launch.js";
 import type { EngineSettings } from "./rdd/call.js";
+import type { MonitorSettings } from "./report/monitor.js";
 import type { SchedulerSettings } from "./scheduler/scope.js";
 import { MB, parseBytes } from "./support/bytes.js";
 import {
@@ -58,11 +59,11 @@ export interface ContextOptions {
   readonly checkpointDir?: string | undefined;
   /** Spark's own settings, for a cluster. Local masters ignore them. */
   readonly sparkConf?: Readonly<Record<string, string | number | boolean>> | undefined;
-  /** Set to `false` to keep the terminal free of progress lines. */
+  /** Whether a job that takes a while shows its stages on stderr. By default it does on a terminal, outside CI. */
   readonly progress?: boolean | undefined;
 }
 
-export interface Settings extends EngineSettings, LocalSettings, SchedulerSettings, SparkSettings {
+export interface Settings extends EngineSettings, LocalSettings, SchedulerSettings, SparkSettings, MonitorSettings {
   readonly master: string;
 }
 
@@ -135,6 +136,7 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
     // A cluster's size is not known.
     fewestMapTasks: isCluster ? Infinity : 8 * Math.max(1, threads),
     maxResultSize: parseBytes(options.maxResultSize) ?? 1024 * MB,
+    progress: options.progress,
     checkpointDir: options.checkpointDir,
     stayingClosures: options.strictClosures || isCluster ? "refuse" : threads === 0 ? "allow" : "warn",
   };

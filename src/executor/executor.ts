@@ -2,23 +2,36 @@ import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import type { CacheUsage } from "../graph/job.js";
 import type { Shipped } from "../graph/shipped.js";
+import type { HotKey } from "../shuffle/key-sampler.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import type { Counters } from "../support/counters.js";
 import { type CallSite, Refusal } from "../support/errors.js";
 
 /** Runs whole stages and keeps their outputs. This is all that the scheduler knows of threads, files or a cluster. */
 export interface Executor {
-  /**
-   * Owns retries, and recomputes lost outputs. Rejects with an `RddError`, or with the signal's reason.
-   * @param job the job whose answer these rows are part of, to be aborted if what they were made from changes
-   */
-  runStage(stage: Stage, signal: AbortSignal, job?: AbortController): Promise<StageOutcome>;
+  /** Owns retries, and recomputes lost outputs. Rejects with an `RddError`, or with the signal's reason. */
+  runStage(stage: Stage, signal: AbortSignal, watchers?: StageWatchers): Promise<StageOutcome>;
   broadcast(id: number, bytes: Uint8Array): Promise<void>;
   /** Lets go of a stage's output or of a broadcast. */
   release(id: number): Promise<void>;
   /** How much of a cache stage is held now, and where, if the executor knows. */
   usage?(id: number): CacheUsage | undefined;
+  /** What a stage's running tasks have done so far, if the executor knows. */
+  progress?(id: number): TaskProgress;
   stop(): Promise<void>;
+}
+
+export interface StageWatchers {
+  /** The job whose answer these rows are part of, to be aborted if what they were made from changes. */
+  readonly job?: AbortController | undefined;
+  /** Told of each task as it succeeds, by an executor that can. */
+  taskDone?(report: TaskReport): void;
+}
+
+export interface TaskProgress {
+  /** From sources, shuffles and caches. */
+  readonly rowsRead: number;
+  readonly spilledBytes: number;
 }
 
 export interface Stage {
@@ -65,18 +78,21 @@ export interface StageOutcome {
   readonly results?: readonly Iterable<Uint8Array>[] | undefined;
 }
 
-export interface TaskReport {
+export interface TaskReport extends TaskProgress {
   readonly partition: number;
   /** Bytes and rows written: for each partition of a shuffle, and otherwise one figure. */
   readonly bytes: Float64Array;
   readonly rows: Float64Array;
   /** About what its rows take once they are decoded. */
   readonly heapBytes: number;
-  readonly spilledBytes: number;
   readonly accumulators: AccumulatorUpdates;
   readonly counters: Counters;
   /** The classes of the instances in its output. */
   readonly classes: readonly ClassDefinition[];
+  readonly hotKey: HotKey | undefined;
+  readonly worker: string;
+  /** In milliseconds since 1970. */
+  readonly startedAt: number;
   readonly milliseconds: number;
 }
 

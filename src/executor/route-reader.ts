@@ -68,7 +68,7 @@ export class RouteReader {
 
   #open(index: number, consumer: Consumer): Stream {
     const piece = this.#route.pieces[index];
-    if ("input" in piece) return fuse(this.#decode(piece.input), [], consumer, this.#task);
+    if ("input" in piece) return fuse(this.#counted(this.#decode(piece.input)), [], consumer, this.#task);
     const buffer = this.#buffers.get(index);
     if (buffer) return fuse(buffer, [], consumer, this.#task);
     const operation = this.#plan.operations[piece.operation];
@@ -99,7 +99,16 @@ export class RouteReader {
       }),
     );
     const invocation = { inputs, args, partition: piece.partition, task: this.#task } as never;
-    return blaming(site, () => follow(kernel.run(invocation)));
+    return blaming(site, () =>
+      follow(inputs.length > 0 ? kernel.run(invocation) : this.#counted(kernel.run(invocation))),
+    );
+  }
+
+  *#counted(source: Stream<Emitted>): Stream<Emitted> {
+    for (const item of source) {
+      if ("values" in item) this.#task.rowsRead += item.values.length;
+      yield item;
+    }
   }
 
   *#decode(input: number): Generator<Batch> {

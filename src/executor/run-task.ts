@@ -2,6 +2,7 @@ import { ClassLog } from "../broadcast/class-log.js";
 import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
+import { KeySampler } from "../shuffle/key-sampler.js";
 import { placeBy } from "../shuffle/place.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import type { BlockFile } from "../storage/block-file.js";
@@ -24,7 +25,9 @@ export interface TaskHost {
   readonly spillFile: BlockFile;
   readonly signal: AbortSignal;
   /** See {@link TaskContext.pulse}. A signal cannot reach a task that never waits. */
-  pulse(): Pause | undefined;
+  pulse(rowsRead: number): Pause | undefined;
+  /** Names the thread or process, for people. */
+  readonly worker: string;
   /** The block's bytes are valid only during the call. */
   emit(partition: number, block: Uint8Array): void;
   /** For a streamed result, takes the blocks in place of `emit`. */
@@ -34,7 +37,7 @@ export interface TaskHost {
 /** A task is a pure function of a plan, a partition and input blocks. Rejects with a `TaskFailure`. */
 export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskReport> {
   const start = performance.now();
-  const { partition, signal, spillFile, pulse } = host;
+  const { partition, signal, spillFile, worker } = host;
   const { site, shuffle, limit } = plan.output;
   const buckets = shuffle?.partitions ?? 1;
   const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
@@ -46,7 +49,8 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     memory: new TaskMemory(host.memory),
     spillFile,
     textRead: 0,
-    pulse,
+    rowsRead: 0,
+    pulse: () => host.pulse(task.rowsRead),
     batchRows: BATCH_ROWS,
     signal,
     count: (id, name, amount) => addTo(counters, id, name, amount),
@@ -61,6 +65,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     else host.emit(shuffle ? bucket : partition, block);
   });
 
+  const sampler = new KeySampler();
   const pump = async (): Promise<void> => {
     const place =
       shuffle &&
@@ -71,6 +76,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
         await item;
       } else {
         builder.add(item, item.keys && place?.(item.keys));
+        if (shuffle && item.keys) sampler.add(item.keys);
         // A stream's first rows leave at once, and its blocks grow from there.
         if (outbox && 4 * builder.waitingRows > rows[0]) builder.flush();
         if (outbox?.isFilled) await outbox.send();
@@ -94,6 +100,10 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       accumulators,
       counters,
       classes: classes.definitions(),
+      rowsRead: task.rowsRead,
+      hotKey: sampler.hottest(),
+      worker,
+      startedAt: performance.timeOrigin + start,
       milliseconds,
     };
   } catch (error) {

@@ -32,6 +32,8 @@ export interface Input<Item = Batch> extends Stream<Item> {
 export interface TaskContext extends Workspace {
   /** Aborts when nobody wants the task any more. */
   readonly signal: AbortSignal;
+  /** From sources, shuffles and caches, so far. */
+  rowsRead: number;
   /** Called between batches. Throws if the task has been cancelled, and now and then returns a breath to yield. */
   pulse(): Pause | undefined;
   /** Adds to a named figure of some operator. The job's record has the totals. */

@@ -1,8 +1,9 @@
+import { inspect } from "node:util";
 import { DRIVER_ONLY } from "../closure/handles.js";
 import type { JoinType } from "../graph/join-plan.js";
 import type { Node } from "../graph/node.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
-import { debugString } from "../report/debug-string.js";
+import { debugString, summaryOf } from "../report/debug-string.js";
 import { StorageLevel } from "../storage/storage-level.js";
 import { callSite } from "../support/call-site.js";
 import { aString, isPlainObject } from "../support/checks.js";
@@ -1373,6 +1374,21 @@ export class RDD<out T> {
    */
   explain(options?: ActionOptions): Promise<string> {
     return explain(this.#call("explain"), this.#node, options);
+  }
+
+  /**
+   * This RDD on one line, which is also what `console.log` prints. Runs no job.
+   * @example
+   * String(sc.range(0, 9, 1, 3).cache()).endsWith("(3 partitions, MEMORY_ONLY)"); // true
+   * @group Lineage
+   */
+  toString(): string {
+    return summaryOf(this.#node);
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return summaryOf(this.#node);
   }
 
   /** @internal */

@@ -1,5 +1,6 @@
 import type { CacheUsage } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
+import { describePartitioner } from "../partitioner/partitioner.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import { formatBytes } from "../support/bytes.js";
 import { shortSite } from "../support/errors.js";
@@ -62,4 +63,14 @@ function bar(node: Node): string {
 
 function usageText({ partitions, memoryBytes, diskBytes }: CacheUsage): string {
   return `CachedPartitions: ${partitions}; MemorySize: ${formatBytes(memoryBytes)}; DiskSize: ${formatBytes(diskBytes)}`;
+}
+
+/** One line for `console.log`. It lists no files, so it cannot fail. */
+export function summaryOf(node: Node): string {
+  const facts = [
+    node.isCounted && `${node.partitions} ${node.partitions === 1 ? "partition" : "partitions"}`,
+    node.partitioner && describePartitioner(node.partitioner),
+    node.storageLevel,
+  ].filter(Boolean);
+  return facts.length > 0 ? `${describeNode(node)} (${facts.join(", ")})` : describeNode(node);
 }

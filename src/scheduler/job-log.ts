@@ -1,9 +1,11 @@
+import type { TaskReport } from "../executor/executor.js";
 import type { JoinCounter } from "../graph/join-plan.js";
 import type { JoinTrace, Node, Shuffle, SkipTrace } from "../graph/node.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import type { JobRecord, JoinRecord, Mutable, StageRecord } from "./job-record.js";
+import type { JobObserver, JobTrace, Pass } from "./pass.js";
 
 export type StageTally = Mutable<StageRecord>;
 
@@ -32,11 +34,17 @@ export class JobLog {
   readonly #joins = new Map<JoinTrace, CallSite>();
   readonly #skips: SkipTrace[] = [];
   readonly #numbering: Numbering;
+  readonly #observer: JobObserver;
+  readonly #target: Node;
+  readonly #passes: Pass[] = [];
   readonly #id: number;
   readonly #start = performance.now();
   readonly #shuffles = new Map<Shuffle, StageTally>();
 
-  constructor(numbering: Numbering, target: Node, site: CallSite) {
+  constructor(numbering: Numbering, observer: JobObserver, target: Node, site: CallSite) {
+    this.#observer = observer;
+    this.#target = target;
+
     this.#numbering = numbering;
     this.#id = numbering.nextJob();
     const parentsOf = (item: Node | Shuffle): (Node | Shuffle)[] =>
@@ -51,6 +59,7 @@ export class JobLog {
       if (item.checkpoint?.pending) this.toCheckpoint.push(item);
     }
     this.result = { ...emptyStage(numbering.stage(), "result", site), skipped: false };
+    observer.jobStarted(this.#id, this.result.name);
   }
 
   stageOf(shuffle: Shuffle): StageTally {
@@ -65,7 +74,51 @@ export class JobLog {
     }
   }
 
-  record(status: JobRecord["status"]): JobRecord {
+  passStarted(pass: Pass): void {
+    this.#passes.push(pass);
+    this.#observer.passStarted(this.#id, pass);
+  }
+
+  taskEnded(pass: Pass, report: TaskReport): void {
+    const { partition, worker, startedAt, milliseconds: durationMs, rowsRead, spilledBytes } = report;
+    const [rowsWritten, bytesWritten] = [report.rows, report.bytes].map((figures) =>
+      figures.reduce((a, b) => a + b, 0),
+    );
+    const startMs = startedAt - performance.timeOrigin - this.#start;
+    const task = {
+      partition,
+      purpose: pass.purpose,
+      worker,
+      startMs,
+      durationMs,
+      rowsRead,
+      rowsWritten,
+      bytesWritten,
+      spilledBytes,
+    };
+    pass.reports.push(report);
+    pass.tasks.push(task);
+    this.#observer.taskEnded(this.#id, pass, task);
+  }
+
+  passEnded(pass: Pass): void {
+    this.#observer.passEnded(this.#id, pass);
+  }
+
+  end(status: JobRecord["status"], error?: unknown): void {
+    const stageIds = new Map(Array.from(this.#shuffles, ([shuffle, stage]) => [shuffle, stage.id]));
+    const joinSites = [...this.#joins].filter(([join]) => join.plan).map(([, site]) => site);
+    this.#observer.jobEnded({
+      record: this.#record(status),
+      target: this.#target,
+      passes: this.#passes,
+      stageIds,
+      joinSites,
+      error,
+    });
+  }
+
+  #record(status: JobRecord["status"]): JobTrace["record"] {
     const stages = Array.from(this.#shuffles, ([shuffle, stage]) => ({
       ...stage,
       tasks: stage.skipped && status === "succeeded" ? shuffle.parent.partitions : stage.tasks,

@@ -9,6 +9,7 @@ export interface JobRecord {
   readonly id: number;
   /** The action and the line that called it, such as `"collect at job.ts:12"`. */
   readonly name: string;
+  /** How it ended. */
   readonly status: "succeeded" | "failed" | "cancelled";
   /** Every stage that the action depends on, parents first, as Spark lists them. */
   readonly stages: readonly StageRecord[];
@@ -16,6 +17,9 @@ export interface JobRecord {
   readonly joins: readonly JoinRecord[];
   /** The bad rows that `onBadRow: "skip"` left out of the files that this job read. Each counts once. */
   readonly skippedRows: number;
+  /** How the job could cost less, going by what it measured. */
+  readonly advice: readonly Advice[];
+  /** From the call of the action to its end. */
   readonly durationMs: number;
 }
 
@@ -74,6 +78,46 @@ export interface JoinRecord {
   readonly buildMs: number;
   /** The rows that it gave. */
   readonly outputRows: number;
+}
+
+/**
+ * One task that succeeded.
+ * @group What ran
+ */
+export interface TaskRecord {
+  /** The partition that it computed, or the first of them. */
+  readonly partition: number;
+  /** Whether it did its stage's own work, filled a cache for it, or measured or sampled something for it. */
+  readonly purpose: "stage" | "cache" | "planning";
+  /** The thread or process that ran it. */
+  readonly worker: string;
+  /** From the start of the job. */
+  readonly startMs: number;
+  /** How long it ran. */
+  readonly durationMs: number;
+  /** From sources, shuffles and caches. */
+  readonly rowsRead: number;
+  /** To a shuffle, a cache or the driver. */
+  readonly rowsWritten: number;
+  /** The encoded size of those. */
+  readonly bytesWritten: number;
+  /** The bytes that went to disk for lack of memory. */
+  readonly spilledBytes: number;
+}
+
+/**
+ * A change that would make a job cost less.
+ * @group What ran
+ */
+export interface Advice {
+  /** What was noticed. */
+  readonly kind: "droppedPartitioner" | "computedTwice" | "shuffledTwice" | "couldBroadcast" | "skew" | "largeCapture";
+  /** The file to change. */
+  readonly file: string;
+  /** The line to change. */
+  readonly line: number;
+  /** The operator, what was measured, and the change to make. */
+  readonly message: string;
 }
 
 export type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };

@@ -5,13 +5,13 @@ import { attribute, type CallSite, RddError } from "../support/errors.js";
 import { linkedController } from "../support/signals.js";
 import { Caches } from "./caches.js";
 import { JobLog, Numbering } from "./job-log.js";
-import type { JobRecord } from "./job-record.js";
+import type { JobObserver } from "./pass.js";
 import type { SchedulerSettings } from "./scope.js";
 import { StageRunner } from "./stage-runner.js";
 
 /** Runs a context's jobs, any number at a time. */
 export class Scheduler implements JobRunner {
-  lastJob: JobRecord | undefined;
+  readonly #observer: JobObserver;
   readonly #executor: Executor;
   readonly #caches: Caches;
   readonly #stages: StageRunner;
@@ -19,7 +19,9 @@ export class Scheduler implements JobRunner {
   readonly #running = new Map<AbortController, CallSite>();
   #stopping: Promise<void> | undefined;
 
-  constructor(executor: Executor, settings: SchedulerSettings) {
+  constructor(executor: Executor, settings: SchedulerSettings, observer: JobObserver) {
+    this.#observer = observer;
+
     this.#executor = executor;
     this.#caches = new Caches(executor);
     this.#stages = new StageRunner(executor, this.#caches, settings);
@@ -33,7 +35,7 @@ export class Scheduler implements JobRunner {
   ): Promise<T> {
     if (this.#stopping) throw stopped(site);
     this.#stages.reaper.sweepIfDue();
-    const log = new JobLog(this.#numbering, target, site);
+    const log = new JobLog(this.#numbering, this.#observer, target, site);
     const controller = linkedController(signal);
     this.#running.set(controller, site);
     this.#caches.jobStarted(log);
@@ -43,14 +45,15 @@ export class Scheduler implements JobRunner {
       const job = this.#stages.jobIn(scope, site);
       for (const node of log.toCheckpoint) await this.#checkpoint(node, job);
       const result = await body(job);
-      this.lastJob = log.record("succeeded");
+      log.end("succeeded");
       return result;
     } catch (error) {
       const isStale = error instanceof RddError && error.code === "RDD_NOT_REPEATABLE";
-      this.lastJob = log.record(controller.signal.aborted && !isStale ? "cancelled" : "failed");
+      const failure = attribute(error, site);
+      log.end(controller.signal.aborted && !isStale ? "cancelled" : "failed", failure);
       // Stages beside the one that failed are no longer needed.
       controller.abort(error);
-      throw attribute(error, site);
+      throw failure;
     } finally {
       controller.unlink();
       controller.abort("the job has ended");

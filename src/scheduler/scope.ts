@@ -1,6 +1,6 @@
 import type { ClassDefinition } from "../closure/classes.js";
 import type { StageOutput } from "../executor/executor.js";
-import type { Node } from "../graph/node.js";
+import type { Node, Shuffle } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import type { CallSite } from "../support/errors.js";
 import type { JobLog, StageTally } from "./job-log.js";
@@ -23,6 +23,7 @@ export interface StageRequest {
   readonly partitions: readonly number[];
   readonly site: CallSite;
   readonly output: StageOutput;
+  readonly shuffle?: Shuffle;
   readonly placement?: Shipped;
   readonly slices?: number;
   /** How many adjacent partitions each task computes. The default is 1. */

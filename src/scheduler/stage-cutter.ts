@@ -31,6 +31,8 @@ export interface StageCut {
   readonly tasks: readonly TaskCut[];
   readonly operations: readonly Operation[];
   readonly values: readonly Shipped[];
+  /** Every node that its tasks compute. */
+  readonly computed: ReadonlySet<Node>;
   /** For a shuffle, which of the values is the partitioner. */
   readonly placement: number | undefined;
   /** Late values that have not been found yet. While there are any, the cut is incomplete. */
@@ -51,11 +53,12 @@ export function cutStage(request: StageRequest, knowledge: Knowledge): StageCut 
   const cutter = new StageCutter(knowledge);
   const tasks: TaskCut[] = [];
   for (let at = 0; at < partitions.length; at += each) tasks.push(cutter.cut(root, partitions.slice(at, at + each)));
-  const { operations, values, unknowns } = cutter;
+  const { operations, values, unknowns, computed } = cutter;
   return {
     tasks,
     operations,
     values,
+    computed,
     placement: placement && cutter.valueIndex(placement),
     unknowns: [...unknowns],
   };
@@ -70,6 +73,7 @@ class StageCutter {
   readonly operations: Operation[] = [];
   readonly values: Shipped[] = [];
   readonly unknowns = new Set<Late>();
+  readonly computed = new Set<Node>();
   readonly #isStored: Knowledge["isStored"];
   readonly #found: Knowledge["found"];
   readonly #operationOf = new Map<Node, KnownOperation>();
@@ -102,6 +106,7 @@ class StageCutter {
     function* piecesOf(read: Read): Generator<Read, number[], number[]> {
       if (!("node" in read) || cutter.#isStored(read.node)) return [pieces.push({ input: inputs.push(read) - 1 }) - 1];
       const { node, partition } = read;
+      cutter.computed.add(node);
       if (node.compute.kind === "union") return yield cutter.#memberOf(node, partition);
       if (node.compute.kind === "deferred") {
         const substitute = cutter.known(node.compute.substitute);
@@ -158,6 +163,7 @@ class StageCutter {
     let node = last;
     while (node.compute.kind === "step" && steps.length < MOST_FUSED_STEPS && !this.#isStored(node)) {
       const { step, fn, parent } = node.compute;
+      this.computed.add(node);
       steps.push({ kind: step, site: node.site, fn: fn && this.valueIndex(fn) });
       node = parent;
     }

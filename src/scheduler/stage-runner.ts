@@ -6,8 +6,9 @@ import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
 import type { Job } from "../graph/job.js";
 import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
-import type { CallSite } from "../support/errors.js";
+import { type CallSite, shortSite } from "../support/errors.js";
 import type { Caches } from "./caches.js";
+import type { Pass } from "./pass.js";
 import { Reaper } from "./reaper.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import { ScopedJob, type Stages } from "./scoped-job.js";
@@ -73,10 +74,27 @@ export class StageRunner implements Stages {
     scope.stage.skipped = false;
     scope.stage.shuffleReadBytes += shuffleReadBytes;
     if (!scope.isPreparing) scope.stage.tasks += request.partitions.length;
-    const outcome = await this.#executor.runStage(stage, scope.signal, scope.isPreparing ? undefined : scope.job);
-    scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
-    this.#noteRepairs(outcome, scope);
-    return { ...outcome, ...account(stage, outcome, scope) };
+    const { log } = scope;
+    const pass = passOf(
+      request,
+      cut,
+      scope,
+      () => this.#executor.progress?.(stage.id) ?? { rowsRead: 0, spilledBytes: 0 },
+    );
+    log.passStarted(pass);
+    try {
+      const job = scope.isPreparing ? undefined : scope.job;
+      const outcome = await this.#executor.runStage(stage, scope.signal, {
+        job,
+        taskDone: (report) => log.taskEnded(pass, report),
+      });
+      if (pass.tasks.length === 0) for (const report of outcome.reports) log.taskEnded(pass, report);
+      scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
+      this.#noteRepairs(outcome, scope);
+      return { ...outcome, ...account(stage, outcome, scope) };
+    } finally {
+      log.passEnded(pass);
+    }
   }
 
   /** Keeps only what later stages need of an outcome: the reports of a wide shuffle are large. */
@@ -131,10 +149,11 @@ export class StageRunner implements Stages {
       const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
       const slices = shuffle.slices?.() ?? 1;
       const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
-      const partitionsForEachTask = Math.ceil(root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1;
+      const partitionsForEachTask =
+        Math.ceil(root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1;
       return this.#store(
         shuffle,
-        { root, partitions: everyPartition(root), site, output, placement, slices, partitionsForEachTask },
+        { root, partitions: everyPartition(root), site, output, shuffle, placement, slices, partitionsForEachTask },
         scope,
       );
     });
@@ -163,6 +182,31 @@ export class StageRunner implements Stages {
       if (stage?.skipped) Object.assign(stage, { skipped: false, tasks });
     }
   }
+}
+
+function passOf(
+  { root, partitions, site, output, shuffle }: StageRequest,
+  cut: StageCut,
+  scope: Scope,
+  running: Pass["running"],
+): Pass {
+  const { tasks, computed, values, operations } = cut;
+  const isLimited = operations.some((operation) => operation.kind === "kernel" && operation.kernel === "limit");
+  return {
+    stage: scope.stage,
+    purpose: output.kind === "cache" ? "cache" : scope.isPreparing ? "planning" : "stage",
+    name: shortSite(site),
+    taskCount: tasks.length,
+    tasks: [],
+    shuffle,
+    reports: [],
+    isWhole: partitions.length === root.partitions && !isLimited && (output.kind === "cache" || !scope.isPreparing),
+    computed,
+    readFromCache: new Set(tasks.flatMap(({ inputs }) => inputs.flatMap((read) => ("node" in read ? read.node : [])))),
+    values,
+    startedAt: performance.now(),
+    running,
+  };
 }
 
 /** Applies a finished stage's reports: to the accumulators, to the job's record, and as sizes for later stages. */

@@ -2,6 +2,7 @@ import { beforeEach, expect, it } from "vitest";
 import { Call } from "../../src/rdd/call.js";
 import { parallelize } from "../../src/rdd/ops/sources.js";
 import { RDD } from "../../src/rdd/rdd.js";
+import { Monitor } from "../../src/report/monitor.js";
 import { Scheduler } from "../../src/scheduler/scheduler.js";
 
 /** Runs nothing: each stage waits until the test finishes or fails it. */
@@ -32,12 +33,18 @@ class FakeExecutor {
 }
 
 let executor: FakeExecutor;
+let monitor: Monitor;
 let scheduler: Scheduler;
 let source: (slices: number) => RDD<[number, number]>;
 
 beforeEach(() => {
   executor = new FakeExecutor();
-  scheduler = new Scheduler(executor, { isInline: false, fewestMapTasks: 16, memory: 2 ** 30, maxResultSize: 2 ** 30 });
+  monitor = new Monitor({ progress: false, autoBroadcastJoinThreshold: -1 });
+  scheduler = new Scheduler(
+    executor,
+    { isInline: false, fewestMapTasks: 16, memory: 2 ** 30, maxResultSize: 2 ** 30 },
+    monitor,
+  );
   let nodes = 0;
   const settings = { parallelism: 2, stayingClosures: "allow" };
   const engine = { jobs: scheduler, settings, nextNodeId: () => nodes++, warn() {} };
@@ -73,7 +80,7 @@ it("submits both sides of a join together, and the result after the last", async
   await job;
   expect(result.stage.tasks[3].inputs).toEqual([left, right].map(({ stage }) => ({ stage: stage.id, partition: 3 })));
   expect(executor.released).toEqual([result.stage.id]);
-  expect(scheduler.lastJob.stages).toMatchObject([
+  expect(monitor.lastJob.stages).toMatchObject([
     { tasks: 2, shuffleWriteBytes: 80, shuffleWriteRows: 8 },
     { tasks: 3, shuffleWriteBytes: 120, shuffleWriteRows: 12 },
     { tasks: 4, shuffleReadBytes: 200 },
@@ -106,7 +113,7 @@ it("after a failure, stops the stages beside it and reruns only what did not fin
   broken.fail(new Error("disk on fire"));
   await failed;
   expect(await submitted()).toEqual([]);
-  expect([running.signal.aborted, scheduler.lastJob.status]).toEqual([true, "failed"]);
+  expect([running.signal.aborted, monitor.lastJob.status]).toEqual([true, "failed"]);
   const again = grouped.collect();
   expect(shapes(await finishAll())).toEqual(["shuffle 2", "shuffle 3", "result 4"]);
   await again;

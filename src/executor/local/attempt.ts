@@ -46,6 +46,13 @@ export interface AttemptLink {
 export type AttemptResult =
   { readonly report: TaskReport; readonly output: TaskOutput } | { readonly failure: FailureReport };
 
+/** The rows that a slot's task has read and the bytes that it has spilled, in shared memory, for the driver to look at. */
+export type Gauge = Float64Array;
+
+export function newGauge(): Gauge {
+  return new Float64Array(new SharedArrayBuffer(16));
+}
+
 export function outputFile(scratch: Scratch, attempt: number): BlockFile {
   return new BlockFile(scratch, `output-${attempt}`);
 }
@@ -65,25 +72,35 @@ export async function runAttempt(
   setup: StageSetup,
   plan: Promise<LoadedPlan>,
   { id, task }: Attempt,
-  link: AttemptLink & { pulse(): Pause | undefined },
+  {
+    gauge,
+    pulse,
+    ...link
+  }: AttemptLink & { readonly worker: string; readonly gauge: Gauge; pulse(): Pause | undefined },
 ): Promise<AttemptResult> {
-  const writer = new TaskOutputWriter(setup.toDisk ? undefined : arena, id, outputFile(scratch, id));
-  const spill = spillFile(scratch, id);
+  const [overflow, spill] = [outputFile(scratch, id), spillFile(scratch, id)];
+  const writer = new TaskOutputWriter(setup.toDisk ? undefined : arena, id, overflow);
+  const report = (rowsRead: number): Pause | undefined => {
+    gauge[0] = rowsRead;
+    gauge[1] = spill.bytes + (setup.toDisk ? 0 : overflow.bytes);
+    return pulse();
+  };
   const inputs = task.inputs.map((input) =>
     "blocks" in input ? input.blocks : blocksOf(arena, setup.inputs.get(input.stage) as StageBlocks, input.partition),
   );
   try {
     const emit = (partition: number, block: Uint8Array): void => writer.add(partition, block);
-    const report = await runTask(await plan, {
+    const done = await runTask(await plan, {
       partition: task.partition,
       inputs,
       memory,
       spillFile: spill,
       emit,
+      pulse: report,
       ...link,
     });
     const output = writer.close();
-    return { report: { ...report, spilledBytes: report.spilledBytes + (setup.toDisk ? 0 : output.fileBytes) }, output };
+    return { report: { ...done, spilledBytes: done.spilledBytes + (setup.toDisk ? 0 : output.fileBytes) }, output };
   } catch (error) {
     writer.close();
     return { failure: reportFailure(blame(error, setup.site), onWorker()) };

@@ -1,7 +1,15 @@
 import { setImmediate } from "node:timers/promises";
 import { breath, type Pause } from "../../support/batch.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
-import { type Attempt, type AttemptLink, type AttemptResult, runAttempt, type Storage } from "./attempt.js";
+import {
+  type Attempt,
+  type AttemptLink,
+  type AttemptResult,
+  type Gauge,
+  newGauge,
+  runAttempt,
+  type Storage,
+} from "./attempt.js";
 import type { Slot, StageRun } from "./slot.js";
 
 /** How long a task may keep timers and signals from their turn. */
@@ -9,6 +17,7 @@ const BREATH_MS = 50;
 
 /** Runs tasks on the driver's own thread: all of them under `"inline"`, and otherwise those that cannot travel. */
 export class DriverSlot implements Slot {
+  readonly gauge: Gauge = newGauge();
   readonly #storage: Storage;
   readonly #plans = new WeakMap<StageRun, LoadedPlan>();
 
@@ -24,7 +33,12 @@ export class DriverSlot implements Slot {
       lastBreath = performance.now();
       return breath();
     };
-    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, { ...link, pulse });
+    return runAttempt(this.#storage, run.setup, this.#load(run), attempt, {
+      ...link,
+      pulse,
+      gauge: this.gauge,
+      worker: "driver",
+    });
   }
 
   async #load(run: StageRun): Promise<LoadedPlan> {

@@ -1,7 +1,15 @@
 import type { CacheUsage } from "../../graph/job.js";
 import { Arena } from "../../storage/arena.js";
 import { ScratchFolder } from "../../storage/scratch-folder.js";
-import { type Executor, refuseOverLimit, type Stage, type StageOutcome, type TaskReport } from "../executor.js";
+import {
+  type Executor,
+  refuseOverLimit,
+  type Stage,
+  type StageOutcome,
+  type StageWatchers,
+  type TaskProgress,
+  type TaskReport,
+} from "../executor.js";
 import { BlockStore } from "./block-store.js";
 import { DriverSlot } from "./driver-slot.js";
 import { Pool } from "./pool.js";
@@ -46,7 +54,7 @@ export class LocalExecutor implements Executor {
     };
   }
 
-  async runStage(stage: Stage, signal: AbortSignal, job?: AbortController): Promise<StageOutcome> {
+  async runStage(stage: Stage, signal: AbortSignal, { job, taskDone }: StageWatchers = {}): Promise<StageOutcome> {
     const stored = this.#register(stage);
     const reports = new Map<number, TaskReport>();
     const outcome = { failedAttempts: 0, recomputed: new Map<number, number>() };
@@ -64,6 +72,7 @@ export class LocalExecutor implements Executor {
         if (id !== stage.id) outcome.recomputed.set(id, (outcome.recomputed.get(id) ?? 0) + 1);
         if (id !== stage.id || reports.has(report.partition)) return;
         reports.set(report.partition, report);
+        taskDone?.(report);
         total.bytes += report.bytes[0];
         total.heapBytes += report.heapBytes;
         if (stage.output.kind === "result") refuseOverLimit(total, stage.output.limit);
@@ -104,6 +113,12 @@ export class LocalExecutor implements Executor {
   usage(id: number): CacheUsage | undefined {
     const stored = this.#stages.get(id);
     return stored && this.#machinery.store.usage(stored);
+  }
+
+  progress(id: number): TaskProgress {
+    const total = (figure: number): number =>
+      [...(this.#stages.get(id)?.gauges ?? [])].reduce((sum, gauge) => sum + gauge[figure], 0);
+    return { rowsRead: total(0), spilledBytes: total(1) };
   }
 
   async stop(): Promise<void> {

@@ -2,7 +2,7 @@ import type { ClassDefinition } from "../../closure/classes.js";
 import type { ArenaMemory } from "../../storage/arena.js";
 import type { ScratchPlace } from "../../storage/scratch-folder.js";
 import type { MemorySettings } from "../../storage/task-memory.js";
-import type { Attempt, AttemptResult, StageSetup } from "./attempt.js";
+import type { Attempt, AttemptResult, Gauge, StageSetup } from "./attempt.js";
 
 export interface WorkerSettings {
   readonly arena: ArenaMemory;
@@ -10,6 +10,7 @@ export interface WorkerSettings {
   readonly memory: MemorySettings;
   /** The id of an attempt that should stop. It is in shared memory, because a busy worker reads no message. */
   readonly cancelled: Int32Array;
+  readonly gauge: Gauge;
 }
 
 /** What a worker is told once for each run. It holds only the broadcasts that this worker lacks. */

@@ -1,4 +1,4 @@
-import type { MessagePort } from "node:worker_threads";
+import { type MessagePort, threadId } from "node:worker_threads";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
 import { Arena } from "../../storage/arena.js";
 import { scratchIn } from "../../storage/scratch-folder.js";
@@ -34,7 +34,13 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     const pulse = (): undefined => {
       if (Atomics.load(settings.cancelled, 0) === running.id) throw new Error("The task was cancelled.");
     };
-    const link = { signal: running.controller.signal, pulse, push: order.isStreamed ? push : undefined };
+    const link = {
+      signal: running.controller.signal,
+      pulse,
+      gauge: settings.gauge,
+      worker: `thread ${threadId}`,
+      push: order.isStreamed ? push : undefined,
+    };
     const result = await runAttempt(storage, run.setup, run.loaded, order.attempt, link);
     // A failed attempt may have left its captured values half changed.
     if ("failure" in result) run.loaded = undefined;

@@ -1,5 +1,5 @@
 import type { Stage } from "../executor.js";
-import type { Attempt, AttemptLink, AttemptResult, StageSetup } from "./attempt.js";
+import type { Attempt, AttemptLink, AttemptResult, Gauge, StageSetup } from "./attempt.js";
 
 /** One run of some of a stage's tasks. Slots prepare once for each. */
 export interface StageRun {
@@ -11,6 +11,7 @@ export interface StageRun {
 
 /** A thread that runs one task at a time. */
 export interface Slot {
+  readonly gauge: Gauge;
   /** Never rejects, and settles only when the attempt can no longer touch storage. The signal asks it to end early. */
   run(run: StageRun, attempt: Attempt, link: AttemptLink): Promise<AttemptResult>;
   /** Gets ready ahead of the first task. */

@@ -105,6 +105,7 @@ export class StageCompleter {
     const lostPaths: string[] = [];
     const runTask = async (task: Task, slot: Slot): Promise<void> => {
       if (lostPaths.length > 0) return;
+      stored.gauges.add(slot.gauge.fill(0));
       try {
         const ending = await runWithRetries(slot, run, task, this.#retries);
         if ("lostPath" in ending) lostPaths.push(ending.lostPath);
@@ -112,6 +113,7 @@ export class StageCompleter {
       } catch (error) {
         this.#controller.abort(error);
       }
+      stored.gauges.delete(slot.gauge);
     };
     stored.briefedRuns++;
     await Promise.all(

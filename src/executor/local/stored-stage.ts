@@ -1,5 +1,6 @@
 import type { TaskOutput } from "../../storage/task-output.js";
 import type { Stage, Task } from "../executor.js";
+import type { Gauge } from "./attempt.js";
 
 /** A stage with what its tasks wrote. It keeps the stages that it read, so that any of that can be computed again. */
 export class StoredStage {
@@ -20,6 +21,8 @@ export class StoredStage {
   pins = 0;
   /** How many runs have been handed their inputs' blocks, and have tasks running or queued. */
   briefedRuns = 0;
+  /** Of the slots that are running its tasks. */
+  readonly gauges = new Set<Gauge>();
   isReleased = false;
   /** Repairs take turns, so that two readers do not both recompute one output. */
   repairs: Promise<unknown> = Promise.resolve();

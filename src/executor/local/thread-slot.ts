@@ -1,5 +1,5 @@
 import { blame, reportFailure } from "../task-failure.js";
-import type { Attempt, AttemptLink, AttemptResult } from "./attempt.js";
+import { type Attempt, type AttemptLink, type AttemptResult, type Gauge, newGauge } from "./attempt.js";
 import type { FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
 import type { Slot, StageRun } from "./slot.js";
 import { type StartedWorker, startWorker } from "./start-worker.js";
@@ -19,6 +19,7 @@ interface Thread extends StartedWorker {
 
 /** A worker thread, replaced when it dies. It holds the process open only while it runs a task. */
 export class ThreadSlot implements Slot {
+  readonly gauge: Gauge = newGauge();
   readonly #settings: WorkerSettings;
   readonly #onScratchMade: () => void;
   readonly #finishedRuns: number[] = [];
@@ -26,8 +27,8 @@ export class ThreadSlot implements Slot {
   #thread: Thread | undefined;
   #receive: ((message: Answer | Error) => void) | undefined;
 
-  constructor(settings: Omit<WorkerSettings, "cancelled">, onScratchMade: () => void) {
-    this.#settings = { ...settings, cancelled: new Int32Array(new SharedArrayBuffer(4)) };
+  constructor(settings: Omit<WorkerSettings, "cancelled" | "gauge">, onScratchMade: () => void) {
+    this.#settings = { ...settings, gauge: this.gauge, cancelled: new Int32Array(new SharedArrayBuffer(4)) };
     this.#onScratchMade = onScratchMade;
   }
 

@@ -1,4 +1,5 @@
 import { mkdirSync, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
+import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { serialize } from "node:v8";
 import { Worker } from "node:worker_threads";
@@ -117,6 +118,7 @@ async function run(
       spillFile,
       signal: newController().signal,
       pulse: () => undefined,
+      worker: `${hostname()} process ${process.pid}`,
       emit,
     });
   } catch (error) {

@@ -1,0 +1,167 @@
+import type { Node, Shuffle } from "../graph/node.js";
+import { buildableSides, otherSide, SIDES } from "../join/join-type.js";
+import { describePartitioner, isPlacedBy } from "../partitioner/partitioner.js";
+import type { Advice, JoinRecord } from "../scheduler/job-record.js";
+import type { JobTrace, Pass } from "../scheduler/pass.js";
+import { formatBytes, KB } from "../support/bytes.js";
+import { type CallSite, shortSite } from "../support/errors.js";
+
+const LARGE_CAPTURE_BYTES = 256 * KB;
+/** A smaller shuffle is not worth a word. */
+const LARGE_SIDE_BYTES = 32 * KB;
+
+function advice(kind: Advice["kind"], site: CallSite, message: string): Advice {
+  return { kind, file: site.file, line: site.line, message: `${shortSite(site)} ${message}` };
+}
+
+/** Says how a job could cost less, going by what it measured. It remembers earlier jobs, to notice work that repeats. */
+export class Adviser {
+  readonly #broadcastThreshold: number;
+  readonly #computed = new WeakSet<Node>();
+  readonly #shuffled = new WeakMap<Node, Pick<Shuffle, "partitioner" | "site">[]>();
+
+  constructor(broadcastThreshold: number) {
+    this.#broadcastThreshold = broadcastThreshold;
+  }
+
+  adviseOn({ passes, record, joinSites }: JobTrace): Advice[] {
+    const done = passes.filter((pass) => pass.tasks.length === pass.taskCount);
+    // An action that makes several passes has itself judged whether to keep the rows between them.
+    const lastOfAction = done.findLast((pass) => pass.purpose === "stage" && !pass.shuffle);
+    const distinct = done.filter((pass) => pass.purpose !== "stage" || pass.shuffle || pass === lastOfAction);
+    const all = [
+      ...done.flatMap(droppedPartitioner),
+      ...distinct.flatMap((pass) => this.#repeatedWork(pass)),
+      ...record.joins.flatMap((join, index) => this.#smallSide(join, joinSites[index], done)),
+      ...done.flatMap(skew),
+      ...passes.flatMap(largeCaptures),
+    ];
+    // A loop makes the same mistake in every round.
+    return [...new Map(all.map((each) => [`${each.kind} ${each.line} ${each.file}`, each])).values()];
+  }
+
+  #repeatedWork({ isWhole, computed, shuffle }: Pass): Advice[] {
+    if (!isWhole) return [];
+    const again = [...computed].filter((node) => this.#computed.has(node) && node.id >= 0);
+    for (const node of computed) this.#computed.add(node);
+    // A shuffle that combines first moves little, and its partitioner would not spare the next one much.
+    if (shuffle && shuffle.mapSide === shuffle.parent) {
+      const { parent, partitioner, site } = shuffle;
+      const earlier = this.#shuffled.get(parent) ?? [];
+      this.#shuffled.set(parent, [...earlier.slice(-7), { partitioner, site }]);
+      const twin = earlier.find((each) => isPlacedBy(each.partitioner, partitioner));
+      const remedy = `Add .partitionBy(new ${describePartitioner(partitioner)}).cache() to it, and both will use it where it lies`;
+      if (twin)
+        return [
+          advice(
+            "shuffledTwice",
+            parent.site,
+            `was shuffled twice: by ${shortSite(twin.site)} and by ${shortSite(site)}. ${remedy}.`,
+          ),
+        ];
+    }
+    if (!again.some(isCostly)) return [];
+    const last = again.reduce((a, b) => (a.id > b.id ? a : b));
+    return last.storageLevel
+      ? []
+      : [
+          advice(
+            "computedTwice",
+            last.site,
+            "was computed more than once. Add .cache() to it, so that it is computed once and kept.",
+          ),
+        ];
+  }
+
+  #smallSide(join: JoinRecord, site: CallSite, passes: readonly Pass[]): Advice[] {
+    const shuffledBytes = passes
+      .filter(({ shuffle }) => shuffle?.site === site)
+      .reduce((total, pass) => total + pass.stage.shuffleWriteBytes, 0);
+    const [small] = SIDES.toSorted((a, b) => join[`${a}Bytes`] - join[`${b}Bytes`]);
+    const [smallBytes, largeBytes] = [join[`${small}Bytes`], join[`${otherSide(small)}Bytes`]];
+    const isWorthIt = largeBytes >= Math.max(LARGE_SIDE_BYTES, 4 * smallBytes) && shuffledBytes >= largeBytes;
+    if (
+      !isWorthIt ||
+      smallBytes > this.#broadcastThreshold ||
+      !buildableSides("broadcastHash", join.type).includes(small)
+    )
+      return [];
+    const problem = `shuffled ${formatBytes(shuffledBytes)}, though its ${small} side is only ${formatBytes(smallBytes)}`;
+    return [
+      advice(
+        "couldBroadcast",
+        site,
+        `${problem}. Pass { strategy: "broadcastHash", build: "${small}" }, and it will shuffle nothing.`,
+      ),
+    ];
+  }
+}
+
+/** Whether computing a node calls a function of the user's for each row, or reads files. */
+function isCostly({ compute, className }: Node): boolean {
+  if (compute.kind === "step") return compute.fn !== undefined;
+  return (
+    className === "HadoopRDD" ||
+    (compute.kind === "kernel" && ["mapPartitions", "mapAsync", "pipe"].includes(compute.kernel.name))
+  );
+}
+
+/** A shuffle in which no row changed its partition, after an operator that forgot the same partitioner. */
+function droppedPartitioner({ shuffle, reports }: Pass): Advice[] {
+  if (shuffle === undefined) return [];
+  const { numPartitions } = shuffle.partitioner;
+  const staysPut = reports.every(({ partition, rows }) =>
+    rows.every((count, at) => count === 0 || Math.floor((at * numPartitions) / rows.length) === partition),
+  );
+  if (numPartitions < 2 || !staysPut || reports.every(({ rows }) => rows.every((count) => count === 0))) return [];
+  let culprit = shuffle.parent;
+  while (culprit.edges.length === 1 && culprit.edges[0].kind === "oneToOne" && !culprit.edges[0].parent.partitioner)
+    culprit = culprit.edges[0].parent;
+  const [edge] = culprit.edges;
+  if (edge?.kind !== "oneToOne" || !isPlacedBy(edge.parent.partitioner, shuffle.partitioner)) return [];
+  const better =
+    { map: "mapValues", flatMap: "flatMapValues" }[culprit.site.operator] ??
+    "mapPartitions with { preservesPartitioning: true }";
+  const problem = `dropped ${describePartitioner(shuffle.partitioner)}, so ${shortSite(shuffle.site)} shuffled rows that were already in place`;
+  return [advice("droppedPartitioner", culprit.site, `${problem}. If it keeps each key, use ${better}.`)];
+}
+
+function skew({ shuffle, reports, stage }: Pass): Advice[] {
+  const rowsByKey = new Map<string, number>();
+  for (const { hotKey } of reports)
+    if (hotKey) rowsByKey.set(hotKey.text, (rowsByKey.get(hotKey.text) ?? 0) + hotKey.rows);
+  const [key, rows] = [...rowsByKey].reduce((most, each) => (each[1] > most[1] ? each : most), ["", 0]);
+  if (
+    shuffle === undefined ||
+    shuffle.mapSide !== shuffle.parent ||
+    /^(repartition|coalesce)$/.test(shuffle.site.operator)
+  )
+    return [];
+  const { numPartitions } = shuffle.partitioner;
+  const evenShare = (stage.shuffleWriteRows - rows) / numPartitions;
+  if (numPartitions < 2 || rows < 1000 || rows < 2 * evenShare) return [];
+  const remedy = /join/i.test(shuffle.site.operator)
+    ? 'Pass { strategy: "partialBroadcast" } to spread its rows'
+    : "Fold the values with reduceByKey, filter that key out, or split it by adding a second part to the key";
+  const share = `about ${Math.round((100 * rows) / stage.shuffleWriteRows)}% of its ${stage.shuffleWriteRows.toLocaleString("en-US")} rows`;
+  return [
+    advice(
+      "skew",
+      shuffle.site,
+      `is skewed: ${share} have the key ${key}, and all go to one of ${numPartitions} partitions. ${remedy}.`,
+    ),
+  ];
+}
+
+function largeCaptures({ values }: Pass): Advice[] {
+  return values.flatMap(({ original, capture, site }) => {
+    const largest = capture.travels && typeof original === "function" ? capture.largest : undefined;
+    if (largest === undefined || largest.bytes < LARGE_CAPTURE_BYTES) return [];
+    const problem = `captures \`${largest.variable}\`, about ${formatBytes(largest.bytes)}, which is copied for each stage`;
+    return advice(
+      "largeCapture",
+      site,
+      `${problem}. Wrap it in sc.broadcast(...) and read its .value, so that it is sent once.`,
+    );
+  });
+}

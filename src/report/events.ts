@@ -1,0 +1,47 @@
+import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/job-record.js";
+
+/**
+ * What {@link Context.on} can listen to, and what each listener is given.
+ * @group What ran
+ */
+export interface ContextEvents {
+  /** An action has started. */
+  jobStart: { readonly id: number; readonly name: string };
+  /** A stage has been given its first tasks. A skipped stage has no events. */
+  stageStart: { readonly jobId: number; readonly stage: StageRecord };
+  /** A task has succeeded. */
+  taskEnd: { readonly jobId: number; readonly stageId: number; readonly task: TaskRecord };
+  /** A stage that started has ended, one way or another. */
+  stageEnd: { readonly jobId: number; readonly stage: StageRecord };
+  /** An action has ended, one way or another. The record is now `sc.lastJob`. */
+  jobEnd: JobRecord;
+}
+
+export const EVENT_NAMES: readonly (keyof ContextEvents)[] = [
+  "jobStart",
+  "stageStart",
+  "taskEnd",
+  "stageEnd",
+  "jobEnd",
+];
+
+export class Listeners {
+  readonly #byEvent = new Map<keyof ContextEvents, Set<(event: never) => void>>(
+    EVENT_NAMES.map((name) => [name, new Set()]),
+  );
+
+  of(name: keyof ContextEvents): Set<(event: never) => void> {
+    return this.#byEvent.get(name) as Set<(event: never) => void>;
+  }
+
+  emit<Name extends keyof ContextEvents>(name: Name, event: () => ContextEvents[Name]): void {
+    for (const listener of [...this.of(name)]) {
+      try {
+        listener(event() as never);
+      } catch (error) {
+        // Watching a job must not change how it ends.
+        console.error(`rdd-ts: a listener for ${name} threw`, error);
+      }
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/job-record.js";
+import type { JobObserver, JobTrace, Pass } from "../scheduler/pass.js";
+import { Adviser } from "./advice.js";
+import { Listeners } from "./events.js";
+import { progressDisplay, wantsProgress } from "./progress.js";
+
+export interface MonitorSettings {
+  readonly progress: boolean | undefined;
+  readonly autoBroadcastJoinThreshold: number;
+}
+
+/** Turns what a context's scheduler does into what its user sees: records, advice, events and progress lines. */
+export class Monitor implements JobObserver {
+  lastJob: JobRecord | undefined;
+  readonly listeners = new Listeners();
+  readonly #adviser: Adviser;
+  readonly #showsProgress: boolean;
+  /** For each running job, its stages that have started and not ended. */
+  readonly #openStages = new Map<number, Set<StageRecord>>();
+
+  constructor({ progress, autoBroadcastJoinThreshold }: MonitorSettings) {
+    this.#adviser = new Adviser(autoBroadcastJoinThreshold);
+    this.#showsProgress = wantsProgress(progress);
+  }
+
+  jobStarted(id: number, name: string): void {
+    this.#openStages.set(id, new Set());
+    if (this.#showsProgress) progressDisplay.jobStarted();
+    this.listeners.emit("jobStart", () => ({ id, name }));
+  }
+
+  passStarted(jobId: number, pass: Pass): void {
+    if (this.#showsProgress) progressDisplay.show(pass);
+    const open = this.#openStages.get(jobId);
+    if (open === undefined || open.has(pass.stage)) return;
+    open.add(pass.stage);
+    this.listeners.emit("stageStart", () => ({ jobId, stage: { ...pass.stage } }));
+  }
+
+  taskEnded(jobId: number, { stage }: Pass, task: TaskRecord): void {
+    if (this.#openStages.has(jobId)) this.listeners.emit("taskEnd", () => ({ jobId, stageId: stage.id, task }));
+  }
+
+  passEnded(jobId: number, pass: Pass): void {
+    progressDisplay.hide(pass);
+    // A result stage may have more passes, so it ends with its job.
+    if (pass.shuffle) this.#endStage(jobId, pass.stage);
+  }
+
+  jobEnded(trace: JobTrace): void {
+    const { id } = trace.record;
+    for (const stage of this.#openStages.get(id) ?? []) this.#endStage(id, stage);
+    this.#openStages.delete(id);
+    if (this.#showsProgress) progressDisplay.jobEnded();
+    const record = { ...trace.record, advice: this.#adviser.adviseOn(trace) };
+    this.lastJob = record;
+    this.listeners.emit("jobEnd", () => record);
+  }
+
+  #endStage(jobId: number, stage: StageRecord): void {
+    if (this.#openStages.get(jobId)?.delete(stage))
+      this.listeners.emit("stageEnd", () => ({ jobId, stage: { ...stage } }));
+  }
+}

@@ -1,0 +1,50 @@
+import type { TaskProgress, TaskReport } from "../executor/executor.js";
+import type { Node, Shuffle } from "../graph/node.js";
+import type { Shipped } from "../graph/shipped.js";
+import type { CallSite } from "../support/errors.js";
+import type { JobRecord, StageRecord, TaskRecord } from "./job-record.js";
+
+/**
+ * One set of tasks that the executor ran. A stage of the job's record is one or more of these: filling a cache, sampling keys
+ * and each round of a `take` are passes of their own.
+ */
+export interface Pass {
+  /** The stage that it counts within, as it is so far. */
+  readonly stage: StageRecord;
+  readonly purpose: TaskRecord["purpose"];
+  /** The operator that it ends in. */
+  readonly name: string;
+  readonly taskCount: number;
+  readonly tasks: TaskRecord[];
+  /** For a shuffle's map tasks. */
+  readonly shuffle: Shuffle | undefined;
+  readonly reports: TaskReport[];
+  /** Whether it computes all of its last node's partitions, for more than a look at them. */
+  readonly isWhole: boolean;
+  readonly computed: ReadonlySet<Node>;
+  readonly readFromCache: ReadonlySet<Node>;
+  readonly values: readonly Shipped[];
+  readonly startedAt: number;
+  /** What the tasks that are still running have done. */
+  running(): TaskProgress;
+}
+
+/** A job that has ended, with the graph that it ran. Holding on to one keeps that graph's shuffles from being released. */
+export interface JobTrace {
+  readonly record: Omit<JobRecord, "advice">;
+  readonly target: Node;
+  readonly passes: readonly Pass[];
+  readonly stageIds: ReadonlyMap<Shuffle, number>;
+  /** Where each of the record's joins was called. */
+  readonly joinSites: readonly CallSite[];
+  readonly error: unknown;
+}
+
+/** Hears of everything that the scheduler does. */
+export interface JobObserver {
+  jobStarted(id: number, name: string): void;
+  passStarted(job: number, pass: Pass): void;
+  taskEnded(job: number, pass: Pass, task: TaskRecord): void;
+  passEnded(job: number, pass: Pass): void;
+  jobEnded(trace: JobTrace): void;
+}
