@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { CsvParser } from "../../src/io/csv-records.js";
+import { CsvParser } from "../../src/io/csv/records.js";
 import { fileWith, folderWith } from "./files.js";
 import { readInSplits } from "./read-csv.js";
 

@@ -1,5 +1,5 @@
 import type { Node } from "../../graph/node.js";
-import { csvSink } from "../../io/csv-sink.js";
+import { csvSink } from "../../io/csv/sink.js";
 import { jsonlSink } from "../../io/jsonl-sink.js";
 import { aBoolean, type Check } from "../../support/checks.js";
 import type { Call } from "../call.js";

@@ -8,8 +8,8 @@ const ONE_ROW_FOR_EACH: readonly StepKind[] = ["map", "mapValues", "keyBy", "key
  * flatMap, can make any amount, and gives `undefined`; so does a cache, which is cheap to measure.
  */
 export function expectedBytes(root: Node): number | undefined {
-  const passesRowsOn = ({ compute, storageLevel }: Node): boolean =>
-    !storageLevel &&
+  const passesRowsOn = ({ compute, storageLevel, edges, join }: Node): boolean =>
+    !storageLevel && !join && !edges.some((edge) => edge.kind === "shuffle" && edge.slices) &&
     (compute.kind === "step"
       ? ONE_ROW_FOR_EACH.includes(compute.step)
       : compute.kind === "union" || compute.kind === "concat");

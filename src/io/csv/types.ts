@@ -1,7 +1,7 @@
-import { Refusal, show } from "../support/errors.js";
-import { RowProblem } from "./bad-rows.js";
-import { type DateOrder, dateReader, orderShownBy } from "./csv-dates.js";
-import { bigintReader, type DecimalMark, type NumberStyle, numberReader, styleShownBy } from "./csv-numbers.js";
+import { Refusal, show } from "../../support/errors.js";
+import { RowProblem } from "../bad-rows.js";
+import { type DateOrder, dateReader, orderShownBy } from "./dates.js";
+import { bigintReader, type DecimalMark, type NumberStyle, numberReader, styleShownBy } from "./numbers.js";
 
 export const COLUMN_TYPES = ["string", "number", "bigint", "boolean", "date"] as const;
 type ColumnType = (typeof COLUMN_TYPES)[number];

@@ -1,4 +1,4 @@
-import { RowProblem } from "./bad-rows.js";
+import { RowProblem } from "../bad-rows.js";
 
 export type DecimalMark = "." | ",";
 

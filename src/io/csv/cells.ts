@@ -1,4 +1,4 @@
-import { hasJsonForm, numberText } from "./written-values.js";
+import { hasJsonForm, numberText } from "../written-values.js";
 
 /** What a spreadsheet may take for the start of a formula, full-width signs included. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;

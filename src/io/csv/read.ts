@@ -1,13 +1,13 @@
-import { Refusal, show } from "../support/errors.js";
-import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "./bad-rows.js";
-import { type Dialect, type DialectOptions, sampleRows, sniff } from "./csv-dialect.js";
-import { columnNames, type NamedRow, rowsUnder } from "./csv-header.js";
-import { type QuoteScan, QuoteScanner } from "./csv-quotes.js";
-import { CsvParser, type RowMaker } from "./csv-records.js";
-import { cellReaders, type TypeOptions } from "./csv-types.js";
-import { encodingNamed } from "./encodings.js";
-import { afterLines } from "./line-breaks.js";
-import type { FileSplit } from "./splits.js";
+import { Refusal, show } from "../../support/errors.js";
+import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "../bad-rows.js";
+import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect.js";
+import { columnNames, type NamedRow, rowsUnder } from "./header.js";
+import { type QuoteScan, QuoteScanner } from "./quotes.js";
+import { CsvParser, type RowMaker } from "./records.js";
+import { cellReaders, type TypeOptions } from "./types.js";
+import { encodingNamed } from "../encodings.js";
+import { afterLines } from "../line-breaks.js";
+import type { FileSplit } from "../splits.js";
 import {
   type Batches,
   type BlockParser,
@@ -17,7 +17,7 @@ import {
   linesBeforeSplit,
   parseSplit,
   readHead,
-} from "./text-blocks.js";
+} from "../text-blocks.js";
 
 export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {}
 

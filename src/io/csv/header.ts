@@ -1,7 +1,7 @@
-import { show } from "../support/errors.js";
-import { RowProblem } from "./bad-rows.js";
-import type { RowMaker } from "./csv-records.js";
-import type { CellReader } from "./csv-types.js";
+import { show } from "../../support/errors.js";
+import { RowProblem } from "../bad-rows.js";
+import type { RowMaker } from "./records.js";
+import type { CellReader } from "./types.js";
 
 export type NamedRow = Record<string, unknown>;
 type Readers = readonly (CellReader | undefined)[];

@@ -1,6 +1,6 @@
-import { type OnProblem, RowProblem } from "./bad-rows.js";
-import { CR, countBreaks, LF } from "./line-breaks.js";
-import { type BlockParser, LONGEST_RECORD, LONGEST_RECORD_TEXT } from "./text-blocks.js";
+import { type OnProblem, RowProblem } from "../bad-rows.js";
+import { CR, countBreaks, LF } from "../line-breaks.js";
+import { type BlockParser, LONGEST_RECORD, LONGEST_RECORD_TEXT } from "../text-blocks.js";
 
 const QUOTE = 0x22;
 

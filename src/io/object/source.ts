@@ -1,15 +1,15 @@
 import { closeSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
-import type { ClassTable } from "../codec/class-table.js";
-import { decodeBatch } from "../storage/block-builder.js";
-import type { Batch } from "../support/batch.js";
-import { MB } from "../support/bytes.js";
-import { Refusal } from "../support/errors.js";
-import { DamagedFrame, frameSize, readFrame } from "./block-frames.js";
-import { openInput } from "./bytes.js";
-import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./object-format.js";
-import { listFiles } from "./paths.js";
-import type { FileSplit } from "./splits.js";
+import type { ClassTable } from "../../codec/class-table.js";
+import { decodeBatch } from "../../storage/block-builder.js";
+import type { Batch } from "../../support/batch.js";
+import { MB } from "../../support/bytes.js";
+import { Refusal } from "../../support/errors.js";
+import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
+import { openInput } from "../bytes.js";
+import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./format.js";
+import { listFiles } from "../paths.js";
+import type { FileSplit } from "../splits.js";
 
 const LARGEST_SPLIT = 32 * MB;
 

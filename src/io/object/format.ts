@@ -8,10 +8,10 @@
  */
 import { closeSync } from "node:fs";
 import { crc32 } from "node:zlib";
-import { Refusal } from "../support/errors.js";
-import { DamagedFrame, frameHeader, frameSize, readFrame } from "./block-frames.js";
-import { openInput, readAt } from "./bytes.js";
-import type { InputFile } from "./paths.js";
+import { Refusal } from "../../support/errors.js";
+import { DamagedFrame, frameHeader, frameSize, readFrame } from "../block-frames.js";
+import { openInput, readAt } from "../bytes.js";
+import type { InputFile } from "../paths.js";
 
 const MAGIC = Buffer.from("RDDTSOBJ");
 const VERSION = 1;
