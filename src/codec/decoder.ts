@@ -3,7 +3,7 @@ import { readBinaries } from "./binary-columns.js";
 import { type ByteReader, damagedBlock } from "./bytes.js";
 import type { ClassTable } from "./class-table.js";
 import { Tag } from "./format.js";
-import { readBigInt64s, readBooleans, readDoubles, readInts } from "./number-columns.js";
+import { readBigInt64s, readBooleans, readDoubles, readIntLists, readInts } from "./number-columns.js";
 import { readShape } from "./shapes.js";
 import { standInFor } from "./stand-ins.js";
 import { readStrings } from "./string-columns.js";
@@ -37,7 +37,10 @@ function readColumn(count: number, input: ByteReader, classes: ClassTable): unkn
       return zipTuples(readColumns(input.u8(), count, input, classes), count);
     case Tag.List: {
       const lengths = readInts(input.u8(), count, input);
-      return unflatten(readColumn(sumOf(lengths), input, classes), lengths);
+      const total = sumOf(lengths);
+      return (
+        (total > 0 && readIntLists(lengths, total, input)) || unflatten(readColumn(total, input, classes), lengths)
+      );
     }
     case Tag.Boolean:
       return readBooleans(count, input);

@@ -67,6 +67,24 @@ export function readInts(tag: number, count: number, input: ByteReader): number[
   return values;
 }
 
+/** If a column of integers comes next, reads it straight into lists, with no long array in between. */
+export function readIntLists(lengths: readonly number[], total: number, input: ByteReader): number[][] | undefined {
+  const { view, bytes } = input;
+  const tag = bytes[input.at];
+  if (tag !== Tag.Uint8 && tag !== Tag.Uint16 && tag !== Tag.Int32) return undefined;
+  const width = 1 << (tag - Tag.Uint8);
+  let at = input.take(1 + total * width) + 1;
+  const lists = new Array<number[]>(lengths.length);
+  for (let i = 0; i < lengths.length; i++) {
+    const list = new Array<number>(lengths[i]);
+    for (let j = 0; j < list.length; j++, at += width) {
+      list[j] = width === 4 ? view.getInt32(at, true) : width === 2 ? view.getUint16(at, true) : bytes[at];
+    }
+    lists[i] = list;
+  }
+  return lists;
+}
+
 export function readDoubles(count: number, input: ByteReader): number[] {
   const start = input.take(count * 8);
   const view = input.view;

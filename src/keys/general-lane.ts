@@ -84,7 +84,7 @@ export class GeneralLane implements Lane {
   #holds(entry: number, key: unknown, position: number): boolean {
     const entries = this.#entries;
     const length = entries[entry + 1];
-    if (length === 0) return keysEqual(this.#kept.byId[entries[entry]], key);
+    if (length === 0) return keysEqual(this.#kept.at(entries[entry]), key);
     const start = starts[position];
     if (length !== starts[position + 1] - start) return false;
     for (let i = 0; i < length; i++) if (entries[entry + 2 + i] !== spelled[start + i]) return false;

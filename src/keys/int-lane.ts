@@ -90,7 +90,7 @@ export class IntLane implements Lane {
     const negative: number[] = [];
     for (let at = 0; at < old.length; at += 2) {
       if (old[at + 1] === 0) continue;
-      const int = Number(this.#kept.byId[old[at + 1] - 1]) | 0;
+      const int = Number(this.#kept.at(old[at + 1] - 1)) | 0;
       if (int >= 0) direct[int] = old[at + 1];
       else negative.push(at);
     }

@@ -1,3 +1,4 @@
+import { withRoom } from "../support/int-arrays.js";
 import { type Fields, Kind, kindOf, setField } from "./kinds.js";
 
 /** From this length V8 makes a substring a view that keeps its whole parent alive. */
@@ -61,23 +62,49 @@ function heapBytes(key: unknown): number {
 /** A pointer, and the room that a growing array keeps spare. */
 const BYTES_PER_ENTRY = 10;
 
+const NO_INTS = new Int32Array(0);
+
 /** The distinct keys of a table. A key's id is its index. */
 export class KeptKeys {
-  readonly byId: unknown[] = [];
+  size = 0;
+  /** Holds the keys for as long as all are integers. V8 maps fresh pages each time that a large array of its own grows. */
+  #ints: Int32Array = NO_INTS;
+  #keys: unknown[] | undefined;
   #heapBytes = 0;
 
   get bytes(): number {
-    return this.byId.length * BYTES_PER_ENTRY + this.#heapBytes;
+    return this.size * BYTES_PER_ENTRY + this.#heapBytes;
   }
 
-  /** Keeps a key that has no memory of its own, and returns its id. */
+  at(id: number): unknown {
+    return this.#keys === undefined ? this.#ints[id] : this.#keys[id];
+  }
+
+  between(from: number, to: number): unknown[] {
+    if (this.#keys !== undefined) return this.#keys.slice(from, to);
+    const keys = new Array<number>(Math.max(0, Math.min(to, this.size) - from));
+    for (let index = 0; index < keys.length; index++) keys[index] = this.#ints[from + index];
+    return keys;
+  }
+
+  /** Keeps a 32-bit integer, and returns its id. */
   keepInt(key: number): number {
-    return this.byId.push(key) - 1;
+    if (this.#keys === undefined) {
+      if (this.size === this.#ints.length) this.#ints = withRoom(this.#ints, Math.max(16, this.size + 1));
+      this.#ints[this.size] = key;
+    } else {
+      this.#keys.push(key);
+    }
+    return this.size++;
   }
 
   /** Keeps a detached copy of the key, and returns its id. */
   keep(key: unknown): number {
+    if (Object.is(key, 0)) return this.keepInt(0);
+    this.#keys ??= Array.from(this.#ints.subarray(0, this.size));
+    this.#ints = NO_INTS;
     this.#heapBytes += heapBytes(key);
-    return this.byId.push(detachKey(key)) - 1;
+    this.#keys.push(detachKey(key));
+    return this.size++;
   }
 }

@@ -20,7 +20,7 @@ export class KeyTable {
   }
 
   get size(): number {
-    return this.#kept.byId.length;
+    return this.#kept.size;
   }
 
   /** An estimate of the memory held, on the heap and off it. */
@@ -49,7 +49,7 @@ export class KeyTable {
 
   /** The keys with ids from `from` up to but not including `to`, as first seen. They are the table's own: do not change them. */
   keysBetween(from: number, to: number): unknown[] {
-    return this.#kept.byId.slice(from, to);
+    return this.#kept.between(from, to);
   }
 
   #lookUpAll(keys: readonly unknown[], ids: Int32Array, adding: boolean): void {

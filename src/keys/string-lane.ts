@@ -51,7 +51,7 @@ export class StringLane implements Lane {
       const id = slots[at + 3] - 1;
       if (id === ABSENT) return adding ? this.#insert(at, key, wordsAt) : ABSENT;
       const difference = (slots[at] ^ first) | (slots[at + 1] ^ second) | (slots[at + 2] ^ third);
-      if (difference === 0 && (first !== 0 || this.#kept.byId[id] === key)) return id;
+      if (difference === 0 && (first !== 0 || this.#kept.at(id) === key)) return id;
     }
   }
 

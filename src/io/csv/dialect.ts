@@ -1,7 +1,7 @@
 // Finds a file's delimiter and header from its first lines. What they do not settle is refused, never guessed.
 import { badRow } from "../bad-rows.js";
-import { CsvParser } from "./records.js";
 import { afterLines } from "../line-breaks.js";
+import { CsvParser } from "./records.js";
 
 export interface DialectOptions {
   readonly delimiter?: string | undefined;

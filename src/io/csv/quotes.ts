@@ -1,8 +1,9 @@
 // A line starts either a record or inside a quoted field, and only the text before it can tell which. So each split
 // is scanned under both assumptions, in parallel, and the answers are then chained from the start of the file.
-import { closingQuote, find } from "./records.js";
+
 import { CR, countBreaks, LF } from "../line-breaks.js";
 import type { BlockParser } from "../text-blocks.js";
+import { closingQuote, find } from "./records.js";
 
 /** Whether a split ends inside quotes: if it starts outside them, and if it starts inside. */
 export type QuoteScan = readonly [fromOutside: boolean, fromInside: boolean];

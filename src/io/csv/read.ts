@@ -1,10 +1,5 @@
 import { Refusal, show } from "../../support/errors.js";
 import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "../bad-rows.js";
-import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect.js";
-import { columnNames, type NamedRow, rowsUnder } from "./header.js";
-import { type QuoteScan, QuoteScanner } from "./quotes.js";
-import { CsvParser, type RowMaker } from "./records.js";
-import { cellReaders, type TypeOptions } from "./types.js";
 import { encodingNamed } from "../encodings.js";
 import { afterLines } from "../line-breaks.js";
 import type { FileSplit } from "../splits.js";
@@ -18,6 +13,11 @@ import {
   parseSplit,
   readHead,
 } from "../text-blocks.js";
+import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect.js";
+import { columnNames, type NamedRow, rowsUnder } from "./header.js";
+import { type QuoteScan, QuoteScanner } from "./quotes.js";
+import { CsvParser, type RowMaker } from "./records.js";
+import { cellReaders, type TypeOptions } from "./types.js";
 
 export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {}
 

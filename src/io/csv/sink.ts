@@ -1,10 +1,10 @@
 import type { ClassTable } from "../../codec/class-table.js";
 import { type Batch, rowsOf } from "../../support/batch.js";
 import { Refusal, show } from "../../support/errors.js";
-import { CsvCells } from "./cells.js";
 import type { ByteSink, Part, PartWriter, SinkFormat, Survey } from "../sink-format.js";
 import { refuseIllFormed } from "../text-sink.js";
 import { isAllFields } from "../written-values.js";
+import { CsvCells } from "./cells.js";
 
 export interface CsvSettings {
   readonly delimiter: string;

@@ -3,8 +3,8 @@ import type { ClassTable } from "../../codec/class-table.js";
 import { classCarriedBy } from "../../codec/own-constructor.js";
 import { BlockBuilder, type BlockSink } from "../../storage/block-builder.js";
 import { frameHeader, frameSize } from "../block-frames.js";
-import { ending, type Footer, HEADER, type SavedClass } from "./format.js";
 import type { SinkFormat } from "../sink-format.js";
+import { ending, type Footer, HEADER, type SavedClass } from "./format.js";
 
 /** Every Record factory of Immutable is named Record, and has the name that it was given as its `displayName`. */
 export function savedNameOf(type: object | undefined): string {

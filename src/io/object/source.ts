@@ -7,9 +7,9 @@ import { MB } from "../../support/bytes.js";
 import { Refusal } from "../../support/errors.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
 import { openInput } from "../bytes.js";
-import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./format.js";
 import { listFiles } from "../paths.js";
 import type { FileSplit } from "../splits.js";
+import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./format.js";
 
 const LARGEST_SPLIT = 32 * MB;
 

@@ -9,7 +9,9 @@ const ONE_ROW_FOR_EACH: readonly StepKind[] = ["map", "mapValues", "keyBy", "key
  */
 export function expectedBytes(root: Node): number | undefined {
   const passesRowsOn = ({ compute, storageLevel, edges, join }: Node): boolean =>
-    !storageLevel && !join && !edges.some((edge) => edge.kind === "shuffle" && edge.slices) &&
+    !storageLevel &&
+    !join &&
+    !edges.some((edge) => edge.kind === "shuffle" && edge.slices) &&
     (compute.kind === "step"
       ? ONE_ROW_FOR_EACH.includes(compute.step)
       : compute.kind === "union" || compute.kind === "concat");
