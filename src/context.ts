@@ -21,6 +21,7 @@ import { RDD } from "./rdd/rdd.js";
 import type { Row } from "./rdd/types.js";
 import { type ContextEvents, EVENT_NAMES } from "./report/events.js";
 import { Monitor } from "./report/monitor.js";
+import { writeReport } from "./report/write-report.js";
 import type { JobRecord } from "./scheduler/job-record.js";
 import { Scheduler } from "./scheduler/scheduler.js";
 import { ScratchFolder } from "./storage/scratch-folder.js";
@@ -85,6 +86,18 @@ export class Context {
    */
   get lastJob(): JobRecord | undefined {
     return this.#monitor.lastJob;
+  }
+
+  /**
+   * Writes one HTML file, which works offline, about the latest 50 jobs that have ended: each one's graph, tasks by worker,
+   * partition sizes, shuffle and spill bytes, joins, advice and error. It replaces any such file, and works after {@link stop}.
+   * @example
+   * await sc.parallelize([["a", 1], ["a", 2]]).groupByKey().count();
+   * await sc.writeReport("run.html");
+   * @group What ran
+   */
+  writeReport(path: string | URL): Promise<void> {
+    return writeReport(this.#call("writeReport").site, path, this.master, this.#monitor.history);
   }
 
   /**

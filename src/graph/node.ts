@@ -82,6 +82,8 @@ export interface JoinTrace {
   readonly measured: Partial<Record<JoinSide, { readonly rows: number; readonly bytes: number }>>;
   /** Set at the call, or by the first job that runs it. */
   plan: JoinPlan | undefined;
+  /** The shuffle of each side, if a job chose one. The lineage cannot show these. */
+  shuffles?: readonly (Shuffle | undefined)[];
   /** Finds the plan that a job would choose now, without settling on it. */
   readonly rehearsal: Late<JoinPlan> | undefined;
 }

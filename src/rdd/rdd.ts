@@ -4,6 +4,7 @@ import type { JoinType } from "../graph/join-plan.js";
 import type { Node } from "../graph/node.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { debugString, summaryOf } from "../report/debug-string.js";
+import { mermaidOf } from "../report/mermaid.js";
 import { StorageLevel } from "../storage/storage-level.js";
 import { callSite } from "../support/call-site.js";
 import { aString, isPlainObject } from "../support/checks.js";
@@ -1362,6 +1363,17 @@ export class RDD<out T> {
    */
   toDebugString(): string {
     return debugString(this.#node, (node) => this.#engine.jobs.cacheUsage(node));
+  }
+
+  /**
+   * The lineage as a Mermaid flowchart, for docs and pull requests: a box for each operator, a subgraph for each stage, and a
+   * thick arrow for each shuffle. Runs no job.
+   * @example
+   * sc.parallelize([["a", 1]]).groupByKey().toMermaid().endsWith("n1 ==>|shuffle| n0"); // true
+   * @group Lineage
+   */
+  toMermaid(): string {
+    return mermaidOf(this.#node);
   }
 
   /**

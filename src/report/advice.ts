@@ -9,6 +9,7 @@ import { type CallSite, shortSite } from "../support/errors.js";
 const LARGE_CAPTURE_BYTES = 256 * KB;
 /** A smaller shuffle is not worth a word. */
 const LARGE_SIDE_BYTES = 32 * KB;
+const FEWEST_HOT_ROWS = 1000;
 
 function advice(kind: Advice["kind"], site: CallSite, message: string): Advice {
   return { kind, file: site.file, line: site.line, message: `${shortSite(site)} ${message}` };
@@ -106,12 +107,17 @@ function isCostly({ compute, className }: Node): boolean {
   );
 }
 
+/** A map task may cut each partition into slices, and then counts rows for each slice. */
+function partitionAt(slice: number, slices: Float64Array, numPartitions: number): number {
+  return Math.floor((slice * numPartitions) / slices.length);
+}
+
 /** A shuffle in which no row changed its partition, after an operator that forgot the same partitioner. */
 function droppedPartitioner({ shuffle, reports }: Pass): Advice[] {
   if (shuffle === undefined) return [];
   const { numPartitions } = shuffle.partitioner;
   const staysPut = reports.every(({ partition, rows }) =>
-    rows.every((count, at) => count === 0 || Math.floor((at * numPartitions) / rows.length) === partition),
+    rows.every((count, at) => count === 0 || partitionAt(at, rows, numPartitions) === partition),
   );
   if (numPartitions < 2 || !staysPut || reports.every(({ rows }) => rows.every((count) => count === 0))) return [];
   let culprit = shuffle.parent;
@@ -138,8 +144,19 @@ function skew({ shuffle, reports, stage }: Pass): Advice[] {
   )
     return [];
   const { numPartitions } = shuffle.partitioner;
-  const evenShare = (stage.shuffleWriteRows - rows) / numPartitions;
-  if (numPartitions < 2 || rows < 1000 || rows < 2 * evenShare) return [];
+  if (numPartitions < 2 || rows < FEWEST_HOT_ROWS) return [];
+  // The key's count is from a sample, so the partitions' exact counts must bear it out.
+  const loads = new Float64Array(numPartitions);
+  for (const report of reports)
+    for (let at = 0; at < report.rows.length; at++)
+      loads[partitionAt(at, report.rows, numPartitions)] += report.rows[at];
+  // With few keys, most partitions are empty. That is not skew.
+  const [largest, ...others] = loads
+    .filter((load) => load > 0)
+    .sort()
+    .reverse();
+  const usual = (stage.shuffleWriteRows - largest) / Math.max(1, others.length);
+  if (largest < 3 * usual || 2 * rows < largest) return [];
   const remedy = /join/i.test(shuffle.site.operator)
     ? 'Pass { strategy: "partialBroadcast" } to spread its rows'
     : "Fold the values with reduceByKey, filter that key out, or split it by adding a second part to the key";

@@ -4,6 +4,7 @@ import { describePartitioner } from "../partitioner/partitioner.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import { formatBytes } from "../support/bytes.js";
 import { shortSite } from "../support/errors.js";
+import { oneLine } from "./text.js";
 
 const LEVEL_TEXT: Record<StorageLevel, string> = {
   MEMORY_ONLY: "Memory Serialized 1x Replicated",
@@ -72,5 +73,5 @@ export function summaryOf(node: Node): string {
     node.partitioner && describePartitioner(node.partitioner),
     node.storageLevel,
   ].filter(Boolean);
-  return facts.length > 0 ? `${describeNode(node)} (${facts.join(", ")})` : describeNode(node);
+  return oneLine(facts.length > 0 ? `${describeNode(node)} (${facts.join(", ")})` : describeNode(node));
 }

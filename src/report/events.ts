@@ -35,12 +35,14 @@ export class Listeners {
   }
 
   emit<Name extends keyof ContextEvents>(name: Name, event: () => ContextEvents[Name]): void {
+    // Watching a job must not change how it ends.
+    const complain = (error: unknown): void => console.error(`rdd-ts: a listener for ${name} threw`, error);
     for (const listener of [...this.of(name)]) {
       try {
-        listener(event() as never);
+        const result: unknown = listener(event() as never);
+        if (result instanceof Promise) result.catch(complain);
       } catch (error) {
-        // Watching a job must not change how it ends.
-        console.error(`rdd-ts: a listener for ${name} threw`, error);
+        complain(error);
       }
     }
   }

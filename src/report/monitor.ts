@@ -2,30 +2,43 @@ import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/job-record
 import type { JobObserver, JobTrace, Pass } from "../scheduler/pass.js";
 import { Adviser } from "./advice.js";
 import { Listeners } from "./events.js";
+import type { History } from "./page/page.js";
 import { progressDisplay, wantsProgress } from "./progress.js";
+import { type JobSnapshot, snapshotOf } from "./snapshot.js";
+
+const MOST_JOBS_KEPT = 50;
 
 export interface MonitorSettings {
   readonly progress: boolean | undefined;
   readonly autoBroadcastJoinThreshold: number;
+  readonly isInline: boolean;
 }
 
-/** Turns what a context's scheduler does into what its user sees: records, advice, events and progress lines. */
+/** Turns what a context's scheduler does into what its user sees: records, advice, events, progress lines and a history. */
 export class Monitor implements JobObserver {
   lastJob: JobRecord | undefined;
   readonly listeners = new Listeners();
   readonly #adviser: Adviser;
   readonly #showsProgress: boolean;
+  readonly #isInline: boolean;
+  readonly #snapshots: JobSnapshot[] = [];
+  #jobsEnded = 0;
   /** For each running job, its stages that have started and not ended. */
   readonly #openStages = new Map<number, Set<StageRecord>>();
 
-  constructor({ progress, autoBroadcastJoinThreshold }: MonitorSettings) {
+  constructor({ progress, autoBroadcastJoinThreshold, isInline }: MonitorSettings) {
     this.#adviser = new Adviser(autoBroadcastJoinThreshold);
     this.#showsProgress = wantsProgress(progress);
+    this.#isInline = isInline;
+  }
+
+  get history(): History {
+    return { jobs: this.#snapshots, jobCount: this.#jobsEnded };
   }
 
   jobStarted(id: number, name: string): void {
     this.#openStages.set(id, new Set());
-    if (this.#showsProgress) progressDisplay.jobStarted();
+    if (this.#showsProgress) progressDisplay.jobStarted(this.#isInline);
     this.listeners.emit("jobStart", () => ({ id, name }));
   }
 
@@ -54,6 +67,8 @@ export class Monitor implements JobObserver {
     if (this.#showsProgress) progressDisplay.jobEnded();
     const record = { ...trace.record, advice: this.#adviser.adviseOn(trace) };
     this.lastJob = record;
+    this.#jobsEnded++;
+    if (this.#snapshots.push(snapshotOf(trace, record)) > MOST_JOBS_KEPT) this.#snapshots.shift();
     this.listeners.emit("jobEnd", () => record);
   }
 

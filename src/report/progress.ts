@@ -1,5 +1,6 @@
 import type { Pass } from "../scheduler/pass.js";
 import { formatBytes } from "../support/bytes.js";
+import { clip, oneLine } from "./text.js";
 
 /** A job that is done sooner shows nothing. */
 const DELAY_MS = 500;
@@ -9,27 +10,34 @@ const REPRINT_MS = 2000;
 const BAR_WIDTH = 16;
 const MOST_LINES = 8;
 
+/** Moves down a line, scrolling if need be. Unlike a line feed, it keeps the column. */
+const DOWN = "\x1bD";
+const [SAVE_CURSOR, RESTORE_CURSOR, ERASE_ONWARD] = ["\x1b7", "\x1b8", "\x1b[J"];
+
 type Write = NodeJS.WriteStream["write"];
 
-/** Shows a line on stderr for each pass that is running, in every context of the process. */
+/**
+ * Shows a line on stderr for each pass that is running, in every context of the process. The lines are drawn below the cursor,
+ * which is then put back. So erasing them cannot touch what anyone else wrote, even half a line from before the job.
+ */
 class ProgressDisplay {
   readonly #passes = new Set<Pass>();
   #jobs = 0;
   #timer: NodeJS.Timeout | undefined;
-  #linesShown = 0;
-  /** Whether the user's output has left the cursor within a line, which ours would then garble. */
-  #isMidLine = false;
+  #isShown = false;
+  /** A signal's listener needs the event loop, so behind an inline task's endless loop it would disable Ctrl-C. */
+  #mayHearSignals = true;
   #restore: (() => void)[] = [];
   #write: (text: string) => void = () => {};
 
-  jobStarted(): void {
+  jobStarted(isInline: boolean): void {
+    this.#mayHearSignals &&= !isInline;
     if (this.#jobs++ > 0) return;
     const { stdout, stderr } = process;
     const canRedraw = stderr.isTTY && process.env.TERM !== "dumb";
     const write = stderr.write.bind(stderr);
     this.#write = write;
     if (canRedraw) {
-      this.#isMidLine = false;
       this.#restore = [stdout, stderr].map((stream) => this.#makeWayFor(stream));
       process.on("exit", this.#erase);
     }
@@ -46,7 +54,8 @@ class ProgressDisplay {
     clearTimeout(this.#timer);
     this.#erase();
     for (const restore of this.#restore.splice(0)) restore();
-    process.off("exit", this.#erase);
+    process.off("exit", this.#erase).off("SIGINT", this.#onInterrupt);
+    this.#mayHearSignals = true;
   }
 
   show(pass: Pass): void {
@@ -60,10 +69,9 @@ class ProgressDisplay {
   /** Our lines are erased before each of the user's writes, and drawn again below it. */
   #makeWayFor(stream: NodeJS.WriteStream): () => void {
     const original = stream.write;
-    const write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    const write = (...args: unknown[]): boolean => {
       this.#erase();
-      if (stream.isTTY && chunk?.length > 0) this.#isMidLine = chunk.at(-1) !== "\n" && chunk.at(-1) !== 0x0a;
-      return Reflect.apply(original, stream, [chunk, ...rest]);
+      return Reflect.apply(original, stream, args);
     };
     stream.write = write as Write;
     return () => {
@@ -73,18 +81,32 @@ class ProgressDisplay {
   }
 
   readonly #erase = (): void => {
-    if (this.#linesShown > 0) this.#write(`\r\x1b[${this.#linesShown}A\x1b[J`);
-    this.#linesShown = 0;
+    if (this.#isShown) this.#write(ERASE_ONWARD);
+    this.#isShown = false;
+  };
+
+  /** Runs first and once, and then leaves the signal to do what it would have done. */
+  readonly #onInterrupt = (): void => {
+    this.#erase();
+    if (process.listenerCount("SIGINT") === 0) process.kill(process.pid, "SIGINT");
   };
 
   #redraw(): void {
-    if (this.#isMidLine) return;
-    // A line that wrapped could not be erased by counting lines.
-    const lines = this.#lines().map((line) => clip(line, (process.stderr.columns || 80) - 1));
+    const { columns, rows } = process.stderr;
+    // If a line wrapped or the screen scrolled, the saved place of the cursor would be wrong.
+    const lines = this.#lines()
+      .slice(0, (rows || 24) - 1)
+      .map((line) => clip(line, (columns || 80) - 1));
+    if (lines.length === 0) {
+      this.#erase();
+      return;
+    }
     const painted = process.env.NO_COLOR ? lines : lines.map((line) => `\x1b[36m${line}\x1b[0m`);
-    this.#erase();
-    this.#write(painted.map((line) => `${line}\n`).join(""));
-    this.#linesShown = lines.length;
+    const makeRoom = `${DOWN.repeat(lines.length)}\x1b[${lines.length}A`;
+    this.#write(`${ERASE_ONWARD}${makeRoom}${SAVE_CURSOR}\r\n${painted.join("\r\n")}${RESTORE_CURSOR}`);
+    this.#isShown = true;
+    if (this.#mayHearSignals && !process.listeners("SIGINT").includes(this.#onInterrupt))
+      process.prependOnceListener("SIGINT", this.#onInterrupt);
   }
 
   #lines(): string[] {
@@ -101,19 +123,9 @@ function describePass({ stage, name, tasks, taskCount, startedAt, running }: Pas
     `Stage ${stage.id} [${"=".repeat(filled).padEnd(BAR_WIDTH)}] ${tasks.length}/${taskCount} tasks`,
     `${rate.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 })} rows/s`,
     ...(total("spilledBytes") > 0 ? [`${formatBytes(total("spilledBytes"))} spilled`] : []),
-    name.replace(/\p{Cc}/gu, " "),
+    oneLine(name),
   ];
   return parts.join("  ");
-}
-
-/** Counts any character from U+1100 on as two columns wide, which errs on the short side. */
-function clip(line: string, columns: number): string {
-  let [clipped, width] = ["", 0];
-  for (const character of line) {
-    width += character < "\u1100" ? 1 : 2;
-    if (width <= columns) clipped += character;
-  }
-  return clipped;
 }
 
 export const progressDisplay: ProgressDisplay = new ProgressDisplay();

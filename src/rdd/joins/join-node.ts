@@ -33,6 +33,7 @@ export function decidedByJob(
   const substitute = late(async (job) => {
     const decision = await decide(job, false);
     join.plan = planOf(decision);
+    join.shuffles = decision.spec.edges.map((edge) => (edge.kind === "shuffle" ? edge : undefined));
     return call.hiddenNode(resized(call, decision.spec, partitions));
   });
   const spec: NodeSpec = {

@@ -1,0 +1,156 @@
+import { basename } from "node:path";
+import { HIDDEN, type Node, type Shuffle } from "../graph/node.js";
+import { SIDES } from "../join/join-type.js";
+import { describePartitioner } from "../partitioner/partitioner.js";
+import type { CallSite } from "../support/errors.js";
+import { postOrder } from "../support/trampoline.js";
+import { counted } from "./text.js";
+
+/** A lineage as plain data that is ready to draw. */
+export interface Picture {
+  /** Parents first. */
+  readonly stages: readonly PictureStage[];
+  readonly links: readonly Link[];
+  /** Whether the lineage goes further back than is drawn. */
+  readonly isCut: boolean;
+}
+
+export interface PictureStage {
+  /** Unknown for a shuffle that no job has numbered. */
+  readonly id: number | undefined;
+  readonly boxes: readonly Box[];
+}
+
+/** One call of an operator, with its inner RDDs, in one stage. What two stages compute has a box in each. */
+export interface Box {
+  readonly id: number;
+  readonly site: CallSite;
+  readonly name: string | undefined;
+  readonly strategy: string | undefined;
+  readonly partitions: number | undefined;
+  readonly partitioner: string | undefined;
+  readonly isCached: boolean;
+  readonly work: Work;
+}
+
+export type Work = "computed" | "readFromCache" | "skipped";
+
+export interface Link {
+  readonly from: number;
+  readonly to: number;
+  /** A join that waits for a job to choose its strategy leaves its inputs `"undecided"`. */
+  readonly kind: "narrow" | "shuffle" | "broadcast" | "undecided";
+}
+
+/** What a job made of a lineage. A stage is known by the shuffle that it writes, and the last by `undefined`. */
+export interface Run {
+  stageId(stage: Shuffle | undefined): number | undefined;
+  work(stage: Shuffle | undefined, node: Node): Work;
+}
+
+interface Input {
+  readonly kind: Link["kind"];
+  readonly parent: Node;
+  readonly shuffle?: Shuffle;
+}
+
+/** Walks back from `target` until it has drawn `mostBoxes`. */
+export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
+  const order = stagesOf(target);
+  const rootOf = (stage: Shuffle | undefined): Node => (stage ? visible(stage.parent) : target);
+  const firstStages = firstStagesOf(order, rootOf);
+  const readers = new Map<Shuffle | undefined, number[]>();
+  const stages: PictureStage[] = [];
+  const links: Link[] = [];
+  let [boxCount, isCut] = [0, false];
+
+  for (const stage of order.toReversed()) {
+    isCut ||= boxCount === mostBoxes;
+    if (isCut) break;
+    if (stage && !readers.has(stage)) continue;
+    const boxes = new Map<Node, Box>();
+    const draw = (node: Node): Box | undefined => {
+      if (!boxes.has(node) && boxCount < mostBoxes)
+        boxes.set(node, boxOf(node, boxCount++, run?.work(stage, node) ?? "computed"));
+      isCut ||= !boxes.has(node);
+      return boxes.get(node);
+    };
+    const root = draw(rootOf(stage)) as Box;
+    for (const to of readers.get(stage) ?? []) links.push({ from: root.id, to, kind: "shuffle" });
+    // The map grows as it is walked.
+    for (const [node, box] of boxes) {
+      // What a cache is made of is drawn once: in the stage that filled it, or else in the first that could have.
+      const isFilledHere = firstStages.get(node) === stage || (run !== undefined && box.work === "computed");
+      if (box.isCached && !isFilledHere) continue;
+      for (const { kind, parent, shuffle } of inputsOf(node)) {
+        const from = shuffle ? undefined : draw(parent);
+        if (from) links.push({ from: from.id, to: box.id, kind });
+        if (shuffle) readers.set(shuffle, [...(readers.get(shuffle) ?? []), box.id]);
+      }
+    }
+    stages.push({ id: run?.stageId(stage), boxes: [...boxes.values()].reverse() });
+  }
+  const distinct = new Map(links.map((link) => [`${link.from} ${link.to} ${link.kind}`, link]));
+  return { stages: stages.reverse(), links: [...distinct.values()].reverse(), isCut };
+}
+
+/** A box's text: what it does, how its rows lie, and where it was called. */
+export function captionOf({ site, name, strategy, partitions, partitioner }: Box): Caption {
+  return {
+    title: [site.operator, strategy && `(${strategy})`, name !== undefined && `“${name}”`].filter(Boolean).join(" "),
+    layout: partitioner ?? (partitions === undefined ? "" : counted(partitions, "partition")),
+    place: `${basename(site.file)}:${site.line}`,
+  };
+}
+
+type Caption = Record<"title" | "layout" | "place", string>;
+
+function boxOf(node: Node, id: number, work: Work): Box {
+  return {
+    id,
+    site: node.site,
+    name: node.name,
+    strategy: node.join?.plan?.strategy,
+    partitions: node.isCounted ? node.partitions : undefined,
+    partitioner: node.partitioner && describePartitioner(node.partitioner),
+    isCached: node.storageLevel !== undefined,
+    work,
+  };
+}
+
+function stagesOf(target: Node): (Shuffle | undefined)[] {
+  const items = postOrder<Node | Shuffle>(target, (item) =>
+    "mapSide" in item ? [visible(item.parent)] : inputsOf(item).map((input) => input.shuffle ?? input.parent),
+  );
+  return [...items.filter((item) => "mapSide" in item), undefined];
+}
+
+function firstStagesOf<Stage>(order: readonly Stage[], rootOf: (stage: Stage) => Node): Map<Node, Stage> {
+  const firstStages = new Map<Node, Stage>();
+  for (const stage of order) {
+    const pending = [rootOf(stage)];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (firstStages.has(node)) continue;
+      firstStages.set(node, stage);
+      for (const { parent, shuffle } of inputsOf(node)) if (!shuffle) pending.push(parent);
+    }
+  }
+  return firstStages;
+}
+
+/** The edges that leave an operator's own nodes within a stage. A join's are those of the strategy that it chose. */
+function inputsOf({ edges, join, site }: Node): Input[] {
+  const broadcast = join?.plan?.strategy.startsWith("broadcast") ? join.plan.build : undefined;
+  return edges.flatMap((shown, index): Input | Input[] => {
+    const edge = join?.shuffles?.[index] ?? shown;
+    const { parent } = edge;
+    if (edge.kind === "shuffle") return { kind: "shuffle", parent, shuffle: edge };
+    if (parent.site === site) return inputsOf(parent);
+    if (join && !join.plan) return { kind: "undecided", parent };
+    return { kind: broadcast && broadcast === SIDES[index] ? "broadcast" : "narrow", parent };
+  });
+}
+
+function visible(node: Node): Node {
+  return node.id === HIDDEN && node.edges.length === 1 ? visible(node.edges[0].parent) : node;
+}
