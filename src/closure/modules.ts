@@ -1,7 +1,7 @@
 // Loading modules as a given file would.
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire, Module } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { homeUrl } from "../support/libraries.js";
 import { ownExports } from "./handles.js";
@@ -73,14 +73,19 @@ export function notePackage(use: PackageUse): void {
 
 const relocated = new Map<string, string>();
 
-/** Says where this machine has the package that the driver has at `root`. Returns false if that was known. */
-export function relocatePackage(root: string, place: string): boolean {
-  return relocated.size < relocated.set(root, place).size;
+/** Says where this machine has the package that the driver has at `root`. */
+export function relocatePackage(root: string, place: string): void {
+  relocated.set(root, place);
+}
+
+/** On a cluster, the folder whose `node_modules` has the packages that were shipped for the user's closures. */
+export function shippedProject(): string {
+  return join(dirname(fileURLToPath(homeUrl)), "project");
 }
 
 /** On another machine the user's file is not there, and names are looked up among the shipped packages. */
 function importingFile(file: string): string {
-  return relocated.size > 0 && !existsSync(pathOf(file)) ? fileURLToPath(homeUrl) : file;
+  return relocated.size > 0 && !existsSync(pathOf(file)) ? join(shippedProject(), basename(file)) : file;
 }
 
 /** Where the driver found the package, or on another machine wherever its name leads. */

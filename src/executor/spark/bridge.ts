@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { rmSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { Refusal } from "../../support/errors.js";
@@ -30,6 +31,7 @@ interface AnswerHeader {
 
 const OUTPUT_KEPT = 16_000;
 const MOST_MS_TO_STOP = 15_000;
+const MOST_MS_TO_ABANDON = 2000;
 
 /** spark-submit running `bridge.py`, reached over a Unix socket. It holds the process open only while it owes an answer. */
 export class Bridge {
@@ -38,10 +40,11 @@ export class Bridge {
   readonly #exited: Promise<void>;
   readonly #owed = new Map<number, { resolve(answer: Message<never>): void; reject(error: unknown): void }>();
   #requests = 0;
+  #hasAnswered = false;
   #output = "";
   #death: Refusal | undefined;
 
-  /** @param folder a private folder that holds the Python files */
+  /** @param folder a private folder that holds the Python files, and goes when the bridge does */
   constructor({ command, args, env }: Launch, folder: string) {
     const address = join(folder, "socket");
     const server = createServer().listen(address).unref();
@@ -59,6 +62,8 @@ export class Bridge {
     });
     this.#child = spawn(command, [...args, join(folder, "bridge.py"), address], {
       env,
+      // A group of its own: Ctrl-C is the driver's to handle, and one signal reaches the scripts, the JVM and Python.
+      detached: true,
       stdio: ["ignore", "pipe", "pipe"],
     });
     for (const stream of [this.#child.stdout, this.#child.stderr] as Socket[]) {
@@ -73,11 +78,15 @@ export class Bridge {
     this.#exited = new Promise((resolve) => {
       const die = (why: string): void => {
         server.close();
+        rmSync(folder, { recursive: true, force: true });
         this.#death ??= new Refusal("RDD_SPARK", `Spark ended: ${why}. Set RDD_SPARK_LOG=1 to see its log.`);
         for (const { reject } of this.#owed.values()) reject(this.#death);
         resolve();
       };
-      server.on("error", (error) => die(error.message));
+      server.on("error", (error) => {
+        this.#signal("SIGKILL");
+        die(error.message);
+      });
       this.#child.on("error", (error) => die(error.message));
       // The last of its output may still be on the way.
       this.#child.on("exit", (code, signal) =>
@@ -109,15 +118,28 @@ export class Bridge {
     }
   }
 
-  /** Closing the socket is the only way that the bridge is ever told to stop, so a driver that is killed tells it too. */
+  /** Closing the socket is what tells the bridge to stop, so a driver that is killed tells it too. */
   async stop(): Promise<void> {
     void this.#socket.then((socket) => socket.destroy());
-    const timer = setTimeout(() => this.#child.kill("SIGKILL"), MOST_MS_TO_STOP);
+    // While Spark starts, there may be nobody at the other end yet.
+    if (!this.#hasAnswered) this.#signal("SIGTERM");
+    const timer = setTimeout(() => this.#signal("SIGKILL"), this.#hasAnswered ? MOST_MS_TO_STOP : MOST_MS_TO_ABANDON);
     await this.#exited;
     clearTimeout(timer);
   }
 
+  #signal(signal: NodeJS.Signals): void {
+    const { pid, exitCode, signalCode } = this.#child;
+    if (pid === undefined || exitCode !== null || signalCode !== null) return;
+    try {
+      process.kill(-pid, signal);
+    } catch {
+      // It has just ended by itself.
+    }
+  }
+
   #settle(answer: Message<AnswerHeader>): void {
+    this.#hasAnswered = true;
     const { request, error } = answer.header;
     if (error) this.#owed.get(request)?.reject(new BridgeFailure(error));
     else this.#owed.get(request)?.resolve(answer as Message<never>);

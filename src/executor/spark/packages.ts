@@ -20,28 +20,36 @@ export interface Shipment {
  * `node_modules` of its own with links to its dependencies, so any two versions can stand side by side.
  */
 export class PackageShipper {
-  /** Those that tasks ask for by name. */
-  readonly shipped: ShippedPackage[] = [];
-  readonly #places = new Map<string, string>();
-  readonly #asked = new Set<string>();
+  /** Those that tasks ask for by name, once the cluster has them. */
+  shipped: readonly ShippedPackage[] = [];
+  #places = new Map<string, string>();
   #archives = 0;
+  #queue: Promise<unknown> = Promise.resolve();
 
-  /** Whatever closures have used since the last shipment. */
-  nextShipment(): Shipment | undefined {
-    const wanted = [
-      ...(this.#archives === 0 ? OWN_DEPENDENCIES.map((name) => ({ name, from: homeUrl })) : []),
-      ...packagesInUse.values(),
-    ];
-    const shipment: Shipment = { name: `rdd-ts-packages-${this.#archives}`, folders: [], links: [] };
-    for (const package_ of wanted) {
-      const root = "root" in package_ ? package_.root : findPackage(package_.name, package_.from);
-      if (root === undefined || this.#asked.has(root) || !existsSync(root)) continue;
-      this.#asked.add(root);
-      this.shipped.push({ name: package_.name, root, place: this.#add(shipment, package_.name, root) });
+  /** Sends whatever closures have used since the last shipment. What fails to go is tried again by the next call. */
+  ship(send: (shipment: Shipment) => Promise<unknown>): Promise<void> {
+    const turn = this.#queue.then(() => this.#shipNew(send));
+    this.#queue = turn.catch(() => {});
+    return turn;
+  }
+
+  async #shipNew(send: (shipment: Shipment) => Promise<unknown>): Promise<void> {
+    const own = this.shipped.length === 0 ? OWN_DEPENDENCIES.map((name) => ({ name, from: homeUrl })) : [];
+    const shipment: Shipment = { name: `rdd-ts-packages-${this.#archives++}`, folders: [], links: [] };
+    const [shipped, placesBefore] = [[...this.shipped], new Map(this.#places)];
+    try {
+      for (const [index, use] of [...own, ...packagesInUse.values()].entries()) {
+        const isOwn = index < own.length;
+        const root = "root" in use ? use.root : findPackage(use.name, use.from);
+        if (root === undefined || shipped.some((each) => each.root === root && each.isOwn === isOwn)) continue;
+        if (existsSync(root)) shipped.push({ name: use.name, root, isOwn, place: this.#add(shipment, use.name, root) });
+      }
+      if (shipment.folders.length > 0) await send(shipment);
+      this.shipped = shipped;
+    } catch (error) {
+      this.#places = placesBefore;
+      throw error;
     }
-    if (shipment.folders.length === 0) return undefined;
-    this.#archives++;
-    return shipment;
   }
 
   #add(shipment: Shipment, name: string, given: string): string {

@@ -1,33 +1,33 @@
-import { cpSync, mkdtempSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { deserialize } from "node:v8";
 import { MB } from "../../support/bytes.js";
-import { type CallSite, RddError, Refusal, shortSite } from "../../support/errors.js";
+import { type CallSite, RddError, shortSite } from "../../support/errors.js";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
-import { homeUrl } from "../../support/libraries.js";
-import { untilAborted } from "../../support/signals.js";
+import { newController, untilAborted } from "../../support/signals.js";
 import { type Executor, refuseOverLimit, type Stage, type StageOutcome, type TaskReport } from "../executor.js";
 import { type FailureReport, toRddError } from "../task-failure.js";
-import { workerSource } from "../worker-source.js";
-import { Bridge, BridgeFailure } from "./bridge.js";
+import { type Bridge, BridgeFailure } from "./bridge.js";
 import { type Message, partsOf, withLengths } from "./frames.js";
-import { checkMasterAnswers, launchFor, type SparkSettings } from "./launch.js";
+import type { SparkSettings } from "./launch.js";
 import { PackageShipper } from "./packages.js";
+import { startSpark, TASK_SCRIPT } from "./start.js";
 import { MOST_STREAM_BUCKETS, type SparkTask, type StageOrder, type TaskEnding } from "./task-order.js";
 
-const SCRIPT = "rdd-ts-task.cjs";
-/** The runtime looks for libraries beside `home`, where the task process links the packages that were shipped. */
-const PRELUDE = `{
-  const settings = JSON.parse(process.argv[2]);
-  const home = require("node:path").join(settings.localDir, "rdd-ts-" + require("node:crypto").randomUUID());
-  globalThis.rddHomeUrl = require("node:url").pathToFileURL(home + "/rdd-ts.js").href;
-  globalThis.rddSparkSettings = { ...settings, home };
-}`;
 /** Stage, partition, task and sequence, each a u32. */
 const RECORD_HEADER_BYTES = 16;
-const NOT_VISIBLE = ["RDD_NO_SUCH_FILE", "RDD_UNREADABLE_FILE", "RDD_CHECKPOINT"];
+const NOT_VISIBLE = [
+  "RDD_NO_SUCH_FILE",
+  "RDD_UNREADABLE_FILE",
+  "RDD_CHECKPOINT",
+  "ERR_MODULE_NOT_FOUND",
+  "MODULE_NOT_FOUND",
+];
+
+/** The header of the bridge's answer to a stage. Its blobs are each task's ending, and then a result's records. */
+interface StageAnswer {
+  /** The stages that gave other output when Spark ran them again. */
+  readonly changed: readonly CallSite[];
+  readonly failedAttempts: number;
+}
 
 /** Runs stages on a Spark cluster, which schedules, shuffles, retries and recovers. Tasks run in Node on its executors. */
 export class SparkExecutor implements Executor {
@@ -35,115 +35,78 @@ export class SparkExecutor implements Executor {
   readonly #shipper = new PackageShipper();
   /** Stages with no task, which Spark never hears of. */
   readonly #empty = new Set<number>();
-  #bridge: Bridge | undefined;
-  #ready: Promise<Bridge> | undefined;
-  #isStopped = false;
+  /** Each goes to Spark with the first stage that needs it. */
+  readonly #broadcasts = new Map<number, { readonly bytes: Uint8Array; sent?: Promise<unknown> | undefined }>();
+  readonly #stopped = newController();
+  #bridge: Promise<Bridge> | undefined;
 
   constructor(settings: SparkSettings) {
     this.#settings = settings;
   }
 
   async runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
-    const { id, tasks, output } = stage;
-    const cancel = (): void => this.#tell("cancel", id);
-    signal.addEventListener("abort", cancel);
+    if (stage.tasks.length === 0) {
+      this.#empty.add(stage.id);
+      return { reports: [], results: [] };
+    }
     try {
-      const bridge = await untilAborted(this.#whenReady(), signal);
-      if (tasks.length === 0) {
-        this.#empty.add(id);
-        return { reports: [], results: [] };
+      const bridge = await untilAborted(this.#prepare(stage), signal);
+      const answer = this.#submit(bridge, stage);
+      try {
+        return await readOutcome(bridge, stage, await untilAborted(answer, signal), signal);
+      } catch (error) {
+        // Nobody else will release it, and it may yet succeed. Spark forgets it only when both requests are over.
+        void Promise.allSettled([answer, this.#tell("cancel", stage.id)]).then(() => this.release(stage.id));
+        throw error;
       }
-      const { header, blobs } = await this.#submit(bridge, stage, signal);
-      if (header.changed.length > 0) throw notRepeatable(header.changed[0]);
-      const endings = blobs.slice(0, tasks.length).map((blob) => printLogs<TaskReport>(blob));
-      const reports = endings.map(({ report }) => report);
-      for (let bucket = 0; output.kind === "stream" && bucket < endings[0].buckets; bucket++) {
-        const { blobs: records } = await untilAborted(bridge.request("fetch", { key: id, bucket }), signal);
-        for (const block of blocksByTask(records, 1)[0])
-          await untilAborted(output.push(block, reports[0].classes), signal);
-      }
-      if (output.kind !== "result") return { reports };
-      const total = (size: (report: TaskReport) => number): number =>
-        reports.reduce((sum, report) => sum + size(report), 0);
-      refuseOverLimit(
-        { bytes: total(({ bytes }) => bytes[0]), heapBytes: total(({ heapBytes }) => heapBytes) },
-        output.limit,
-      );
-      return { reports, results: blocksByTask(blobs.slice(tasks.length), tasks.length) };
     } catch (error) {
       throw await this.#explain(error, stage);
-    } finally {
-      signal.removeEventListener("abort", cancel);
     }
   }
 
   async broadcast(id: number, bytes: Uint8Array): Promise<void> {
-    // The stage that needs it waits for it, and reports whatever went wrong.
-    this.#ready = this.#whenReady().then(async (bridge) => {
-      await bridge.request("broadcast", { key: id }, [bytes]);
-      return bridge;
-    });
-    this.#ready.catch(() => {});
+    this.#broadcasts.set(id, { bytes });
   }
 
   async release(id: number): Promise<void> {
-    if (!this.#empty.delete(id)) this.#tell("release", id);
+    const sent = this.#broadcasts.get(id)?.sent;
+    this.#broadcasts.delete(id);
+    if (!this.#empty.delete(id)) void Promise.allSettled([sent]).then(() => this.#tell("release", id));
   }
 
   async stop(): Promise<void> {
-    this.#isStopped = true;
-    await this.#bridge?.stop();
+    this.#stopped.abort();
+    const bridge = await this.#bridge?.catch(() => undefined);
+    await bridge?.stop();
   }
 
-  #tell(method: "cancel" | "release", key: number): void {
-    this.#ready?.then((bridge) => bridge.request(method, { key }, [], false)).catch(() => {});
+  async #tell(method: "cancel" | "release", key: number): Promise<void> {
+    await this.#bridge?.then((bridge) => bridge.request(method, { key }, [], false)).catch(() => {});
   }
 
-  /** Starts Spark at the first job, and before each stage ships the packages that closures have come to use. */
-  #whenReady(): Promise<Bridge> {
-    this.#ready = (this.#ready ?? this.#start()).then(async (bridge) => {
-      const shipment = this.#shipper.nextShipment();
-      if (shipment) await bridge.request("ship", shipment);
-      return bridge;
-    });
-    return this.#ready;
-  }
-
-  async #start(): Promise<Bridge> {
-    const { master, sparkConf } = this.#settings;
-    const launch = launchFor(this.#settings);
-    await checkMasterAnswers(master);
-    if (this.#isStopped) throw new Refusal("RDD_STOPPED", "the context has been stopped.");
-    // The bridge removes this folder when it ends, however the driver did.
-    const folder = mkdtempSync(join(tmpdir(), "rdd-ts-"));
-    cpSync(fileURLToPath(new URL("spark", homeUrl)), folder, { recursive: true });
-    writeFileSync(join(folder, SCRIPT), PRELUDE + workerSource);
-    const bridge = new Bridge(launch, folder);
-    this.#bridge = bridge;
-    try {
-      await bridge.request("start", { script: SCRIPT });
-      const seconds = Number(sparkConf["spark.rdd-ts.executorWaitSeconds"] ?? (/^(yarn|k8s)/.test(master) ? 600 : 60));
-      const remedy =
-        'Check that workers have free cores and memory, or raise "spark.rdd-ts.executorWaitSeconds" in sparkConf';
-      // With dynamic allocation, executors are asked for only once there are tasks.
-      if (sparkConf["spark.dynamicAllocation.enabled"] !== "true") {
-        await bridge.request("awaitExecutor", {
-          seconds,
-          problem: `${master} gave this job no executor in ${seconds} seconds. ${remedy}.`,
-        });
-      }
-      return bridge;
-    } catch (error) {
-      await bridge.stop();
+  /** Starts Spark at the first job, and sends what the stage needs. Whatever fails here, the next job tries again. */
+  async #prepare({ broadcasts }: Stage): Promise<Bridge> {
+    this.#bridge ??= startSpark(this.#settings, this.#stopped.signal).catch((error) => {
+      this.#bridge = undefined;
       throw error;
-    }
+    });
+    const bridge = await this.#bridge;
+    await this.#shipper.ship((shipment) => bridge.request("ship", shipment));
+    await Promise.all(broadcasts.map((id) => this.#sendBroadcast(bridge, id)));
+    return bridge;
   }
 
-  #submit(
-    bridge: Bridge,
-    { id, site, plan, broadcasts, tasks, output }: Stage,
-    signal: AbortSignal,
-  ): Promise<Message<{ changed: CallSite[] }>> {
+  async #sendBroadcast(bridge: Bridge, key: number): Promise<void> {
+    const held = this.#broadcasts.get(key);
+    if (held === undefined) return;
+    held.sent ??= bridge.request("broadcast", { key }, [held.bytes]).catch((error) => {
+      held.sent = undefined;
+      throw error;
+    });
+    await held.sent;
+  }
+
+  #submit(bridge: Bridge, { id, site, plan, broadcasts, tasks, output }: Stage): Promise<Message<StageAnswer>> {
     const { memory, sparkConf, executorDir } = this.#settings;
     const literals: Uint8Array[] = [];
     const sparkTasks = tasks.map(
@@ -170,7 +133,12 @@ export class SparkExecutor implements Executor {
     ];
     const request = {
       name: shortSite(site),
-      launch: { node: sparkConf["spark.rdd-ts.node"] ?? "node", flags, script: SCRIPT, localDir: executorDir ?? null },
+      launch: {
+        node: sparkConf["spark.rdd-ts.node"] ?? "node",
+        flags,
+        script: TASK_SCRIPT,
+        localDir: executorDir ?? null,
+      },
       order,
       tasks: sparkTasks,
       broadcasts,
@@ -178,9 +146,7 @@ export class SparkExecutor implements Executor {
       level: output.kind === "cache" ? output.level : null,
       isKept: output.kind !== "result",
     };
-    const answer = bridge.request<{ changed: CallSite[] }>("runStage", request, [plan, ...literals]);
-    answer.catch(() => this.release(id));
-    return untilAborted(answer, signal);
+    return bridge.request("run_stage", request, [plan, ...literals]);
   }
 
   async #explain(error: unknown, { site, output }: Stage): Promise<unknown> {
@@ -198,6 +164,34 @@ export class SparkExecutor implements Executor {
       : "";
     return toRddError({ ...report, message: report.message + hint }, partition ?? 0, report.isRefusal ? 1 : attempts);
   }
+}
+
+async function readOutcome(
+  bridge: Bridge,
+  { id, tasks, output }: Stage,
+  { header: { changed, failedAttempts }, blobs }: Message<StageAnswer>,
+  signal: AbortSignal,
+): Promise<StageOutcome> {
+  if (changed.length > 0) throw notRepeatable(changed[0]);
+  const endings = blobs.slice(0, tasks.length).map((blob) => printLogs<TaskReport>(blob));
+  const reports = endings.map(({ report }) => report);
+  for (let bucket = 0; output.kind === "stream" && bucket < endings[0].buckets; bucket++) {
+    const fetched = await untilAborted(
+      bridge.request<Pick<StageAnswer, "changed">>("fetch", { key: id, bucket }),
+      signal,
+    );
+    if (fetched.header.changed.length > 0) throw notRepeatable(fetched.header.changed[0]);
+    for (const block of blocksByTask(fetched.blobs, 1)[0])
+      await untilAborted(output.push(block, reports[0].classes), signal);
+  }
+  if (output.kind !== "result") return { reports, failedAttempts };
+  const total = (size: (report: TaskReport) => number): number =>
+    reports.reduce((sum, report) => sum + size(report), 0);
+  refuseOverLimit(
+    { bytes: total(({ bytes }) => bytes[0]), heapBytes: total(({ heapBytes }) => heapBytes) },
+    output.limit,
+  );
+  return { reports, failedAttempts, results: blocksByTask(blobs.slice(tasks.length), tasks.length) };
 }
 
 function printLogs<Report extends TaskReport | FailureReport>(bytes: Uint8Array): TaskEnding<Report> {

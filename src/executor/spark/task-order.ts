@@ -20,6 +20,8 @@ export interface ShippedPackage {
   /** Its folder on the driver, and its folder among Spark's files. */
   readonly root: string;
   readonly place: string;
+  /** Ours are kept apart from the user's, which may be other versions of the same. */
+  readonly isOwn: boolean;
 }
 
 /** Blocks from the driver are stage 0, and each has a number of its own in place of a partition. */

@@ -5,10 +5,11 @@ import { serialize } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { crc32 } from "node:zlib";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
-import { relocatePackage } from "../../closure/modules.js";
+import { relocatePackage, shippedProject } from "../../closure/modules.js";
 import { BlockFile, removeFile } from "../../storage/block-file.js";
 import { type Scratch, scratchIn } from "../../storage/scratch-folder.js";
 import { KB, MB } from "../../support/bytes.js";
+import { show } from "../../support/errors.js";
 import { newController } from "../../support/signals.js";
 import type { TaskReport } from "../executor.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
@@ -31,12 +32,15 @@ const STREAM_BUCKET_BYTES = 8 * MB;
 const ANSWER_BYTES = 256 * KB;
 const MOST_LOGGED = 64 * KB;
 
-/** A task in a busy loop would outlive the Python worker that Spark kills to cancel it. */
+/**
+ * A task in a busy loop would outlive the Python worker that Spark kills to cancel it. This process has a group of its
+ * own, so the commands that it has started go with it.
+ */
 const WATCHDOG = `
   const { readSync, rmSync } = require("node:fs");
   try { while (readSync(0, Buffer.alloc(1)) > 0); } catch {}
   try { rmSync(require("node:worker_threads").workerData, { recursive: true, force: true }); } catch {}
-  process.kill(process.pid, "SIGKILL");`;
+  process.kill(0, "SIGKILL");`;
 
 /** The whole life of a Node process on a Spark executor. */
 export async function serveSparkTasks(settings: ProcessSettings): Promise<never> {
@@ -44,11 +48,18 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
   const scratch = scratchIn({ path: home, closed: new Int32Array(1) }, () => {});
   const logs = copyLogs();
   new Worker(WATCHDOG, { eval: true, workerData: home, execArgv: [] });
-  // The watchdog's read would hold up an ordinary exit.
-  process.on("exit", (code) => {
-    rmSync(home, { recursive: true, force: true });
-    writeSync(2, `rdd-ts: a task ended its process with code ${code}\n`);
-    process.kill(process.pid, "SIGKILL");
+  let uncaught: string | undefined;
+  process.on("uncaughtExceptionMonitor", (error) => {
+    uncaught = error instanceof Error ? String(error) : show(error);
+  });
+  // The watchdog's read would hold up an ordinary exit, so the code goes as a message.
+  process.on("exit", (exitCode) => {
+    try {
+      rmSync(home, { recursive: true, force: true });
+      send(settings.answers, { exitCode, uncaught }, []);
+    } finally {
+      process.kill(0, "SIGKILL");
+    }
   });
 
   let loaded: { readonly stage: number; readonly plan: Promise<LoadedPlan> } | undefined;
@@ -65,6 +76,7 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
 }
 
 const unreceived = new Map<number, Buffer>();
+const linked = new Set<string>();
 
 async function prepare(
   order: TaskOrder,
@@ -74,12 +86,14 @@ async function prepare(
   // They are sent only once, so one that fails to open is kept for the next attempt.
   for (const [index, id] of order.broadcasts.entries()) unreceived.set(id, broadcasts[index]);
   for (const id of order.forgotten) forgetBroadcast(id);
-  for (const { name, root, place } of order.packages) {
-    if (!relocatePackage(root, join(files, place))) continue;
-    const link = join(home, "node_modules", name);
+  for (const { name, root, place, isOwn } of order.packages) {
+    const link = join(isOwn ? home : shippedProject(), "node_modules", name);
+    if (linked.has(`${link} ${place}`)) continue;
+    relocatePackage(root, join(files, place));
     mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
     rmSync(link, { force: true });
     symlinkSync(join(files, place), link);
+    linked.add(`${link} ${place}`);
   }
   for (const id of order.wanted) {
     const bytes = unreceived.get(id);
@@ -164,18 +178,19 @@ class Answers {
       logs,
       buckets: this.#totalBytes === 0 ? 0 : this.#lastBucket + 1,
     };
-    this.#send({ failed: "isRefusal" in report, fingerprint: this.#fingerprint }, [serialize(ending)]);
+    const outcome = "isRefusal" in report ? (report.isRefusal ? "refused" : "failed") : "done";
+    send(this.#descriptor, { outcome, fingerprint: this.#fingerprint }, [serialize(ending)]);
   }
 
   #flush(): void {
-    if (this.#records.length > 0) this.#send({ buckets: this.#buckets }, this.#records);
+    if (this.#records.length > 0) send(this.#descriptor, { buckets: this.#buckets }, this.#records);
     [this.#buckets, this.#records, this.#waitingBytes] = [[], [], 0];
   }
+}
 
-  #send(header: object, blobs: readonly Uint8Array[]): void {
-    const bytes = Buffer.concat(encodeMessage(header, blobs));
-    for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
-  }
+function send(descriptor: number, header: object, blobs: readonly Uint8Array[]): void {
+  const bytes = Buffer.concat(encodeMessage(header, blobs));
+  for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
 }
 
 function readOrder(descriptor: number): Message<TaskOrder> {

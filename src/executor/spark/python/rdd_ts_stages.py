@@ -7,13 +7,15 @@ import weakref
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from pyspark import RDD, SparkContext, StorageLevel
 from pyspark.serializers import NoOpSerializer
 from pyspark.util import _load_from_socket
 from rdd_ts_frames import U32, Header
-from rdd_ts_task import RECORD, FirstReportWins, StageRunner
+from rdd_ts_node import RECORD
+from rdd_ts_reports import FirstReportWins, Marked, Reports
+from rdd_ts_task import MAKING, StageRunner
 
 LEVELS = {
     "MEMORY_ONLY": StorageLevel.MEMORY_ONLY,
@@ -35,7 +37,7 @@ class HeldBroadcast:
 @dataclass(eq=False)
 class Stage:
     spec: Header
-    reports: Any
+    reports: Reports
     parents: list["Stage"]
     broadcasts: list[HeldBroadcast]
     #: A Scala RDD of our records.
@@ -44,8 +46,18 @@ class Stage:
     #: For an output that is not a shuffle, which of Spark's partitions holds each of ours.
     positions: dict[int, int] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # PySpark never lets go of an accumulator.
+        weakref.finalize(self, self.reports.runs.clear).atexit = False
+
     def position_of(self, partition: int) -> int:
         return partition if self.shuffle is not None else self.positions[partition]
+
+    def changed_sites(self) -> list[Header]:
+        """Where the stages that this one rests on were called, if their output changed when Spark ran them again."""
+        return [
+            each.spec["order"]["site"] for each in self.lineage() if each.spec["isKept"] and each.reports.has_changed
+        ]
 
     def lineage(self) -> Iterator["Stage"]:
         seen, pending = {self}, [self]
@@ -59,9 +71,17 @@ class Stage:
 class Stages:
     def __init__(self, sc: SparkContext) -> None:
         self.sc: Any = sc
-        self.jvm: Any = self.sc._jvm
+        self.jvm = cast(Any, sc._jvm)
         self.scala = self.sc._jsc.sc()
-        self.rdds = self.jvm.org.apache.spark.rdd
+        # Each step of a name is a call to the JVM, so those that every stage needs are looked up once.
+        self.UnionRDD = self.jvm.org.apache.spark.rdd.UnionRDD
+        self.CoalescedRDD = self.jvm.org.apache.spark.rdd.CoalescedRDD
+        self.CoalescedRDDPartition = self.jvm.org.apache.spark.rdd.CoalescedRDDPartition
+        self.Partition = self.jvm.org.apache.spark.Partition
+        self.wrap_bytes = self.jvm.java.nio.ByteBuffer.wrap
+        rdd_class = self.jvm.java.lang.Class.forName("org.apache.spark.rdd.RDD")
+        self.partitions_field = rdd_class.getDeclaredField("partitions_")
+        self.partitions_field.setAccessible(True)
         self.bytes_tag = self.sc._jsc.parallelize(self.jvm.java.util.ArrayList(), 1).classTag()
         self.none = getattr(getattr(self.jvm.scala, "None$"), "MODULE$")
         self.stages: dict[int, Stage] = {}
@@ -77,31 +97,27 @@ class Stages:
     def run(self, spec: Header, plan: bytes, literals: list[bytes]) -> tuple[Stage, list[bytes]]:
         """Returns the stage, and its records if it is a result."""
         key = spec["order"]["stage"]
-        self._act_for(key, spec["name"])
+        self._act_for(key, spec["name"], is_making=True)
         with self.building:
             stage, blocks = self._build(spec, plan, literals)
         self.stages[key] = stage
-        if spec["buckets"] is not None:
-            self._shuffle(key, stage, blocks)
-            return stage, []
-        stage.positions = {task["partition"]: index for index, task in enumerate(spec["tasks"])}
-        stage.output = blocks.rdd()
-        if spec["level"] is None:
-            return stage, self._collect(blocks, list(stage.positions.values()))
-        blocks.persist(self.sc._getJavaStorageLevel(LEVELS[spec["level"]])).count()
-        return stage, []
+        # Spark's scheduler is waiting while a report is added, so it is told from another thread.
+        stage.reports.on_refusal = lambda: threading.Thread(target=self._cancel_jobs, args=[key], daemon=True).start()
+        try:
+            return stage, self._compute(key, stage, blocks)
+        finally:
+            if stage.reports.refusal:
+                raise Marked(stage.reports.refusal)
 
-    def fetch(self, key: int, bucket: int) -> list[bytes]:
+    def fetch(self, key: int, bucket: int) -> tuple[Stage, list[bytes]]:
         stage = self.stages[key]
-        self._act_for(key, stage.spec["name"])
-        return self._collect(stage.output.toJavaRDD(), [bucket])
+        self._act_for(key, stage.spec["name"], is_making=False)
+        return stage, self._collect(stage.output.toJavaRDD(), [bucket])
 
     def cancel(self, key: int) -> None:
         # A cancel can overtake its stage, and a map stage ignores the cancelling of its group.
         self.cancelled.add(key)
-        self.scala.cancelJobGroupAndFutureJobs(str(key))
-        if (job := self.map_jobs.get(key)) is not None:
-            job.cancel()
+        self._cancel_jobs(key)
 
     def release(self, key: int) -> None:
         self.broadcasts.pop(key, None)
@@ -114,20 +130,39 @@ class Stages:
         elif stage.spec["level"] is not None and stage.output is not None:
             stage.output.unpersist(False)
 
-    def _act_for(self, key: int, name: str) -> None:
+    def _cancel_jobs(self, key: int) -> None:
+        self.scala.cancelJobGroupAndFutureJobs(str(key))
+        if (job := self.map_jobs.get(key)) is not None:
+            job.cancel()
+
+    def _act_for(self, key: int, name: str, *, is_making: bool) -> None:
+        """Labels the jobs that this thread submits from now on."""
         self.sc.setJobGroup(str(key), name, True)
-        self.sc._jsc.setCallSite(name)
+        self.scala.setCallSite(name)
+        self.scala.setLocalProperty(MAKING, str(key) if is_making else None)
+
+    def _compute(self, key: int, stage: Stage, blocks: Any) -> list[bytes]:
+        spec = stage.spec
+        if spec["buckets"] is not None:
+            self._shuffle(key, stage, blocks)
+            return []
+        stage.positions = {task["partition"]: index for index, task in enumerate(spec["tasks"])}
+        stage.output = blocks.rdd()
+        if spec["level"] is None:
+            return self._collect(blocks, list(stage.positions.values()))
+        blocks.persist(self.sc._getJavaStorageLevel(LEVELS[spec["level"]])).count()
+        return []
 
     def _build(self, spec: Header, plan: bytes, literals: list[bytes]) -> tuple[Stage, Any]:
         read = {key for task in spec["tasks"] for key, _ in task["inputs"]} - {FROM_DRIVER}
         parents = {key: self.stages[key] for key in sorted(read)}
         held = {key: self.broadcasts[key] for key in spec["broadcasts"]}
-        reports = self.sc.accumulator({}, FirstReportWins())
+        reports = self.sc.accumulator(Reports(), FirstReportWins())
         runner = StageRunner(spec, plan, {key: each.broadcast for key, each in held.items()}, reports)
         inputs: Any = RDD(self._inputs(spec["tasks"], parents, literals), self.sc, NoOpSerializer())
         blocks = inputs.mapPartitionsWithIndex(runner)
         blocks._bypass_serializer = True
-        return Stage(spec, reports, list(parents.values()), list(held.values())), blocks._jrdd
+        return Stage(spec, reports.value, list(parents.values()), list(held.values())), blocks._jrdd
 
     def _inputs(self, tasks: list[Header], parents: dict[int, Stage], literals: list[bytes]) -> Any:
         """A Java RDD with one partition for each task, which holds the records of any partitions of any parents."""
@@ -141,26 +176,29 @@ class Stages:
             starts[key] = total
             total += source.getNumPartitions()
         wanted = [
-            sorted({starts[key] + (at if key == FROM_DRIVER else parents[key].position_of(at)) for key, at in task["inputs"]})
+            sorted(
+                {
+                    starts[key] + (at if key == FROM_DRIVER else parents[key].position_of(at))
+                    for key, at in task["inputs"]
+                }
+            )
             for task in tasks
         ]
-        union = self.rdds.UnionRDD(self.scala, self.jvm.PythonUtils.toSeq(list(sources.values())), self.bytes_tag)
+        union = self.UnionRDD(self.scala, self.jvm.PythonUtils.toSeq(list(sources.values())), self.bytes_tag)
         if wanted == [[position] for position in range(total)]:
             return union.toJavaRDD()
         # A coalesced RDD reads whichever partitions it is told to, but only a private field can tell it.
-        coalesced = self.rdds.CoalescedRDD(union, len(tasks), self.none, self.bytes_tag)
-        partitions = self.sc._gateway.new_array(self.jvm.org.apache.spark.Partition, len(tasks))
+        coalesced = self.CoalescedRDD(union, len(tasks), self.none, self.bytes_tag)
+        partitions = self.sc._gateway.new_array(self.Partition, len(tasks))
         for index, positions in enumerate(wanted):
-            partitions[index] = self.rdds.CoalescedRDDPartition(index, union, self._ints(positions), self.none)
-        hidden = self.jvm.java.lang.Class.forName("org.apache.spark.rdd.RDD").getDeclaredField("partitions_")
-        hidden.setAccessible(True)
-        hidden.set(coalesced, partitions)
+            partitions[index] = self.CoalescedRDDPartition(index, union, self._ints(positions), self.none)
+        self.partitions_field.set(coalesced, partitions)
         return coalesced.toJavaRDD()
 
     def _ints(self, numbers: list[int]) -> Any:
         """In a fixed number of calls to the JVM, however many there are."""
         array = self.sc._gateway.new_array(self.jvm.int, len(numbers))
-        self.jvm.java.nio.ByteBuffer.wrap(b"".join(map(U32.pack, numbers))).asIntBuffer().get(array)
+        self.wrap_bytes(b"".join(map(U32.pack, numbers))).asIntBuffer().get(array)
         return array
 
     def _from_driver(self, literals: list[bytes]) -> Any:

@@ -1,0 +1,80 @@
+import { cpSync, existsSync, mkdtempSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { Refusal } from "../../support/errors.js";
+import { homeUrl } from "../../support/libraries.js";
+import { untilAborted } from "../../support/signals.js";
+import { workerSource } from "../worker-source.js";
+import { Bridge } from "./bridge.js";
+import { checkMasterAnswers, launchFor, type SparkSettings } from "./launch.js";
+
+/** What Node runs on an executor. */
+export const TASK_SCRIPT = "rdd-ts-task.cjs";
+/** The runtime looks for libraries in `home`, where the task process links the packages that were shipped. */
+const PRELUDE = `
+  globalThis.rddSparkSettings = JSON.parse(process.argv[2]);
+  globalThis.rddHomeUrl = require("node:url").pathToFileURL(rddSparkSettings.home + "/rdd-ts.js").href;`;
+const WAIT_SETTING = "spark.rdd-ts.executorWaitSeconds";
+/** The JVM's own start counts towards the wait for the master. */
+const LEAST_SECONDS_TO_START = 30;
+
+/** Resolves when Spark has an executor. If it rejects, nothing of Spark is left running. */
+export async function startSpark(settings: SparkSettings, stopped: AbortSignal): Promise<Bridge> {
+  const { master, sparkConf } = settings;
+  const seconds = waitSeconds(settings);
+  const python = findPythonFiles();
+  const launch = launchFor(settings);
+  await checkMasterAnswers(master);
+  stopped.throwIfAborted();
+  // The bridge removes this folder when it ends, however the driver did.
+  const folder = mkdtempSync(join(tmpdir(), "rdd-ts-"));
+  cpSync(python, folder, { recursive: true });
+  writeFileSync(join(folder, TASK_SCRIPT), PRELUDE + workerSource);
+  const bridge = new Bridge(launch, folder);
+  try {
+    await untilAborted(register(bridge, master, Math.max(seconds, LEAST_SECONDS_TO_START)), stopped);
+    // With dynamic allocation, executors are asked for only once there are tasks.
+    if (sparkConf["spark.dynamicAllocation.enabled"] !== "true") {
+      const remedy = `Check that workers have free cores and memory, or raise "${WAIT_SETTING}" in sparkConf`;
+      const problem = `${master} gave this job no executor in ${seconds} seconds. ${remedy}.`;
+      await untilAborted(bridge.request("await_executor", { seconds, problem }), stopped);
+    }
+    return bridge;
+  } catch (error) {
+    await bridge.stop();
+    throw error;
+  }
+}
+
+/** Something may listen at the master's address and never speak. */
+async function register(bridge: Bridge, master: string, seconds: number): Promise<void> {
+  const deadline = AbortSignal.timeout(Math.min(Math.ceil(seconds * 1000), 2 ** 31 - 1));
+  try {
+    await untilAborted(bridge.request("start", { script: TASK_SCRIPT }), deadline);
+  } catch (error) {
+    if (!deadline.aborted) throw error;
+    const remedy = `Check that it is the master's address and not its web UI's, or raise "${WAIT_SETTING}" in sparkConf`;
+    throw new Refusal("RDD_NO_MASTER", `the Spark master ${master} did not answer in ${seconds} seconds. ${remedy}.`);
+  }
+}
+
+function waitSeconds({ master, sparkConf }: SparkSettings): number {
+  const given = sparkConf[WAIT_SETTING] ?? (/^(yarn|k8s)/.test(master) ? 600 : 60);
+  const seconds = Number(given);
+  if (seconds > 0 && Number.isFinite(seconds)) return seconds;
+  throw new Refusal("RDD_SPARK", `"${WAIT_SETTING}" must be a number of seconds above 0, but is "${given}".`);
+}
+
+/** They lie beside our own file, unless that has become part of a user's bundle. */
+function findPythonFiles(): string {
+  const beside = fileURLToPath(new URL("spark", homeUrl));
+  const installed = (createRequire(homeUrl).resolve.paths("rdd-ts") ?? []).map((each) =>
+    join(each, "rdd-ts/dist/spark"),
+  );
+  const found = [beside, ...installed].find((folder) => existsSync(join(folder, "rdd_ts_task.py")));
+  if (found) return found;
+  const remedy = `Mark rdd-ts as external in your bundler, or copy its dist/spark folder into ${dirname(beside)}`;
+  throw new Refusal("RDD_SPARK", `a cluster needs the Python files of rdd-ts, which a bundle leaves out. ${remedy}.`);
+}
