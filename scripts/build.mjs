@@ -1,9 +1,10 @@
-// Builds dist/index.js and its declarations. Pass --no-types to leave the declarations out.
-import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, rmSync } from "node:fs";
-import { createRequire } from "node:module";
+// Builds dist/. --no-types leaves the declarations out; --api=check or --api=update also sees to the record of the API.
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
 import { build } from "esbuild";
+import { libraryCopies } from "./library-copies.mjs";
 
+const { values: flags } = parseArgs({ options: { "no-types": { type: "boolean" }, api: { type: "string" } } });
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const shared = { bundle: true, platform: "node", target: "node20.19", packages: "external", logLevel: "warning" };
 
@@ -14,7 +15,12 @@ const worker = await build({
   format: "iife", // Run as a script, its top-level names would otherwise be globals.
   write: false,
   minifyWhitespace: true,
-  define: { "import.meta.url": "globalThis.rddHomeUrl", WORKER_SOURCE: '""', OWN_DEPENDENCIES: "[]" },
+  define: {
+    "import.meta.url": "globalThis.rddHomeUrl",
+    LIBRARY_COPIES: "globalThis.rddLibraryCopies",
+    WORKER_SOURCE: '""',
+    OWN_DEPENDENCIES: "[]",
+  },
 });
 
 rmSync("dist", { recursive: true, force: true });
@@ -24,14 +30,18 @@ await build({
   format: "esm",
   outfile: "dist/index.js",
   define: {
+    LIBRARY_COPIES: JSON.stringify(await libraryCopies()),
     WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text),
     OWN_DEPENDENCIES: JSON.stringify(Object.keys(dependencies)),
   },
 });
 
+// Node can require an ES module, so a program that mixes the two kinds still has one copy of every class.
+writeFileSync("dist/index.cjs", 'module.exports = require("./index.js");\n');
+
 cpSync("src/executor/spark/python", "dist/spark", { recursive: true, filter: (path) => !path.includes("__pycache__") });
 
-if (!process.argv.includes("--no-types")) {
-  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly"], { stdio: "inherit" });
+if (!flags["no-types"]) {
+  const { writeDeclarations } = await import("./declarations.mjs");
+  writeDeclarations(flags.api);
 }

@@ -1,8 +1,9 @@
 // Finds the values that every thread has: JavaScript's, Node's and our own.
 import { builtinModules } from "node:module";
 import { types } from "node:util";
+import { requireFromHome } from "../support/libraries.js";
 import { ownExports } from "./handles.js";
-import { type Reference, requireFromHome } from "./modules.js";
+import type { Reference } from "./modules.js";
 import { isNative, isObject, ownValue, sourceOf } from "./reflection.js";
 
 /** Lower-case globals. Those with capitals are told from a user's by not being enumerable. */

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { createRequire, Module } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { homeUrl } from "../support/libraries.js";
+import { homeUrl, requireFromHome } from "../support/libraries.js";
 import { ownExports } from "./handles.js";
 import { isObject } from "./reflection.js";
 
@@ -24,8 +24,6 @@ export interface PackageFile {
   readonly file: string;
   readonly isModule: boolean;
 }
-
-export const requireFromHome: NodeJS.Require = createRequire(homeUrl);
 
 /** A script's path, whether V8 knows it by path or by URL. */
 export function pathOf(url: string): string {
@@ -50,6 +48,7 @@ function viteImporterAt(file: string): (specifier: string) => Promise<unknown> {
   return (specifier) => {
     if (!specifier.startsWith("/")) return importer(specifier);
     const path = specifier.replace(/^\/@fs/, "");
+    if (/^\/[a-z]:\//i.test(path)) return importer(pathToFileURL(path.slice(1)).href);
     let root = dirname(file);
     while (!existsSync(join(root, path)) && root !== dirname(root)) root = dirname(root);
     return importer(pathToFileURL(join(root, path)).href);

@@ -2,9 +2,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import { relative } from "node:path";
 import { pathToFileURL } from "node:url";
+import { requireFromHome } from "../support/libraries.js";
 import { addToIndex, builtInReference, type Index } from "./built-ins.js";
 import { scriptOf, scriptsUnder } from "./inspector.js";
-import { loadedModule, pathOf, type Reference, requireFromHome } from "./modules.js";
+import { loadedModule, pathOf, type Reference } from "./modules.js";
 import { type Callable, constructorOf, isObject, ownValue } from "./reflection.js";
 
 export interface Package {

@@ -1,5 +1,6 @@
 // Walks all that a value reaches, breadth first and without recursion, and writes it to a tape.
 import { Refusal } from "../support/errors.js";
+import { MISSING_LIBRARY } from "../support/libraries.js";
 import { Bytes, HANDLE, MEMBERS } from "./data-kinds.js";
 import { Describer, DriverObject, type Place } from "./describer.js";
 import { ensureIdentity } from "./identities.js";
@@ -89,6 +90,7 @@ export class Recorder {
       this.#report(problem);
       return { kind: UNUSABLE, head: [problem], contents: [...(parts.properties ?? []), parts.prototype] };
     } catch (error) {
+      if (error instanceof Refusal && error.code === MISSING_LIBRARY) throw error;
       if (error instanceof DriverObject) {
         problem = problems.driverObject(variable, value === start, error.message);
         this.refusal ??= new Refusal("RDD_CAPTURED_DRIVER_OBJECT", problem);

@@ -10,10 +10,10 @@ import {
 } from "node:fs";
 import { appendFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { ScratchFolder } from "../storage/scratch-folder.js";
 import { Refusal, show } from "../support/errors.js";
 import { writingTo } from "./part-file.js";
+import { localPath } from "./paths.js";
 
 const SUCCESS = "_SUCCESS";
 const PART = /^part-\d{5,}(\.gz)?$/;
@@ -32,7 +32,7 @@ export class Destination {
   readonly #staging: ScratchFolder;
 
   constructor(given: string, overwrite: boolean) {
-    const path = resolve(given.startsWith("file:///") ? fileURLToPath(given) : given);
+    const path = resolve(localPath(given));
     this.#overwrite = overwrite;
     // A link stays a link, to the new output.
     this.path = writingTo(path, () => (statSync(path, { throwIfNoEntry: false }) ? realpathSync(path) : path));

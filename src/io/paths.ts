@@ -28,12 +28,25 @@ export function listFiles(paths: string | readonly string[]): InputFile[] {
   });
 }
 
+/** A path as it is, or the one that a `file:` URL names, with its drive or its Windows share. */
+export function localPath(given: string): string {
+  if (!/^file:\//i.test(given)) return given;
+  const refuse = (problem: string): Refusal =>
+    new Refusal("RDD_BAD_ARGUMENT", `${show(given)} names no file here (${problem}). Give a plain path instead.`);
+  if (/[?#]/.test(given)) throw refuse('in a URL, "?" and "#" end the path');
+  try {
+    return fileURLToPath(given);
+  } catch (error) {
+    throw refuse((error as Error).message);
+  }
+}
+
 /** A name that exists is taken as it is, whatever commas or brackets it holds. */
 function expand(given: string): InputFile[] {
-  const path = given.startsWith("file:///") ? fileURLToPath(given) : given;
+  const path = localPath(given);
   const absolute = resolve(path);
   if (stat(absolute)) return filesAt(absolute);
-  const parts = splitAtCommas(path);
+  const parts = splitAtCommas(given);
   if (parts.length > 1) return listFiles(parts);
   if (!GLOB_SIGN.test(path)) throw missing(absolute);
   const matches = glob(path);

@@ -12,6 +12,7 @@ import { Partitioner } from "./partitioner.js";
 export class HashPartitioner extends Partitioner {
   readonly numPartitions: number;
 
+  /** Any two with the same count are equal, so RDDs need not share one instance. */
   constructor(numPartitions: number) {
     super();
     if (!aCount.test(numPartitions))

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { fileURLToPath } from "node:url";
+import { localPath } from "../io/paths.js";
 import { aName, type Check, checkArgument } from "../support/checks.js";
-import { type CallSite, RddError, show } from "../support/errors.js";
+import { type CallSite, onBehalfOf, RddError, show } from "../support/errors.js";
 import { type History, reportPage } from "./page/page.js";
 
 const aFile: Check = {
@@ -12,8 +12,7 @@ const aFile: Check = {
 
 export function writeReport(site: CallSite, path: string | URL, master: string, history: History): Promise<void> {
   checkArgument(site, "the path", path, aFile);
-  const file = path instanceof URL || path.startsWith("file://") ? fileURLToPath(path) : path;
-  return save(site, file, reportPage(master, history));
+  return onBehalfOf(site, () => save(site, localPath(String(path)), reportPage(master, history)));
 }
 
 async function save(site: CallSite, file: string, page: string): Promise<void> {

@@ -39,7 +39,8 @@ function removeAll(): void {
 function onSignal(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 1) return;
   removeAll();
-  process.kill(process.pid, signal);
+  // Windows reports a closed console as SIGHUP, but cannot send one.
+  process.kill(process.pid, process.platform === "win32" ? "SIGTERM" : signal);
 }
 
 /** A private folder, made when something is first written to it, and removed at `stop`, at exit and on Ctrl-C. */

@@ -1,7 +1,8 @@
 import { fileURLToPath } from "node:url";
 import type { CallSite } from "./errors.js";
 
-const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/;
+/** `at name (place)` or `at place`. Only the end tells which, since a path may hold brackets: `Program Files (x86)`. */
+const FRAME = /^\s*at (?:async )?(?:.*? \((?=.*\)$))?(.+?):(\d+):\d+\)?$/;
 /** The user's frame can lie behind a few native ones, as in `paths.map(sc.textFile, sc)`. */
 const FRAMES_SEARCHED = 4;
 

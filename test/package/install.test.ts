@@ -1,16 +1,18 @@
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { Page } from "../docs/page.js";
 
 const checkout = fileURLToPath(new URL("../..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "rdd-install-"));
 const [copy, app] = [join(scratch, "copy"), join(scratch, "app")];
-const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, timeout: 120_000 });
+const env = { ...process.env, FORCE_COLOR: "0", NO_COLOR: undefined };
+const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, env, timeout: 120_000 });
 
 beforeAll(async () => {
   // Packing builds afresh, which would take dist/ from under the other tests, so a copy is packed.
@@ -52,17 +54,38 @@ test.each([
   expect(JSON.parse(stdout)).toEqual([{ id: "1", item: "café", name: "Ada", onWorker: true }]);
 });
 
-test("its declarations compile with only what it installs", async () => {
+test("import and require give the same classes", async () => {
+  const source = 'import("rdd-ts").then(({ RDD }) => console.log(RDD === require("rdd-ts").RDD));';
+  writeFileSync(join(app, "both.cjs"), source);
+  expect(await run(app, process.execPath, "both.cjs")).toEqual({ stdout: "true\n", stderr: "" });
+});
+
+test("it holds only what runs", () => {
+  const files = readdirSync(join(app, "node_modules/rdd-ts/dist")).sort();
+  expect(files).toEqual(["index.cjs", "index.d.cts", "index.d.ts", "index.js", "spark"]);
+});
+
+test("its declarations compile with only what it installs, for ES modules and CommonJS together", async () => {
   const source = `
-    import { Context } from "rdd-ts";
-    const pairs = new Context().parallelize(["a"]).map((word) => [word, 1]);
-    export const joined: [string, [number, number]][] = await pairs.join(pairs).collect();
+    import { Context, type RDD } from "rdd-ts";
+    export const pairs: RDD<[string, number]> = new Context().parallelize(["a"]).map((word) => [word, 1]);
+    export const joined: Promise<[string, [number, number]][]> = pairs.join(pairs).collect();
     // @ts-expect-error
-    export const wrong: string = await pairs.count();
+    export const wrong: Promise<string> = pairs.count();
   `;
-  writeFileSync(join(app, "typed.mts"), source);
+  writeFileSync(join(app, "typed.cts"), source);
+  writeFileSync(join(app, "typed.mts"), `${source} import * as other from "./typed.cjs"; pairs.union(other.pairs);`);
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-  const flags = ["--noEmit", "--strict", "--module", "nodenext", "--target", "esnext"];
+  const flags = ["--noEmit", "--strict", "--module", "node16", "--target", "es2022"];
   const { stdout } = await run(app, process.execPath, tsc, ...flags, "typed.mts").catch((failure) => failure);
   expect(stdout).toBe("");
+});
+
+test("the first tutorial runs on plain Node, and writes its report", async () => {
+  const text = readFileSync(join(checkout, "docs/tutorials/first-steps.md"), "utf8");
+  const page = new Page(text);
+  writeFileSync(join(app, "job.mjs"), page.script);
+  const { stdout, stderr } = await run(app, process.execPath, "job.mjs");
+  expect([page.showing(stdout), stderr]).toEqual([text, ""]);
+  expect(readFileSync(join(app, "run.html"), "utf8")).toContain("collect at job.mjs");
 });

@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
-import { homeUrl } from "../../support/libraries.js";
+import { homeUrl, libraryCopies } from "../../support/libraries.js";
 import { workerSource } from "../worker-source.js";
 import type { WorkerSettings } from "./protocol.js";
 
@@ -16,10 +16,10 @@ export interface StartedWorker {
 
 export function startWorker(settings: WorkerSettings): StartedWorker {
   const { port1, port2 } = new MessageChannel();
-  const prelude = 'globalThis.rddHomeUrl = require("node:worker_threads").workerData.homeUrl;';
+  const prelude = 'Object.assign(globalThis, require("node:worker_threads").workerData.globals);';
   const worker = new Worker(prelude + workerSource, {
     eval: true,
-    workerData: { homeUrl, settings, port: port2 },
+    workerData: { globals: { rddHomeUrl: homeUrl, rddLibraryCopies: libraryCopies() }, settings, port: port2 },
     transferList: [port2],
     env: SHARE_ENV,
     execArgv: process.execArgv.filter((flag) => INHERITED_FLAG.test(flag)),
