@@ -15,16 +15,20 @@ interface Fence {
 export class Page {
   /** The input files that the page gives, by name. */
   readonly files = new Map<string, string>();
+  /** Whether its script is JavaScript for plain Node, and not TypeScript. */
+  readonly isPlain: boolean;
   readonly #text: string;
   readonly #blocks: { code: string; output: Fence | undefined }[] = [];
 
   constructor(text: string) {
     this.#text = text;
     const fences = fencesOf(text);
-    for (const [index, { language, flags, body, span }] of fences.entries()) {
+    this.isPlain = fences.some(runsPlain);
+    for (const [index, fence] of fences.entries()) {
+      const { flags, body, span } = fence;
       const file = fileNamed(flags);
       if (file !== undefined) this.files.set(file, body);
-      if (file !== undefined || !["ts", "typescript"].includes(language) || flags.includes("fragment")) continue;
+      if (file !== undefined || !(runsPlain(fence) || runsTyped(fence))) continue;
       const next = fences[index + 1];
       const isOutput = next?.language === "text" && !next.flags.length && !text.slice(span[1], next.span[0]).trim();
       this.#blocks.push({ code: body, output: isOutput ? next : undefined });
@@ -55,6 +59,14 @@ function fencesOf(text: string): Fence[] {
     const unindented = body.replace(new RegExp(`^${indent}`, "gm"), "");
     return { language, flags, indent, body: unindented, bodySpan: indices.groups.body, span: indices[0] };
   });
+}
+
+function runsPlain({ language, flags }: Fence): boolean {
+  return language === "js" && flags.includes("run");
+}
+
+function runsTyped({ language, flags }: Fence): boolean {
+  return ["ts", "typescript"].includes(language) && !flags.includes("fragment");
 }
 
 function fileNamed(flags: string[]): string | undefined {

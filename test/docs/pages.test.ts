@@ -7,7 +7,9 @@ import { filesUnder, Project, ROOT } from "./project.js";
 
 const pages = ["README.md", ...filesUnder("docs", ".md")].map((file) => {
   const text = readFileSync(join(ROOT, file), "utf8");
-  return { file, text, page: new Page(text), folder: file.replaceAll("/", "-") };
+  const page = new Page(text);
+  const folder = file.replaceAll("/", "-");
+  return { file, text, page, folder, script: `${folder}/${page.isPlain ? "job.mjs" : "job.ts"}` };
 });
 const scripted = pages.filter(({ page }) => page.script !== "");
 
@@ -17,25 +19,26 @@ let typeErrors: Map<string, string[]>;
 beforeAll(() => {
   project = new Project();
   project.write("expect-value.ts", EXPECT_VALUE);
-  for (const { page, folder } of scripted) {
+  for (const { page, folder, script } of scripted) {
     project.addSamples(folder);
     for (const [name, text] of page.files) project.write(`${folder}/${name}`, text);
-    project.write(`${folder}/job.ts`, withAssertions(page.script));
+    project.write(script, page.isPlain ? page.script : withAssertions(page.script));
   }
 });
 afterAll(() => project.remove());
 
-describe.each(scripted)("$file", ({ file, text, page, folder }) => {
+describe.each(scripted)("$file", ({ file, text, page, script }) => {
   test("prints what it shows", async () => {
-    const { status, output } = await project.run(`${folder}/job.ts`);
+    const { status, output } = await project.run(script);
     expect(status, output).toBe(0);
     if (process.env.UPDATE_DOCS === "1") writeFileSync(join(ROOT, file), page.showing(output));
     else expect(page.showing(output), "UPDATE_DOCS=1 rewrites the page's outputs").toBe(text);
   });
 
+  if (page.isPlain) return;
   test("compiles", () => {
-    typeErrors ??= project.typeErrors(scripted.map((each) => `${each.folder}/job.ts`));
-    expect([...typeErrors.get(`${folder}/job.ts`), ...typeErrors.get("")]).toEqual([]);
+    typeErrors ??= project.typeErrors(scripted.filter((each) => !each.page.isPlain).map((each) => each.script));
+    expect([...typeErrors.get(script), ...typeErrors.get("")]).toEqual([]);
   });
 });
 
