@@ -45,7 +45,11 @@ export interface Link {
 /** What a job made of a lineage. A stage is known by the shuffle that it writes, and the last by `undefined`. */
 export interface Run {
   stageId(stage: Shuffle | undefined): number | undefined;
+  hasRun(stage: Shuffle | undefined): boolean;
+  /** What a stage's own tasks did. */
   work(stage: Shuffle | undefined, node: Node): Work;
+  /** What was done to fill caches, sample and measure. That counts within whichever stage asked first, often a late one. */
+  preparation(node: Node): Work;
 }
 
 interface Input {
@@ -59,6 +63,17 @@ export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
   const order = stagesOf(target);
   const rootOf = (stage: Shuffle | undefined): Node => (stage ? visible(stage.parent) : target);
   const firstStages = firstStagesOf(order, rootOf);
+  const firstToRun = firstStagesOf(
+    order.filter((stage) => run?.hasRun(stage)),
+    rootOf,
+  );
+  /** The one stage that shows how a node was prepared, and if it is cached, what it is made of. */
+  const homeOf = (node: Node): Shuffle | undefined =>
+    (firstToRun.has(node) && run?.preparation(node) !== "skipped" ? firstToRun : firstStages).get(node);
+  const workOf = (stage: Shuffle | undefined, node: Node): Work => {
+    const done = run ? [run.work(stage, node), homeOf(node) === stage && run.preparation(node)] : ["computed"];
+    return done.includes("computed") ? "computed" : done.includes("readFromCache") ? "readFromCache" : "skipped";
+  };
   const readers = new Map<Shuffle | undefined, number[]>();
   const stages: PictureStage[] = [];
   const links: Link[] = [];
@@ -70,8 +85,7 @@ export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
     if (stage && !readers.has(stage)) continue;
     const boxes = new Map<Node, Box>();
     const draw = (node: Node): Box | undefined => {
-      if (!boxes.has(node) && boxCount < mostBoxes)
-        boxes.set(node, boxOf(node, boxCount++, run?.work(stage, node) ?? "computed"));
+      if (!boxes.has(node) && boxCount < mostBoxes) boxes.set(node, boxOf(node, boxCount++, workOf(stage, node)));
       isCut ||= !boxes.has(node);
       return boxes.get(node);
     };
@@ -79,9 +93,7 @@ export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
     for (const to of readers.get(stage) ?? []) links.push({ from: root.id, to, kind: "shuffle" });
     // The map grows as it is walked.
     for (const [node, box] of boxes) {
-      // What a cache is made of is drawn once: in the stage that filled it, or else in the first that could have.
-      const isFilledHere = firstStages.get(node) === stage || (run !== undefined && box.work === "computed");
-      if (box.isCached && !isFilledHere) continue;
+      if (box.isCached && homeOf(node) !== stage) continue;
       for (const { kind, parent, shuffle } of inputsOf(node)) {
         const from = shuffle ? undefined : draw(parent);
         if (from) links.push({ from: from.id, to: box.id, kind });

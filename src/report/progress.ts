@@ -1,5 +1,6 @@
 import type { Pass } from "../scheduler/pass.js";
 import { formatBytes } from "../support/bytes.js";
+import { offFatalSignal, onFatalSignal } from "../support/fatal-signals.js";
 import { clip, oneLine } from "./text.js";
 
 /** A job that is done sooner shows nothing. */
@@ -54,7 +55,8 @@ class ProgressDisplay {
     clearTimeout(this.#timer);
     this.#erase();
     for (const restore of this.#restore.splice(0)) restore();
-    process.off("exit", this.#erase).off("SIGINT", this.#onInterrupt);
+    process.off("exit", this.#erase);
+    offFatalSignal(this.#erase);
     this.#mayHearSignals = true;
   }
 
@@ -85,12 +87,6 @@ class ProgressDisplay {
     this.#isShown = false;
   };
 
-  /** Runs first and once, and then leaves the signal to do what it would have done. */
-  readonly #onInterrupt = (): void => {
-    this.#erase();
-    if (process.listenerCount("SIGINT") === 0) process.kill(process.pid, "SIGINT");
-  };
-
   #redraw(): void {
     const { columns, rows } = process.stderr;
     // If a line wrapped or the screen scrolled, the saved place of the cursor would be wrong.
@@ -105,8 +101,7 @@ class ProgressDisplay {
     const makeRoom = `${DOWN.repeat(lines.length)}\x1b[${lines.length}A`;
     this.#write(`${ERASE_ONWARD}${makeRoom}${SAVE_CURSOR}\r\n${painted.join("\r\n")}${RESTORE_CURSOR}`);
     this.#isShown = true;
-    if (this.#mayHearSignals && !process.listeners("SIGINT").includes(this.#onInterrupt))
-      process.prependOnceListener("SIGINT", this.#onInterrupt);
+    if (this.#mayHearSignals) onFatalSignal(this.#erase);
   }
 
   #lines(): string[] {

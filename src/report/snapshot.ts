@@ -2,7 +2,7 @@ import type { Node, Shuffle } from "../graph/node.js";
 import type { JobRecord, TaskRecord } from "../scheduler/job-record.js";
 import type { JobTrace, Pass } from "../scheduler/pass.js";
 import { type CallSite, RddError, show } from "../support/errors.js";
-import { type Picture, pictureOf, type Run } from "./picture.js";
+import { type Picture, pictureOf, type Run, type Work } from "./picture.js";
 
 const MOST_BOXES = 150;
 /** Of stages, and of joins. The latest are kept. */
@@ -48,7 +48,7 @@ export interface Failure {
 export function snapshotOf(trace: JobTrace, record: JobRecord): JobSnapshot {
   const passesOf = groupBy(trace.passes, (pass) => pass.stage.id);
   const stages = record.stages.slice(-MOST_ROWS);
-  const picture = pictureOf(trace.target, MOST_BOXES, runOf(trace, passesOf));
+  const picture = pictureOf(trace.target, MOST_BOXES, runOf(trace));
   const shownIds = new Set([...stages, ...picture.stages].map((stage) => stage.id));
   const shown = [...passesOf].filter(([id]) => shownIds.has(id));
   return {
@@ -68,21 +68,28 @@ export function snapshotOf(trace: JobTrace, record: JobRecord): JobSnapshot {
   };
 }
 
-function runOf({ stageIds, record }: JobTrace, passesOf: ReadonlyMap<number | undefined, Pass[]>): Run {
+function runOf({ stageIds, record, passes }: JobTrace): Run {
   const stageId = (stage: Shuffle | undefined) => (stage ? stageIds.get(stage) : record.stages.at(-1)?.id);
-  const hasComputed = (passes: readonly Pass[], node: Node): boolean => passes.some((pass) => pass.computed.has(node));
+  const groups = groupBy<Pass, unknown>(passes, (pass) => (pass.purpose === "stage" ? pass.stage.id : "preparation"));
+  const works = new Map(Array.from(groups, ([key, group]) => [key, workOf(group)]));
   return {
     stageId,
-    work(stage, node) {
-      const passes = passesOf.get(stageId(stage)) ?? [];
-      if (hasComputed(passes, node)) return "computed";
-      if (passes.some((pass) => pass.readFromCache.has(node))) return "readFromCache";
-      // Tasks read the members of nested unions directly.
-      const isPassedThrough =
-        node.compute.kind === "union" && node.edges.some(({ parent }) => hasComputed(passes, parent));
-      return isPassedThrough ? "computed" : "skipped";
-    },
+    hasRun: (stage) => works.has(stageId(stage)),
+    work: (stage, node) => works.get(stageId(stage))?.get(node) ?? "skipped",
+    preparation: (node) => works.get("preparation")?.get(node) ?? "skipped",
   };
+}
+
+function workOf(passes: readonly Pass[]): Map<Node, Work> {
+  const work = new Map<Node, Work>();
+  for (const pass of passes) for (const node of pass.readFromCache) work.set(node, "readFromCache");
+  for (const pass of passes) for (const node of pass.computed) work.set(node, "computed");
+  // Tasks read the members of nested unions directly. The map grows as it is walked.
+  for (const [{ compute }, done] of work) {
+    for (const parent of done === "computed" && compute.kind === "union" ? compute.parents : [])
+      if (parent.compute.kind === "union" && !work.has(parent)) work.set(parent, "computed");
+  }
+  return work;
 }
 
 function stageSnapshotOf(passes: readonly Pass[]): StageSnapshot {

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { offFatalSignal, onFatalSignal } from "../support/fatal-signals.js";
 
 /** A scratch folder as any thread can use it. */
 export interface ScratchPlace {
@@ -27,20 +28,11 @@ export function scratchIn({ path, closed }: ScratchPlace, onMade: () => void): S
   };
 }
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const open = new Set<ScratchFolder>();
 const guarded = new Set<ScratchFolder>();
 
 function removeAll(): void {
   for (const folder of open) folder.remove();
-}
-
-/** Ends the process as the signal would have, unless the program has plans of its own for it. */
-function onSignal(signal: NodeJS.Signals): void {
-  if (process.listenerCount(signal) > 1) return;
-  removeAll();
-  // Windows reports a closed console as SIGHUP, but cannot send one.
-  process.kill(process.pid, process.platform === "win32" ? "SIGTERM" : signal);
 }
 
 /** A private folder, made when something is first written to it, and removed at `stop`, at exit and on Ctrl-C. */
@@ -59,7 +51,7 @@ export class ScratchFolder {
   /** Signals are caught only once there is a folder to remove, because a caught one must wait for a busy main thread. */
   guard(): void {
     if (!open.has(this)) return;
-    if (guarded.size === 0) for (const signal of SIGNALS) process.prependListener(signal, onSignal);
+    onFatalSignal(removeAll);
     guarded.add(this);
   }
 
@@ -72,6 +64,6 @@ export class ScratchFolder {
       if ((error as NodeJS.ErrnoException).code !== "ENOTDIR") throw error;
     }
     if (open.delete(this) && open.size === 0) process.off("exit", removeAll);
-    if (guarded.delete(this) && guarded.size === 0) for (const signal of SIGNALS) process.off(signal, onSignal);
+    if (guarded.delete(this) && guarded.size === 0) offFatalSignal(removeAll);
   }
 }

@@ -58,7 +58,8 @@ function boxCard(job: JobSnapshot, stage: PictureStage, box: Box): Card {
   const { site, isCached, work } = box;
   const blamed = job.failure?.site;
   const hasFailed =
-    statusOf(job, stage.id) === "unfinished" &&
+    statusOf(job, stage.id) !== "" &&
+    work === "computed" &&
     blamed?.operator === site.operator &&
     blamed.file === site.file &&
     blamed.line === site.line;

@@ -21,7 +21,7 @@ summary .failed, summary .cancelled { color: var(--bad); }
 .job { padding: 0 14px 14px; }
 .columns { display: flex; flex-wrap: wrap; gap: 0 28px; }
 .columns > .picture { max-width: 100%; }
-.columns > .figures { flex: 1 1 600px; min-width: 0; max-width: 900px; }
+.columns > .figures { flex: 1 1 640px; min-width: 0; max-width: 900px; }
 .error, .advice { margin: 10px 0 0; padding: 7px 12px; border-left: 3px solid; }
 .error { border-color: var(--bad); background: #fdf0f0; white-space: pre-wrap; }
 .advice { border-color: #d4a017; background: #fdf8e7; }
@@ -29,7 +29,7 @@ summary .failed, summary .cancelled { color: var(--bad); }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 3px 12px 3px 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: baseline; }
 th { color: var(--faint); font-size: 12px; font-weight: normal; white-space: nowrap; }
-td code { display: inline-block; min-width: 150px; }
+td code { white-space: nowrap; }
 .figure { text-align: right; font-variant-numeric: tabular-nums; }
 .figure, .tight { white-space: nowrap; }
 .figure:last-child { padding-right: 0; }

@@ -5,12 +5,12 @@ import { counted, formatCount } from "../text.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { colourOf, statusOf } from "./stage-status.js";
 
-const CHART = { width: 72, height: 16 };
+const CHART = { width: 56, height: 16 };
 
 export function stageTable(job: JobSnapshot): Markup {
   const { stages } = job.record;
   return html`${leftOut(stages.length, job.totals.stages, "stages")}<div class="scroll"><table class="stages">
-<tr><th>Stage<th>Feeds<th class="figure">Tasks<th>Rows in each partition<th class="figure">Shuffle read<th class="figure">Shuffle write<th class="figure">Spill</tr>
+<tr><th>Stage<th>Feeds<th class="figure">Tasks<th>Rows by partition<th class="figure">Shuffle in<th class="figure">Shuffle out<th class="figure">Spill</tr>
 ${stages.map((stage) => stageRow(job, stage))}</table></div>`;
 }
 
