@@ -40,5 +40,6 @@ function shapeOf(box: Box): string {
  */
 function asText(text: string): string {
   const special = /[^\p{L}\p{N} .,:()“”…-]|:(?!\d+$)|(?<=direction) |^[ -]|(?<=^\d+)[.)]|(?<=www)\./gu;
-  return text.replace(special, (character) => `#${character.codePointAt(0)};`);
+  // It looks for `$$` and `\n` after decoding, so a zero-width space keeps those apart.
+  return text.replace(/\$(?=\$)|\\(?=n)/g, "$&\u200b").replace(special, (character) => `#${character.codePointAt(0)};`);
 }

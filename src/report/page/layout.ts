@@ -40,8 +40,7 @@ export function layOut({ boxes, frames, links }: Diagram): Layout {
     for (const id of members) graph.setParent(`box ${id}`, `frame ${index}`);
   }
   const edges = links.map(({ from, to }, index) => ({ v: `box ${from}`, w: `box ${to}`, name: String(index) }));
-  // Dagre puts the later of two inputs on the left.
-  for (const edge of edges.toReversed()) graph.setEdge(edge, {});
+  for (const edge of edges) graph.setEdge(edge, {});
   dagre().layout(graph);
 
   const placed = (name: string): Rectangle => {
