@@ -1,11 +1,11 @@
 import type { Emitted, Form, TaskContext } from "../graph/kernel.js";
 import type { StepKind } from "../graph/node.js";
 import { rowBytes } from "../storage/block-builder.js";
-import { type Batch, isPause, type Stream } from "../support/batch.js";
+import { type Batch, isPause, rows, type Stream } from "../support/batch.js";
 import { MB } from "../support/bytes.js";
 import { compileFor } from "../support/compile.js";
 import { type CallSite, Refusal, RowFailure, show } from "../support/errors.js";
-import { type InputForm, loopSource } from "./loop-source.js";
+import { Bookmark, type InputForm, loopSource } from "./loop-source.js";
 import { blame, type TaskFailure } from "./task-failure.js";
 
 export interface ReadyStep {
@@ -20,7 +20,7 @@ export interface Consumer {
   readonly site: CallSite;
 }
 
-type Loop = (input: Emitted, functions: readonly unknown[], faults: Faults, pace: Pace) => Iterable<Batch>;
+type Loop = (input: Emitted, mark: Bookmark, limit: number, functions: readonly unknown[], faults: Faults) => Batch;
 
 /** Runs steps as one loop and gives the consumer its form. With no steps, it only converts. */
 export function* fuse(
@@ -34,6 +34,10 @@ export function* fuse(
   const faults = new Faults([...steps.map((step) => step.site), consumer.site]);
   const pace = new Pace(task);
   const loops: { [form in InputForm]?: Loop } = {};
+  const loopFor = (form: InputForm): Loop => {
+    loops[form] ??= compileFor<Loop>(functions, loopSource(form, kinds, consumer.form));
+    return loops[form];
+  };
   for (const item of input) {
     if (isPause(item)) {
       yield item;
@@ -47,12 +51,21 @@ export function* fuse(
       yield item as Batch;
       continue;
     }
-    loops[form] ??= compileFor<Loop>(functions, loopSource(form, kinds, consumer.form));
     // One item can be a whole partition, such as a generator's.
-    for (const batch of loops[form](item, functions, faults, pace)) {
-      yield batch;
-      const breath = task.pulse();
-      if (breath) yield breath;
+    const source = "iterable" in item && Array.isArray(item.iterable) ? rows(item.iterable) : item;
+    const loop = loopFor(formOf(source));
+    const mark = new Bookmark("iterable" in source ? source.iterable[Symbol.iterator]() : undefined);
+    try {
+      while (!mark.isDone) {
+        const batch = loop(source, mark, pace.rows, functions, faults);
+        if (batch.values.length === 0) continue;
+        pace.measure(batch);
+        yield batch;
+        const breath = task.pulse();
+        if (breath) yield breath;
+      }
+    } finally {
+      mark.close();
     }
   }
 }
@@ -116,7 +129,12 @@ class Faults {
 
   iteratorOf(at: number, result: unknown, row: unknown): Iterator<unknown> {
     const candidate = result as Partial<Iterable<unknown> & PromiseLike<unknown>> | null | undefined;
-    if (typeof candidate?.[Symbol.iterator] === "function") return (candidate as Iterable<unknown>)[Symbol.iterator]();
+    try {
+      if (typeof candidate?.[Symbol.iterator] === "function")
+        return (candidate as Iterable<unknown>)[Symbol.iterator]();
+    } catch (thrown) {
+      throw this.threw(at, thrown, row);
+    }
     if (typeof candidate?.then === "function") throw this.promised(at, candidate as PromiseLike<unknown>);
     const problem = `the function must return an array or another iterable, but gave ${show(result)} for ${show(row)}`;
     throw this.#refuse(at, "RDD_NOT_ITERABLE", `${problem}. Return [] for no rows, or use map for one.`);

@@ -3,78 +3,116 @@ import type { StepKind } from "../graph/node.js";
 
 export type InputForm = "rows" | "pairs" | "matches" | "iterable";
 
+/** Where a loop left off, so that its next call can go on from there. */
+export class Bookmark {
+  /** In the input: an index, or the user's iterator. */
+  next = 0;
+  readonly source: Iterator<unknown> | undefined;
+  isDone = false;
+  /** In what a `flatMap` returned for one row: an array and an index, or an iterator. */
+  list: readonly unknown[] = [];
+  item = 0;
+  iterator: Iterator<unknown> | undefined = undefined;
+  key: unknown = undefined;
+  /** The row that gave the iterator, for its errors. */
+  row: unknown = undefined;
+
+  constructor(source: Iterator<unknown> | undefined) {
+    this.source = source;
+  }
+
+  /** Lets the user's unfinished generators run their `finally`, as leaving a `for … of` would. */
+  close(): void {
+    if (this.isDone) return;
+    this.iterator?.return?.();
+    this.source?.return?.();
+  }
+}
+
 /** The expressions that hold the current row. While a pair is in two variables, no array exists for it. */
 type Row = { readonly whole: string } | { readonly key: string; readonly value: string };
 
-const OPENINGS: Record<
-  InputForm,
-  { readonly before: string; readonly loop: string; readonly row: Row; readonly rows: string }
-> = {
+interface Opening {
+  readonly columns: string;
+  readonly rowsLeft: string;
+  readonly read: string;
+  readonly row: Row;
+}
+
+const END = "{ mark.isDone = true; break; }";
+
+const OPENINGS: Record<InputForm, Opening> = {
   rows: {
-    before: "const inValues = input.values;",
-    loop: "for (let i = 0; i < inValues.length; i++) { const row = inValues[i];",
+    columns: "inValues = input.values",
+    rowsLeft: "inValues.length - i",
+    read: `if (i >= inValues.length) ${END} const row = inValues[i++];`,
     row: { whole: "row" },
-    rows: "inValues.length",
   },
   pairs: {
-    before: "const inKeys = input.keys, inValues = input.values;",
-    loop: "for (let i = 0; i < inValues.length; i++) { const key = inKeys[i], value = inValues[i];",
+    columns: "inKeys = input.keys, inValues = input.values",
+    rowsLeft: "inValues.length - i",
+    read: `if (i >= inValues.length) ${END} const key = inKeys[i], value = inValues[i++];`,
     row: { key: "key", value: "value" },
-    rows: "inValues.length",
   },
   matches: {
-    before: "const inKeys = input.keys, lefts = input.lefts, rights = input.rights;",
-    loop: "for (let i = 0; i < inKeys.length; i++) { const key = inKeys[i], left = lefts[i], right = rights[i];",
+    columns: "inKeys = input.keys, lefts = input.lefts, rights = input.rights",
+    rowsLeft: "inKeys.length - i",
+    read: `if (i >= inKeys.length) ${END} const key = inKeys[i], left = lefts[i], right = rights[i++];`,
     row: { key: "key", value: "[left, right]" },
-    rows: "inKeys.length",
   },
   iterable: {
-    before: "",
-    loop: "for (const row of input.iterable) {",
+    columns: "source = mark.source",
+    rowsLeft: "limit",
+    read: `const read = source.next(); if (read.done) ${END} const row = read.value;`,
     row: { whole: "row" },
-    rows: "Array.isArray(input.iterable) ? input.iterable.length : limit",
   },
 };
 
+export function expands(step: StepKind): boolean {
+  return step === "flatMap" || step === "flatMapValues";
+}
+
 /**
- * Writes one loop for a run of steps. No text of the user's enters it. For `filter(f).map(g)` feeding a shuffle, it is,
- * less the error handling:
+ * Writes one loop for a run of steps, of which at most one {@link expands}. Each call of it returns a batch of up to `limit`
+ * rows. No text of the user's enters it. For `filter(f).map(g)` feeding a shuffle, it is, less the error handling:
  *
- *     for (let i = 0; i < inValues.length; i++) { const row = inValues[i];
+ *     while (n < limit) {
+ *       if (i >= inValues.length) break;
+ *       const row = inValues[i++];
  *       if (!f0(row)) continue;
  *       const v1 = f1(row);
- *       keys[n] = v1[0]; values[n] = v1[1];
- *       if (++n >= limit) yield ...
+ *       keys[n] = v1[0]; values[n++] = v1[1];
  *     }
  *
- * V8 inlines `f1` and sees that the pair never leaves the loop, so it is not allocated.
+ * V8 inlines `f1` and sees that the pair never leaves the loop, so it is not allocated. As a generator, which would need no
+ * {@link Bookmark}, the same loop measured four times slower.
  */
 export function loopSource(input: InputForm, steps: readonly StepKind[], wanted: Form): string {
-  const writer = new LoopWriter(OPENINGS[input].row);
+  const { columns, rowsLeft, read, row } = OPENINGS[input];
+  const writer = new LoopWriter(row);
   for (const [index, step] of steps.entries()) writer.step(step, index);
   const emitsPairs = writer.finish(wanted, steps.length);
-  const columns = emitsPairs ? ["keys", "values"] : ["values"];
-  const batch = emitsPairs ? "{ keys, values }" : "{ keys: undefined, values }";
-  const functions = steps.map((_, index) => `const f${index} = functions[${index}];`);
-  // A column that starts at its full length never grows. A small input does not get a large one.
-  const room = writer.closings.length > 0 ? "limit" : `Math.min(limit, ${OPENINGS[input].rows})`;
-  const begin = `limit = pace.rows; n = 0; ${columns.map((column) => `${column} = new Array(${room});`).join(" ")}`;
-  const emit = `const full = ${batch}; pace.measure(full); yield full;`;
-  return `function* loop(input, functions, faults, pace) {
-    ${functions.join(" ")} ${OPENINGS[input].before}
-    let keys, values, limit, n; ${begin}
-    ${OPENINGS[input].loop}
-      ${writer.lines.join("\n")}
-      if (++n >= limit) { ${emit} ${begin} }
-      ${writer.closings.reverse().join("\n")}
-    }
-    if (n > 0) { ${columns.map((column) => `${column}.length = n;`).join(" ")} ${emit} }
+  const { head, tail } = writer;
+  const body = tail
+    ? `while (n < limit) { ${tail.join("\n")} } if (n >= limit) break; ${read} ${head.join("\n")}`
+    : `${read} ${head.join("\n")}`;
+  return `function loop(input, mark, limit, functions, faults) {
+    ${steps.map((_, index) => `const f${index} = functions[${index}];`).join(" ")}
+    const ${columns};
+    let n = 0, i = mark.next, list = mark.list, item = mark.item, iterator = mark.iterator, listKey = mark.key;
+    const room = ${tail ? "limit" : `Math.min(limit, ${rowsLeft})`};
+    const keys = ${emitsPairs ? "new Array(room)" : "undefined"}, values = new Array(room);
+    while (n < limit) { ${body} }
+    mark.next = i; mark.list = list; mark.item = item; mark.key = listKey;
+    if (n < room) { values.length = n; ${emitsPairs ? "keys.length = n;" : ""} }
+    return { keys, values };
   }`;
 }
 
 class LoopWriter {
-  readonly lines: string[] = [];
-  readonly closings: string[] = [];
+  /** What is done for each row of the input, and then for each item that it expands to. */
+  readonly head: string[] = [];
+  tail: string[] | undefined;
   #row: Row;
   #variables = 0;
 
@@ -93,8 +131,8 @@ class LoopWriter {
       case "filter": {
         const whole = this.#declare(this.#whole());
         const keep = this.#call(at, whole);
-        this.lines.push(`if (!${keep}) continue;`);
-        this.lines.push(
+        this.#write(`if (!${keep}) continue;`);
+        this.#write(
           `if (${keep} !== true && typeof ${keep}.then === "function") throw faults.promised(${at}, ${keep});`,
         );
         this.#row = { whole };
@@ -110,18 +148,25 @@ class LoopWriter {
     if (kind === "keys") this.#row = { whole: key };
     else if (kind === "values") this.#row = { whole: this.#declare(value) };
     else if (kind === "mapValues") this.#row = { key, value: this.#call(at, value) };
-    else this.#row = { key, value: this.#each(at, this.#call(at, value)) };
+    else {
+      this.#write(`listKey = ${key};`);
+      this.#row = { key: "listKey", value: this.#each(at, this.#call(at, value)) };
+    }
   }
 
   /** Returns whether the loop emits pairs. */
   finish(wanted: Form, consumer: number): boolean {
     if (wanted === "rows" || (wanted === "either" && "whole" in this.#row)) {
-      this.lines.push(`values[n] = ${this.#whole()};`);
+      this.#write(`values[n++] = ${this.#whole()};`);
       return false;
     }
     const { key, value } = this.#pair(consumer);
-    this.lines.push(`keys[n] = ${key}; values[n] = ${value};`);
+    this.#write(`keys[n] = ${key}; values[n++] = ${value};`);
     return true;
+  }
+
+  #write(line: string): void {
+    (this.tail ?? this.head).push(line);
   }
 
   #whole(): string {
@@ -131,39 +176,38 @@ class LoopWriter {
   #pair(at: number): { readonly key: string; readonly value: string } {
     if (!("whole" in this.#row)) return this.#row;
     const { whole } = this.#row;
-    this.lines.push(`if (!Array.isArray(${whole}) || ${whole}.length !== 2) throw faults.notPair(${at}, ${whole});`);
+    this.#write(`if (!Array.isArray(${whole}) || ${whole}.length !== 2) throw faults.notPair(${at}, ${whole});`);
     this.#row = { key: this.#declare(`${whole}[0]`), value: this.#declare(`${whole}[1]`) };
     return this.#row;
   }
 
   #declare(expression: string): string {
     const name = `v${this.#variables++}`;
-    this.lines.push(`const ${name} = ${expression};`);
+    this.#write(`const ${name} = ${expression};`);
     return name;
   }
 
   #call(at: number, argument: string): string {
     const name = `v${this.#variables++}`;
     const onError = `catch (thrown) { throw faults.threw(${at}, thrown, ${this.#whole()}); }`;
-    this.lines.push(`let ${name}; try { ${name} = f${at}(${argument}); } ${onError}`);
+    this.#write(`let ${name}; try { ${name} = f${at}(${argument}); } ${onError}`);
     return name;
   }
 
-  /** One loop serves arrays and other iterables. `for...of` would allocate an iterator for each array, as the body can yield. */
-  #each(at: number, list: string): string {
-    const name = `v${this.#variables++}`;
-    const [iterator, index] = [`${name}Iterator`, `${name}Index`];
-    const row = this.#whole();
-    this.lines.push(`let ${iterator};
-      try {
-        if (!Array.isArray(${list})) ${iterator} = faults.iteratorOf(${at}, ${list}, ${row});
-        for (let ${index} = 0; ; ${index}++) {
-          let ${name};
-          if (${iterator} === undefined) { if (${index} >= ${list}.length) break; ${name} = ${list}[${index}]; }
-          else { const step = ${iterator}.next(); if (step.done) { ${iterator} = undefined; break; } ${name} = step.value; }`);
-    this.closings.push(
-      `} } catch (thrown) { throw faults.threw(${at}, thrown, ${row}); } finally { ${iterator}?.return?.(); }`,
-    );
-    return name;
+  /** Ends the head by taking up what the function returned, and starts the tail with its next item. */
+  #each(at: number, returned: string): string {
+    if (this.tail) throw new Error("A loop can expand its rows only once.");
+    this.#write(`if (Array.isArray(${returned})) { list = ${returned}; item = 0; }
+      else { mark.row = ${this.#whole()}; iterator = mark.iterator = faults.iteratorOf(${at}, ${returned}, mark.row); }`);
+    this.tail = [
+      `let member;
+      if (iterator === undefined) { if (item >= list.length) break; member = list[item++]; }
+      else {
+        let step; try { step = iterator.next(); } catch (thrown) { throw faults.threw(${at}, thrown, mark.row); }
+        if (step.done) { iterator = mark.iterator = undefined; break; }
+        member = step.value;
+      }`,
+    ];
+    return "member";
   }
 }

@@ -7,9 +7,21 @@ import { isFilter } from "./join-type.js";
 
 export type Joined = Matches | Pairs;
 
+/** A join's rows, from columns as one side sees them. */
+export function joinedFrom(
+  type: JoinType,
+  ownSide: JoinSide,
+  keys: unknown[],
+  own: unknown[],
+  partners: unknown[],
+): Joined {
+  const [lefts, rights] = ownSide === "left" ? [own, partners] : [partners, own];
+  return isFilter(type) ? pairs(keys, lefts) : { keys, lefts, rights };
+}
+
 /** Gathers a join's rows into batches. Rows come in as one side sees them: its own value, and its partner's. */
 export class JoinOutput {
-  readonly #isFilter: boolean;
+  readonly #type: JoinType;
   readonly #ownSide: JoinSide;
   #keys: unknown[] = [];
   #own: unknown[] = [];
@@ -21,7 +33,7 @@ export class JoinOutput {
   constructor(type: JoinType, ownSide: JoinSide, isSoleHolder = false) {
     this.#isSoleHolder = isSoleHolder;
     this.#batchRows = isSoleHolder ? 1 : BATCH_ROWS;
-    this.#isFilter = isFilter(type);
+    this.#type = type;
     this.#ownSide = ownSide;
   }
 
@@ -33,13 +45,12 @@ export class JoinOutput {
   }
 
   take(): Joined {
-    const keys = this.#keys;
-    const [lefts, rights] = this.#ownSide === "left" ? [this.#own, this.#partners] : [this.#partners, this.#own];
+    const [keys, own, partners] = [this.#keys, this.#own, this.#partners];
     [this.#keys, this.#own, this.#partners] = [[], [], []];
     if (this.#isSoleHolder && keys.length > 0) {
-      const bytes = rowBytes(pairs(keys, lefts)) + rowBytes(rows(rights));
+      const bytes = rowBytes(pairs(keys, own)) + rowBytes(rows(partners));
       this.#batchRows = Math.min(BATCH_ROWS, Math.ceil(MB / bytes));
     }
-    return this.#isFilter ? pairs(keys, lefts) : { keys, lefts, rights };
+    return joinedFrom(this.#type, this.#ownSide, keys, own, partners);
   }
 }

@@ -1,3 +1,4 @@
+import { expands } from "../executor/loop-source.js";
 import type { KernelOperation, Operation, Piece, Route, Step } from "../executor/plan.js";
 import { Late } from "../graph/late.js";
 import type { KernelCompute, Node, Read } from "../graph/node.js";
@@ -163,6 +164,7 @@ class StageCutter {
     let node = last;
     while (node.compute.kind === "step" && steps.length < MOST_FUSED_STEPS && !this.#isStored(node)) {
       const { step, fn, parent } = node.compute;
+      if (expands(step) && steps.some(({ kind }) => expands(kind))) break;
       this.computed.add(node);
       steps.push({ kind: step, site: node.site, fn: fn && this.valueIndex(fn) });
       node = parent;

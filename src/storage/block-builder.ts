@@ -105,9 +105,8 @@ export class BlockBuilder {
       Math.ceil((Math.min(BLOCK_HEAP_BYTES, this.#mostBytes) * rowCount) / this.#bytes),
     );
     [this.#batches, this.#rows, this.#bytes] = [[], 0, 0];
-    const counts = new Int32Array(this.#bucketCount);
     const buckets = this.#buckets;
-    for (let row = 0; row < rowCount; row++) counts[buckets[row]]++;
+    const counts = countEach(buckets, rowCount, this.#bucketCount);
     const values = deal(
       batches.map((batch) => batch.values),
       buckets,
@@ -129,6 +128,12 @@ export class BlockBuilder {
       }
     }
   }
+}
+
+function countEach(buckets: Int32Array, rowCount: number, bucketCount: number): Int32Array {
+  const counts = new Int32Array(bucketCount);
+  for (let row = 0; row < rowCount; row++) counts[buckets[row]]++;
+  return counts;
 }
 
 const NO_ROWS: unknown[] = [];

@@ -44,6 +44,30 @@ onEveryExecutor("laziness", (sc) => {
     expect(await endless.take(4)).toEqual([0, 1, 2, 3]);
   });
 
+  it.each(["flatMap", "mapPartitions"])("closes a generator of %s that take leaves unfinished", async (operator) => {
+    const folder = newFolder();
+    const endless = sc.range(0, 1, 1, 1)[operator](function* () {
+      try {
+        for (let n = 0; ; n++) yield n;
+      } finally {
+        mark(folder, "closed");
+      }
+    });
+    expect(await endless.take(2)).toEqual([0, 1]);
+    expect(timesMarked(folder, "closed")).toBe(1);
+  });
+
+  it("keeps its place in expansions that are longer than a batch", async () => {
+    const expanded = sc
+      .parallelize([9000, 0, 1, 5000], 1)
+      .keyBy(String)
+      .flatMapValues((length) => (length === 5000 ? upTo(length).values() : upTo(length)))
+      .filter(([, n]) => n % 3 === 0)
+      .flatMap(([key, n]) => [key, n]);
+    const expected = [9000, 1, 5000].flatMap((length) => upTo(length).flatMap((n) => (n % 3 ? [] : [`${length}`, n])));
+    expect(await expanded.collect()).toEqual(expected);
+  });
+
   it("copies the items of parallelize at the call", async () => {
     const items = [{ n: 1 }];
     const rdd = sc.parallelize(items);

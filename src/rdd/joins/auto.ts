@@ -157,7 +157,10 @@ export class AutoPlanner {
     }
     const { strategy, build } = this.#ask(keysHaveOrder, seen);
     const sizes = `the sides are ${formatBytes(left)} and ${formatBytes(right)}`;
-    const noBroadcast = `no side is broadcast${this.#fallback && ` (${this.#fallback})`}`;
+    const noBroadcast =
+      autoBroadcastJoinThreshold < 0
+        ? "broadcasting is off"
+        : `no side is broadcast${this.#fallback && ` (${this.#fallback})`}`;
     if (strategy === "sortMerge") {
       const shuffleHash = preferSortMergeJoin
         ? "preferSortMergeJoin is on"
