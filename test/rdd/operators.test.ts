@@ -63,8 +63,8 @@ onEveryExecutor("laziness", (sc) => {
       .keyBy(String)
       .flatMapValues((length) => (length === 5000 ? upTo(length).values() : upTo(length)))
       .filter(([, n]) => n % 3 === 0)
-      .flatMap(([key, n]) => [key, n]);
-    const expected = [9000, 1, 5000].flatMap((length) => upTo(length).flatMap((n) => (n % 3 ? [] : [`${length}`, n])));
+      .flatMap(([key, n]) => [n, key]);
+    const expected = [9000, 1, 5000].flatMap((length) => upTo(length).flatMap((n) => (n % 3 ? [] : [n, `${length}`])));
     expect(await expanded.collect()).toEqual(expected);
   });
 
