@@ -40,6 +40,8 @@ function shapeOf(box: Box): string {
  */
 function asText(text: string): string {
   const special = /[^\p{L}\p{N} .,:()“”…-]|:(?!\d+$)|(?<=direction) |^[ -]|(?<=^\d+)[.)]|(?<=www)\./gu;
-  // It looks for `$$` and `\n` after decoding, so a zero-width space keeps those apart.
-  return text.replace(/\$(?=\$)|\\(?=n)/g, "$&\u200b").replace(special, (character) => `#${character.codePointAt(0)};`);
+  // It looks for `$$`, `\n` and icons after decoding, so a zero-width space keeps those apart.
+  return text
+    .replace(/\$(?=\$)|\\(?=n)|:(?=fa-)/g, "$&\u200b")
+    .replace(special, (character) => `#${character.codePointAt(0)};`);
 }

@@ -55,7 +55,7 @@ test.each(HOSTILE)("the name %j stays text", (name) => {
   const [, , box, ...rest] = sc.range(0, 1).setName(name).toMermaid().split("\n");
   const [, title] = /^ {4}n0\["range “(.*)”<br>/.exec(box);
   expect(rest).toEqual(["  end"]);
-  expect(title).not.toContain("#36;#36;");
+  expect(title).not.toMatch(/#36;#36;|#58;fa-/);
   expect(title.replace(/#\d+;/g, "_")).toMatch(/^(?!.*direction )[\w .,()-]+$/);
   expect(title.replaceAll("#8203;", "").replace(/#(\d+);/g, (_, code) => String.fromCodePoint(code))).toBe(
     name.replace(/[\p{Cc}\u202e]/gu, " "),
