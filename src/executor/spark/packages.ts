@@ -1,8 +1,10 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join, posix } from "node:path";
+import { dirname, join, posix } from "node:path";
+import { fileURLToPath } from "node:url";
 import { packagesInUse } from "../../closure/modules.js";
-import { homeUrl } from "../../support/libraries.js";
+import { Refusal } from "../../support/errors.js";
+import { homeUrl, isBundled, MISSING_LIBRARY } from "../../support/libraries.js";
 import type { ShippedPackage } from "./task-order.js";
 
 /** The names of our own dependencies. The build fills it in. */
@@ -34,7 +36,10 @@ export class PackageShipper {
   }
 
   async #shipNew(send: (shipment: Shipment) => Promise<unknown>): Promise<void> {
-    const own = this.shipped.length === 0 ? OWN_DEPENDENCIES.map((name) => ({ name, from: homeUrl })) : [];
+    const own =
+      this.shipped.length === 0
+        ? OWN_DEPENDENCIES.map((name) => ({ name, from: join(installedDist(), "index.js") }))
+        : [];
     const shipment: Shipment = { name: `rdd-ts-packages-${this.#archives++}`, folders: [], links: [] };
     const [shipped, placesBefore] = [[...this.shipped], new Map(this.#places)];
     try {
@@ -71,6 +76,16 @@ export class PackageShipper {
     }
     return place;
   }
+}
+
+/** Where our Python files are, and where our libraries are looked up from. A user's bundle holds neither. */
+export function installedDist(): string {
+  const here = dirname(fileURLToPath(homeUrl));
+  if (!isBundled()) return here;
+  const installed = findPackage("rdd-ts", homeUrl);
+  if (installed) return join(realpathSync(installed), "dist");
+  const remedy = `Install rdd-ts in ${here}, or in a folder above it`;
+  throw new Refusal(MISSING_LIBRARY, `a cluster needs files of rdd-ts that a bundle does not hold. ${remedy}.`);
 }
 
 function findPackage(name: string, from: string): string | undefined {

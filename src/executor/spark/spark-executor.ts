@@ -14,13 +14,17 @@ import { MOST_STREAM_BUCKETS, type SparkTask, type StageOrder, type TaskEnding }
 
 /** Stage, partition, task and sequence, each a u32. */
 const RECORD_HEADER_BYTES = 16;
-const NOT_VISIBLE = [
-  "RDD_NO_SUCH_FILE",
-  "RDD_UNREADABLE_FILE",
-  "RDD_CHECKPOINT",
-  "ERR_MODULE_NOT_FOUND",
-  "MODULE_NOT_FOUND",
-];
+const UNSEEN_FILE = " Or an executor cannot see it: every executor needs it at this path, on a shared file system.";
+const UNSEEN_MODULE =
+  "\n  An installed package is shipped if the function names it in a string. Any other file must be at the same path on every executor.";
+/** What else an error can mean on a cluster, by its code. */
+const HINTS = new Map<unknown, string>([
+  ["RDD_NO_SUCH_FILE", UNSEEN_FILE],
+  ["RDD_UNREADABLE_FILE", UNSEEN_FILE],
+  ["RDD_CHECKPOINT", UNSEEN_FILE],
+  ["ERR_MODULE_NOT_FOUND", UNSEEN_MODULE],
+  ["MODULE_NOT_FOUND", UNSEEN_MODULE],
+]);
 
 /** The header of the bridge's answer to a stage. Its blobs are each task's ending, and then a result's records. */
 interface StageAnswer {
@@ -159,9 +163,7 @@ export class SparkExecutor implements Executor {
       return new RddError(error.message, { code, site, partition });
     }
     const { report } = printLogs<FailureReport>(Buffer.from(failure, "base64"));
-    const hint = NOT_VISIBLE.includes(String(report.code))
-      ? " On a cluster, every executor must see it at this same path, on a shared file system."
-      : "";
+    const hint = HINTS.get(report.code) ?? "";
     return toRddError({ ...report, message: report.message + hint }, partition ?? 0, report.isRefusal ? 1 : attempts);
   }
 }

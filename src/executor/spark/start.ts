@@ -1,14 +1,12 @@
-import { cpSync, existsSync, mkdtempSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { cpSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
 import { Refusal } from "../../support/errors.js";
-import { homeUrl } from "../../support/libraries.js";
 import { untilAborted } from "../../support/signals.js";
 import { workerSource } from "../worker-source.js";
 import { Bridge } from "./bridge.js";
 import { checkMasterAnswers, launchFor, type SparkSettings } from "./launch.js";
+import { installedDist } from "./packages.js";
 
 /** What Node runs on an executor. */
 export const TASK_SCRIPT = "rdd-ts-task.cjs";
@@ -24,7 +22,7 @@ const LEAST_SECONDS_TO_START = 30;
 export async function startSpark(settings: SparkSettings, stopped: AbortSignal): Promise<Bridge> {
   const { master, sparkConf } = settings;
   const seconds = waitSeconds(settings);
-  const python = findPythonFiles();
+  const python = join(installedDist(), "spark");
   const launch = launchFor(settings);
   await checkMasterAnswers(master);
   stopped.throwIfAborted();
@@ -65,16 +63,4 @@ function waitSeconds({ master, sparkConf }: SparkSettings): number {
   const seconds = Number(given);
   if (seconds > 0 && Number.isFinite(seconds)) return seconds;
   throw new Refusal("RDD_SPARK", `"${WAIT_SETTING}" must be a number of seconds above 0, but is "${given}".`);
-}
-
-/** They lie beside our own file, unless that has become part of a user's bundle. */
-function findPythonFiles(): string {
-  const beside = fileURLToPath(new URL("spark", homeUrl));
-  const installed = (createRequire(homeUrl).resolve.paths("rdd-ts") ?? []).map((each) =>
-    join(each, "rdd-ts/dist/spark"),
-  );
-  const found = [beside, ...installed].find((folder) => existsSync(join(folder, "rdd_ts_task.py")));
-  if (found) return found;
-  const remedy = `Mark rdd-ts as external in your bundler, or copy its dist/spark folder into ${dirname(beside)}`;
-  throw new Refusal("RDD_SPARK", `a cluster needs the Python files of rdd-ts, which a bundle leaves out. ${remedy}.`);
 }
