@@ -4,6 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import fc from "fast-check";
 import { Context, HashPartitioner } from "rdd-ts";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { MASTERS } from "../support/executors.js";
@@ -89,6 +90,37 @@ test("a loop's middle rounds are folded", async () => {
   const page = await latestJobOf(sc);
   expect(all(page, /class="stage".*?>Stage (.*?)</g)).toEqual(["0", "1", "2", "10", "11"]);
   expect(page).toMatch(/>7 more rounds of the same<.*>stages 3 to 9</);
+});
+
+test("any graph can be drawn, with the stages that the job ran", async () => {
+  const operators = [
+    (a) => a.mapValues((n) => n),
+    (a) => a.cache(),
+    (a) => a.reduceByKey(add, 3),
+    (a) => a.sortByKey(),
+    (a) => a.repartition(2),
+    (a, b) => a.union(b).coalesce(2),
+    (a, b) => a.cogroup(b).mapValues(() => 1),
+    ...["cogroup", "broadcastHash", "auto", "partialBroadcast"].map(
+      (strategy) => (a, b) => a.leftSemiJoin(b, { strategy }),
+    ),
+  ];
+  const steps = fc.array(fc.tuple(fc.constantFrom(...operators), fc.nat(1), fc.nat(5)), {
+    minLength: 4,
+    maxLength: 12,
+  });
+  const isDrawn = fc.asyncProperty(steps, async (chosen) => {
+    const sc = newContext();
+    const rdds = [sc.parallelize([[1, 1]], 2)];
+    for (const [operator, a, b] of chosen) rdds.unshift(operator(rdds[a % rdds.length], rdds[b % rdds.length]));
+    await rdds[0].count();
+    const page = await latestJobOf(sc);
+    expect(page).not.toMatch(/NaN|undefined|Infinity/);
+    const drawn = all(page, /class="stage".*?>Stage (\d*)</g).map(Number);
+    const ran = sc.lastJob.stages.filter((stage) => !stage.skipped).map((stage) => stage.id);
+    if (!page.includes("more rounds")) expect(drawn).toEqual(expect.arrayContaining(ran));
+  });
+  await fc.assert(isDrawn, { seed: 1, numRuns: 20 });
 });
 
 test("names, keys and errors stay text", async () => {
