@@ -6,13 +6,35 @@ import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/job-record
  */
 export interface ContextEvents {
   /** An action has started. */
-  jobStart: { readonly id: number; readonly name: string };
+  jobStart: {
+    /** The job's number. */
+    readonly id: number;
+    /** The action and the line that called it. */
+    readonly name: string;
+  };
   /** A stage has been given its first tasks. A skipped stage has no events. */
-  stageStart: { readonly jobId: number; readonly stage: StageRecord };
+  stageStart: {
+    /** The job's number. */
+    readonly jobId: number;
+    /** The stage, with its figures so far. */
+    readonly stage: StageRecord;
+  };
   /** A task has succeeded. */
-  taskEnd: { readonly jobId: number; readonly stageId: number; readonly task: TaskRecord };
+  taskEnd: {
+    /** The job's number. */
+    readonly jobId: number;
+    /** The stage that it belongs to. */
+    readonly stageId: number;
+    /** What it did. */
+    readonly task: TaskRecord;
+  };
   /** A stage that started has ended, one way or another. */
-  stageEnd: { readonly jobId: number; readonly stage: StageRecord };
+  stageEnd: {
+    /** The job's number. */
+    readonly jobId: number;
+    /** The stage, with its figures so far. */
+    readonly stage: StageRecord;
+  };
   /** An action has ended, one way or another. The record is now `sc.lastJob`. */
   jobEnd: JobRecord;
 }

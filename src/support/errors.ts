@@ -23,6 +23,7 @@ export interface RddErrorDetails {
  * @group Errors
  */
 export class RddError extends Error {
+  /** Always `"RddError"`. */
   override name = "RddError";
   /** The `code` of what your function threw, or one of ours, which start with `RDD_`. */
   readonly code: string | number | undefined;

@@ -26,10 +26,15 @@ export type CsvTypes = Readonly<Record<string, "string" | "number" | "bigint" | 
  */
 export type CsvRow<Types extends CsvTypes> = {
   -readonly [Name in keyof Types]: {
+    /** The field's text. */
     string: string;
+    /** A number, or `null` for an empty field. */
     number: number | null;
+    /** An integer of any size, or `null` for an empty field. */
     bigint: bigint | null;
+    /** True or false, or `null` for an empty field. */
     boolean: boolean | null;
+    /** A date, or `null` for an empty field. */
     date: Date | null;
   }[Types[Name]];
 } & (string extends keyof Types ? unknown : Record<string, string>);

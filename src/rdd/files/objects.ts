@@ -21,7 +21,14 @@ export interface ObjectFileOptions {
   /** Large files are split, between blocks, into about this many partitions. The default is the context's parallelism. */
   readonly minPartitions?: number | undefined;
   /** The classes of instances that another process saved. They are matched by name, and no constructor is called. */
-  readonly classes?: readonly { readonly name: string; readonly prototype: object }[] | undefined;
+  readonly classes?:
+    | readonly {
+        /** The name that the class was saved under. */
+        readonly name: string;
+        /** What its instances inherit from. */
+        readonly prototype: object;
+      }[]
+    | undefined;
 }
 
 type Class = NonNullable<ObjectFileOptions["classes"]>[number];

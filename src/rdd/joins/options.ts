@@ -46,10 +46,16 @@ export interface JoinOnOptions<Type extends JoinType = JoinType> {
  * @group Joins
  */
 export type JoinedRow<Type extends JoinType, L, R> = {
+  /** Two rows that match. */
   inner: [L, R];
+  /** A left row, with its match if it has one. */
   leftOuter: [L, R | undefined];
+  /** A right row, with its match if it has one. */
   rightOuter: [L | undefined, R];
+  /** Two rows that match, or one of either side that has no match. */
   fullOuter: [L | undefined, R | undefined];
+  /** A left row that has a match. */
   leftSemi: L;
+  /** A left row that has no match. */
   leftAnti: L;
 }[Type];
