@@ -89,8 +89,8 @@ test("a setting that Spark refuses", () =>
 test("a master that accepts the connection and never answers", async () => {
   const { port, close } = await silentListener();
   onTestFinished(close);
-  const sc = newContext({ master: `spark://127.0.0.1:${port}`, sparkConf: { "spark.rdd-ts.executorWaitSeconds": 1 } });
-  await expectRefusal(sc, "RDD_NO_MASTER", "did not answer in 30 seconds");
+  const sc = newContext({ master: `spark://127.0.0.1:${port}` });
+  await expectRefusal(sc, "RDD_NO_MASTER", "takes connections but does not answer");
   await expectToEnd(descendantsOf(process.pid));
 });
 

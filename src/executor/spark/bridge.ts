@@ -29,7 +29,7 @@ interface AnswerHeader {
   readonly error?: BridgeError;
 }
 
-const OUTPUT_KEPT = 16_000;
+const OUTPUT_KEPT = 64_000;
 const MOST_MS_TO_STOP = 15_000;
 const MOST_MS_TO_ABANDON = 2000;
 
@@ -126,6 +126,10 @@ export class Bridge {
     const timer = setTimeout(() => this.#signal("SIGKILL"), this.#hasAnswered ? MOST_MS_TO_STOP : MOST_MS_TO_ABANDON);
     await this.#exited;
     clearTimeout(timer);
+  }
+
+  hasLogged(text: string): boolean {
+    return this.#output.includes(text);
   }
 
   #signal(signal: NodeJS.Signals): void {

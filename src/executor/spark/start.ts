@@ -15,8 +15,8 @@ const PRELUDE = `
   globalThis.rddSparkSettings = JSON.parse(process.argv[2]);
   globalThis.rddHomeUrl = require("node:url").pathToFileURL(rddSparkSettings.home + "/rdd-ts.js").href;`;
 const WAIT_SETTING = "spark.rdd-ts.executorWaitSeconds";
-/** The JVM's own start counts towards the wait for the master. */
-const LEAST_SECONDS_TO_START = 30;
+/** A busy machine can take over a minute, and Spark gives up on a silent master by itself. */
+const LEAST_SECONDS_TO_START = 300;
 
 /** Resolves when Spark has an executor. If it rejects, nothing of Spark is left running. */
 export async function startSpark(settings: SparkSettings, stopped: AbortSignal): Promise<Bridge> {
@@ -32,7 +32,7 @@ export async function startSpark(settings: SparkSettings, stopped: AbortSignal):
   writeFileSync(join(folder, TASK_SCRIPT), PRELUDE + workerSource);
   const bridge = new Bridge(launch, folder);
   try {
-    await untilAborted(register(bridge, master, Math.max(seconds, LEAST_SECONDS_TO_START)), stopped);
+    await untilAborted(createContext(bridge, Math.max(seconds, LEAST_SECONDS_TO_START)), stopped);
     // With dynamic allocation, executors are asked for only once there are tasks.
     if (sparkConf["spark.dynamicAllocation.enabled"] !== "true") {
       const remedy = `Check that workers have free cores and memory, or raise "${WAIT_SETTING}" in sparkConf`;
@@ -42,19 +42,21 @@ export async function startSpark(settings: SparkSettings, stopped: AbortSignal):
     return bridge;
   } catch (error) {
     await bridge.stop();
-    throw error;
+    // Only its log says why Spark stopped.
+    if (!bridge.hasLogged("All masters are unresponsive")) throw error;
+    const problem = `the Spark master ${master} takes connections but does not answer`;
+    throw new Refusal("RDD_NO_MASTER", `${problem}. Check that this is the master's own port, and not its web UI's.`);
   }
 }
 
-/** Something may listen at the master's address and never speak. */
-async function register(bridge: Bridge, master: string, seconds: number): Promise<void> {
+async function createContext(bridge: Bridge, seconds: number): Promise<void> {
   const deadline = AbortSignal.timeout(Math.min(Math.ceil(seconds * 1000), 2 ** 31 - 1));
   try {
     await untilAborted(bridge.request("start", { script: TASK_SCRIPT }), deadline);
   } catch (error) {
     if (!deadline.aborted) throw error;
-    const remedy = `Check that it is the master's address and not its web UI's, or raise "${WAIT_SETTING}" in sparkConf`;
-    throw new Refusal("RDD_NO_MASTER", `the Spark master ${master} did not answer in ${seconds} seconds. ${remedy}.`);
+    const remedy = `Set RDD_SPARK_LOG=1 to see its log, or raise "${WAIT_SETTING}" in sparkConf`;
+    throw new Refusal("RDD_SPARK", `Spark did not start in ${seconds} seconds. ${remedy}.`);
   }
 }
 
