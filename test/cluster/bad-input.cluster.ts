@@ -84,7 +84,11 @@ test("no worker can give an executor", async () => {
 });
 
 test("a setting that Spark refuses", () =>
-  expectRefusal(newContext({ sparkConf: { "spark.executor.memory": "lots" } }), "RDD_SPARK", "lots"));
+  expectRefusal(
+    newContext({ sparkConf: { "spark.executor.memory": "lots" } }),
+    "RDD_SPARK",
+    "Executor memory must be",
+  ));
 
 test("a master that accepts the connection and never answers", async () => {
   const { port, close } = await silentListener();

@@ -78,6 +78,8 @@ export class Bridge {
     this.#exited = new Promise((resolve) => {
       const die = (why: string): void => {
         server.close();
+        // Python outlives a JVM that was killed.
+        void this.#socket.then((socket) => socket.destroy());
         rmSync(folder, { recursive: true, force: true });
         this.#death ??= new Refusal("RDD_SPARK", `Spark ended: ${why}. Set RDD_SPARK_LOG=1 to see its log.`);
         for (const { reject } of this.#owed.values()) reject(this.#death);
