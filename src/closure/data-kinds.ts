@@ -56,7 +56,7 @@ const MAP: Kind<AnyMap> = {
   keys,
 };
 
-export const KEY_MAP: Kind<AnyMap> = {
+const KEY_MAP: Kind<AnyMap> = {
   ...MAP,
   name: "key map",
   create: () => new KeyMap(),

@@ -60,7 +60,7 @@ export function moduleFacility(fn: Callable, name: string, value: unknown): Stan
 }
 
 /** An ES module's namespace, or a compiler's or test runner's imitation of one. */
-export function isNamespace(value: object): boolean {
+function isNamespace(value: object): boolean {
   if (types.isModuleNamespaceObject(value)) return true;
   if (types.isProxy(value) || typeof value === "function") return false;
   if (ownValue(value, Symbol.toStringTag) === "Module" || Object.hasOwn(value, "__esModule")) return true;

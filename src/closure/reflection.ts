@@ -51,11 +51,11 @@ export function classNameOf(prototype: object): string {
   return (typeof candidate === "function" && nameOf(candidate)) || "an unnamed class";
 }
 
-export const WRITABLE = 1;
-export const ENUMERABLE = 2;
-export const CONFIGURABLE = 4;
-export const GETTER = 8;
-export const SETTER = 16;
+const WRITABLE = 1;
+const ENUMERABLE = 2;
+const CONFIGURABLE = 4;
+const GETTER = 8;
+const SETTER = 16;
 export const ORDINARY = WRITABLE | ENUMERABLE | CONFIGURABLE;
 
 /** Properties, flat: a key, its flags, and its value, getter or setter. */

@@ -18,7 +18,7 @@ import { localPath } from "./paths.js";
 const SUCCESS = "_SUCCESS";
 const PART = /^part-\d{5,}(\.gz)?$/;
 
-export function partName(partition: number): string {
+function partName(partition: number): string {
   return `part-${String(partition).padStart(5, "0")}`;
 }
 

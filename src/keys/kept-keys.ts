@@ -5,7 +5,7 @@ import { type Fields, Kind, kindOf, setField } from "./kinds.js";
 const SHORTEST_VIEW = 13;
 
 /** An equal string that pins no other. */
-export function detachString(text: string): string {
+function detachString(text: string): string {
   // Slicing flattens the concatenation into fresh memory.
   return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
 }

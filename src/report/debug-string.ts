@@ -15,7 +15,7 @@ const LEVEL_TEXT: Record<StorageLevel, string> = {
 /** Spark repeats shared ancestors, which doubles the text with each self-join. Past this many lines, we do not. */
 const MOST_LINES_WITH_REPEATS = 5000;
 
-export function describeNode({ name, className, id, site }: Node): string {
+function describeNode({ name, className, id, site }: Node): string {
   return `${name === undefined ? "" : `${name} `}${className}[${id}] at ${shortSite(site)}`;
 }
 

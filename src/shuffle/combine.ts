@@ -43,7 +43,7 @@ const NEARLY_ALL = 0.97;
  * Before a shuffle, a key may come out more than once. So a table that is full is simply passed on, and one that shrinks
  * nothing is done without. Each new trial is twice as long, in case the keys repeat further apart.
  */
-export function* combinePartly(input: Stream<Pairs>, fold: Fold, workspace: Workspace): Stream<Pairs> {
+function* combinePartly(input: Stream<Pairs>, fold: Fold, workspace: Workspace): Stream<Pairs> {
   const newTable = (): CombinerTable => new CombinerTable(fold, workspace, workspace.memory.claim());
   let table = newTable();
   let trialRows = FIRST_TRIAL_ROWS;

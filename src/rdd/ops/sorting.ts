@@ -19,7 +19,7 @@ import { checkedKey } from "./lookups.js";
 import { narrowSpec, step } from "./narrow.js";
 import { aPartitioner, expectedPartitions, partitionerFor, placing, shuffleOf, sourceOf } from "./shuffling.js";
 
-export const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args, task }) =>
+const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args, task }) =>
   sort(inputs[0], args, task),
 );
 
