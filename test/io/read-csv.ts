@@ -1,6 +1,6 @@
 import { isGzip } from "../../src/io/bytes.js";
-import { checkCsvOptions, readCsv, scanCsv } from "../../src/io/csv/read.js";
 import { chainScans } from "../../src/io/csv/quotes.js";
+import { checkCsvOptions, readCsv, scanCsv } from "../../src/io/csv/read.js";
 import { listFiles } from "../../src/io/paths.js";
 import { cutFile } from "../../src/io/splits.js";
 import { drain } from "./files.js";
