@@ -28,6 +28,23 @@ export function scratchIn({ path, closed }: ScratchPlace, onMade: () => void): S
   };
 }
 
+const MOST_SWEEPS = 100;
+
+/** A task that is being cancelled may still add a file. Node's own retries do not list the folder again. */
+export function removeFolder(path: string): void {
+  for (let sweep = 1; ; sweep++) {
+    try {
+      rmSync(path, { recursive: true, force: true, maxRetries: 3, retryDelay: 10 });
+      return;
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      // A parent that is no folder has already failed the job that needed it.
+      if (code === "ENOTDIR") return;
+      if (code !== "ENOTEMPTY" || sweep === MOST_SWEEPS) throw error;
+    }
+  }
+}
+
 const open = new Set<ScratchFolder>();
 const guarded = new Set<ScratchFolder>();
 
@@ -57,12 +74,7 @@ export class ScratchFolder {
 
   remove(): void {
     Atomics.store(this.place.closed, 0, 1);
-    try {
-      rmSync(this.place.path, { recursive: true, force: true, maxRetries: 3, retryDelay: 10 });
-    } catch (error) {
-      // A parent that is no folder has already failed the job that needed it.
-      if ((error as NodeJS.ErrnoException).code !== "ENOTDIR") throw error;
-    }
+    removeFolder(this.place.path);
     if (open.delete(this) && open.size === 0) process.off("exit", removeAll);
     if (guarded.delete(this) && guarded.size === 0) offFatalSignal(removeAll);
   }

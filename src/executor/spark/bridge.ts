@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { rmSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
+import { removeFolder } from "../../storage/scratch-folder.js";
 import { Refusal } from "../../support/errors.js";
 import { encodeMessage, type Message, messageReader } from "./frames.js";
 import type { Launch } from "./launch.js";
@@ -80,7 +80,7 @@ export class Bridge {
         server.close();
         // Python outlives a JVM that was killed.
         void this.#socket.then((socket) => socket.destroy());
-        rmSync(folder, { recursive: true, force: true });
+        removeFolder(folder);
         this.#death ??= new Refusal("RDD_SPARK", `Spark ended: ${why}. Set RDD_SPARK_LOG=1 to see its log.`);
         for (const { reject } of this.#owed.values()) reject(this.#death);
         resolve();
