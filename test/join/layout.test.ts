@@ -74,12 +74,16 @@ onEveryExecutor("what a join does to its sides", (sc) => {
       ? side(200).joinOn(side(10), ([a], [b]) => a === b, { strategy })
       : side(200).join(side(10), { strategy });
     for (const job of ["first", "second"]) {
+      const start = performance.now();
       await joined.count();
+      const elapsed = performance.now() - start;
       const [ran] = sc.lastJob.joins;
       expect(ran, job).toMatchObject({ type: "inner", leftRows: 200, rightRows: 10, outputRows: 10 });
       expect(ran.leftBytes).toBeGreaterThan(ran.rightBytes);
       expect(ran.rightBytes).toBeGreaterThan(0);
-      expect(ran.buildMs).toBeGreaterThanOrEqual(0);
+      // Only cartesian makes no table and sorts nothing. The others' time is summed over at most two threads.
+      expect(ran.buildMs > 0).toBe(strategy !== "cartesian");
+      expect(ran.buildMs).toBeLessThan(2 * elapsed);
     }
   });
 

@@ -79,11 +79,28 @@ async function perform(action, scope) {
   return MAP_ACTIONS.includes(action.call) ? entriesOf(await started) : started;
 }
 
-const expectThrows = (subject, attempt) => expect(attempt, subject).rejects.toBeInstanceOf(api.RddError);
+/** Our code for each reason that Spark has to throw. A call that is not here has none, and fails its case. */
+function codeOfRefusal({ call, on, args }, scope) {
+  if (["first", "min", "max", "reduce", "treeReduce", "histogram"].includes(call)) return "RDD_EMPTY";
+  if (call === "zip" && scope[on].getNumPartitions() === scope[args[0].ref].getNumPartitions()) {
+    return "RDD_UNEQUAL_LENGTHS";
+  }
+  if (["zip", "zipPartitions", "parallelize", "range", "coalesce", "repartition"].includes(call)) {
+    return "RDD_BAD_ARGUMENT";
+  }
+  throw new Error(`Spark threw at ${call}, and no code is expected for that.`);
+}
+
+async function expectThrows(subject, step, scope, attempt) {
+  const expected = { code: codeOfRefusal(step, scope), operator: step.call };
+  const outcome = attempt();
+  await expect(outcome, subject).rejects.toBeInstanceOf(api.RddError);
+  await expect(outcome, subject).rejects.toMatchObject(expected);
+}
 
 async function checkAction(action, position, scope) {
   const subject = `action ${position + 1}, ${callText(action)}`;
-  if (action.throws) return expectThrows(subject, () => perform(action, scope));
+  if (action.throws) return expectThrows(subject, action, scope, () => perform(action, scope));
   const expected = decode(action.result);
   const actual = await perform(action, scope);
   if (!(action.shape === "approximate" && isClose(expected, actual))) {
@@ -100,7 +117,7 @@ function checkLineage({ of, debugString, dependencies }, scope) {
 /** A bad step may be refused at the call or by the action that follows it. */
 function checkLastStepThrows({ steps, actions }, scope) {
   for (const step of steps.slice(0, -1)) build(step, scope);
-  return expectThrows(callText(steps.at(-1)), async () => {
+  return expectThrows(callText(steps.at(-1)), steps.at(-1), scope, async () => {
     build(steps.at(-1), scope);
     return perform(actions[0], scope);
   });
