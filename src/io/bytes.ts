@@ -1,4 +1,4 @@
-import { closeSync, createReadStream, fstatSync, openSync, readSync } from "node:fs";
+import { closeSync, fstatSync, lstatSync, openSync, readSync } from "node:fs";
 import { Refusal } from "../support/errors.js";
 import { lazily } from "../support/libraries.js";
 
@@ -38,21 +38,31 @@ export function stamped(input: InputFile): InputFile {
 }
 
 /** Opens the file that was listed. It may have grown since, as logs do. */
-export function openInput({ path, size, stamp }: InputFile): number {
+export function openInput(input: InputFile): number {
   let file: number;
   try {
-    file = openSync(path, "r");
+    file = openSync(input.path, "r");
   } catch (error) {
-    throw unreadable(path, error);
+    throw unreadable(input.path, error);
   }
-  const sizeNow = fstatSync(file).size;
-  if (sizeNow >= size && (stamp === undefined || stamp === stampOf(file, size))) return file;
-  closeSync(file);
-  const change = sizeNow < size ? `has shrunk from ${size} to ${sizeNow} bytes` : "has been replaced";
-  throw new Refusal(
-    "RDD_FILE_CHANGED",
-    `${path} ${change} since it was listed. Make a new RDD to read it as it is now.`,
-  );
+  try {
+    checkUnchanged(file, input);
+    return file;
+  } catch (error) {
+    closeSync(file);
+    throw error;
+  }
+}
+
+function checkUnchanged(file: number, { path, size, stamp }: InputFile): void {
+  const now = fstatSync(file);
+  if (now.isFile() && now.size < size) throw changed(path, `has shrunk from ${size} to ${now.size} bytes`);
+  if (!now.isFile() || (stamp !== undefined && stamp !== stampOf(file, size))) throw changed(path, "has been replaced");
+}
+
+export function changed(path: string, change: string): Refusal {
+  const message = `${path} ${change} since it was listed. Make a new RDD to read it as it is now.`;
+  return new Refusal("RDD_FILE_CHANGED", message);
 }
 
 export function readAt(file: number, position: number, length: number): Buffer {
@@ -60,56 +70,47 @@ export function readAt(file: number, position: number, length: number): Buffer {
   return buffer.subarray(0, readSync(file, buffer, 0, length, position));
 }
 
-/** The bytes from `start` up to `end`. Each chunk is overwritten by the next. */
-export function* readRange(file: number, start: number, end: number): Generator<Buffer> {
-  const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - start));
-  for (let position = start; position < end; ) {
-    const length = readSync(file, buffer, 0, Math.min(buffer.length, end - position), position);
-    if (length === 0) return;
+/** The bytes from `start` up to `end`, without any added since the listing. Each chunk is overwritten by the next. */
+export function* readRange(file: number, input: InputFile, start: number, end: number): Generator<Buffer> {
+  const stop = Math.min(end, input.size);
+  const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, stop - start));
+  for (let position = start; position < stop; ) {
+    const length = readSync(file, buffer, 0, Math.min(buffer.length, stop - position), position);
+    if (length === 0) throw changed(input.path, "has shrunk");
     position += length;
     yield buffer.subarray(0, length);
   }
-}
-
-/** The bytes inside a gzip file. Each chunk follows a promise, which must settle first and never rejects. */
-export function* readGzip(input: InputFile): Generator<Buffer | Promise<void>> {
-  const compressed = createReadStream(input.path, { fd: openInput(input) });
-  const gunzip = zlib().createGunzip({ chunkSize: CHUNK_BYTES });
-  compressed.on("error", (error) => gunzip.destroy(error)).pipe(gunzip);
-  const chunks: AsyncIterator<Buffer> = gunzip[Symbol.asyncIterator]();
-  try {
-    for (;;) {
-      const next: { chunk?: Buffer; error?: Error } = {};
-      yield chunks.next().then(
-        ({ value }) => void Object.assign(next, { chunk: value }),
-        (error) => void Object.assign(next, { error }),
-      );
-      if (next.error) throw notGzip(input.path, next.error);
-      if (!next.chunk) return;
-      yield next.chunk;
-    }
-  } finally {
-    compressed.destroy();
-    gunzip.destroy();
-  }
-}
-
-function notGzip(path: string, cause: NodeJS.ErrnoException): Error {
-  if (!cause.code?.startsWith("Z_")) return cause;
-  return new Refusal(
-    "RDD_BAD_GZIP",
-    `${path} is not a whole gzip file (${cause.message}). Fetch it again, or drop ".gz" if it is not compressed.`,
-    { cause },
-  );
+  // A log that is rotated in place may have been emptied and filled again meanwhile.
+  checkUnchanged(file, input);
 }
 
 /** Turns the failures that a user can mend into refusals. Others, such as too many open files, may pass on a retry. */
 export function unreadable(path: string, cause: unknown): unknown {
   const { code } = cause as NodeJS.ErrnoException;
-  if (code === "ENOENT") {
+  if (code === "ELOOP") {
+    const message = `${path} leads into a loop of links. Mend or remove the link.`;
+    return new Refusal("RDD_UNREADABLE_FILE", message, { cause });
+  }
+  if (code === "ENOENT" || code === "ENOTDIR") {
+    if (isLink(path)) return brokenLink(path);
     const message = `${path} was removed after it was listed. Keep input files in place while an RDD reads them.`;
     return new Refusal("RDD_NO_SUCH_FILE", message, { cause });
   }
   if (code !== "EACCES" && code !== "EPERM") return cause;
   return new Refusal("RDD_UNREADABLE_FILE", `${path} may not be read (${code}). Check its permissions.`, { cause });
+}
+
+export function isLink(path: string): boolean {
+  try {
+    return lstatSync(path).isSymbolicLink();
+  } catch {
+    return false;
+  }
+}
+
+export function brokenLink(path: string): Refusal {
+  return new Refusal(
+    "RDD_NO_SUCH_FILE",
+    `${path} is a link to something that does not exist. Mend or remove the link.`,
+  );
 }

@@ -10,7 +10,7 @@ import { type Batches, type BlockParser, parseSplit, readHead } from "./text-blo
 /** The values on a split's lines. Blank lines have none. The file is opened at the first `next`. */
 export function* readJsonl(split: FileSplit, options: BadRowOptions, skipped: Skipped): Batches<unknown> {
   // Every task checks, or the first to fail might blame a line in the middle of a JSON document.
-  const head = yield* readHead(split, options.encoding, (text) => firstLines(text)[1] !== "");
+  const head = readHead(split, options.encoding, (text) => firstLines(text)[1] !== "");
   refuseDocument(split.path, head);
   yield* parseSplit(split, options.encoding, new JsonlParser(badRowPolicy(split, options, skipped)));
 }

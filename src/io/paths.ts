@@ -1,11 +1,9 @@
 import { readdirSync, type Stats, statSync } from "node:fs";
-import { dirname, join, resolve, sep } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Refusal, show } from "../support/errors.js";
-import { lazily } from "../support/libraries.js";
-import { type InputFile, stamped, unreadable } from "./bytes.js";
-
-const tinyglobby = lazily<typeof import("tinyglobby")>("tinyglobby");
+import { brokenLink, type InputFile, isLink, stamped, unreadable } from "./bytes.js";
+import { isHidden, matchGlob } from "./glob.js";
 
 export type { InputFile };
 
@@ -76,23 +74,8 @@ function glob(path: string): string[] {
   let literal = segments.length - 1;
   const folderOf = (count: number) => resolve(count === 0 ? "." : `${segments.slice(0, count).join("/")}/`);
   while (literal > 0 && !stat(folderOf(literal))) literal--;
-  const cwd = folderOf(literal);
   const pattern = segments.slice(literal).filter((segment) => segment !== "");
-
-  // Parentheses are common in file names and mean nothing in Spark's globs, where [!a] is [^a].
-  const source = pattern
-    .join("/")
-    .replace(/(?<!\\)[()|]|^!/g, "\\$&")
-    .replace(/(?<!\\)\[!/g, "[^");
-  const match = (source: string, onlyFiles: boolean) =>
-    tinyglobby().globSync(source, { cwd, onlyFiles, expandDirectories: false });
-  // "**" reaches the files of every folder, so matching the folders too would read those files twice. Otherwise
-  // folders count, and tinyglobby shows a link to one only through what it holds.
-  const matches = pattern.includes("**")
-    ? match(source, true)
-    : [...match(source, false), ...match(`${source}/*`, false).map((inner) => dirname(inner))];
-  const visible = matches.filter((each) => each.split("/").every((name) => !isHidden(name) || pattern.includes(name)));
-  return [...new Set(visible.map((each) => resolve(cwd, each)))].sort();
+  return matchGlob(folderOf(literal), pattern);
 }
 
 function filesAt(path: string): InputFile[] {
@@ -130,11 +113,8 @@ function stat(path: string): Stats | undefined {
   }
 }
 
-function isHidden(name: string): boolean {
-  return name.startsWith(".") || name.startsWith("_");
-}
-
 function missing(path: string): Refusal {
+  if (isLink(path)) return brokenLink(path);
   return new Refusal(
     "RDD_NO_SUCH_FILE",
     `${path} does not exist. Check the name; a relative path starts from ${process.cwd()}.`,

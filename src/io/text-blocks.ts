@@ -1,8 +1,9 @@
 // What every text format stands on: a split as decoded blocks of whole lines.
 import { closeSync } from "node:fs";
 import { Refusal } from "../support/errors.js";
-import { isGzip, openInput, readAt, readGzip, readRange } from "./bytes.js";
+import { isGzip, openInput, readAt, readRange } from "./bytes.js";
 import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
+import { gunzip } from "./gunzip.js";
 import { afterFirstBreak, afterLastBreak, countBreaks, linesBefore, nextLineStart } from "./line-breaks.js";
 import type { FileSplit } from "./splits.js";
 
@@ -21,12 +22,11 @@ export interface BlockParser<Row> {
   parse(block: string): Row[];
 }
 
-/** Batches of rows. A reader that waits yields a promise, before its first batch too, to be awaited before `next`. */
-export type Batches<Row> = Generator<Row[] | Promise<void>, void, undefined>;
+export type Batches<Row> = Generator<Row[], void, undefined>;
 
 /** Bytes that begin at the start of a line and stop at the end of one. */
 interface LineSource {
-  readonly chunks: Iterable<Buffer | Promise<void>>;
+  readonly chunks: Iterable<Buffer>;
   readonly encoding: Encoding;
   readonly startsFile: boolean;
   linesBefore(): number;
@@ -35,18 +35,22 @@ interface LineSource {
 /** Parses the lines that a split owns. As in Spark, those start after its `start` and no later than its `end`. */
 export function* parseSplit<Row>(split: FileSplit, label: string | undefined, parser: BlockParser<Row>): Batches<Row> {
   const asked = encodingNamed(label);
-  if (isGzip(split.path)) {
-    const source = { chunks: readGzip(split), encoding: asked, startsFile: true, linesBefore: () => 0 };
-    return yield* parseSource(split.path, source, parser);
-  }
   const file = openInput(split);
   try {
+    if (isGzip(split.path)) {
+      const chunks = gunzip(split.path, readRange(file, split, 0, split.size));
+      return yield* parseSource(
+        split.path,
+        { chunks, encoding: asked, startsFile: true, linesBefore: () => 0 },
+        parser,
+      );
+    }
     const encoding = markedEncoding(file) ?? asked;
     // A line that was added since the split was planned belongs to no split.
     const lastStart = Math.min(split.end, split.size - 1);
     const start = split.start === 0 ? 0 : nextLineStart(file, split.start, lastStart, encoding);
     if (start > lastStart) return;
-    const chunks = readRange(file, start, nextLineStart(file, lastStart, lastStart + LONGEST_RECORD, encoding));
+    const chunks = readRange(file, split, start, nextLineStart(file, lastStart, lastStart + LONGEST_RECORD, encoding));
     const source = { chunks, encoding, startsFile: start === 0, linesBefore: () => linesBefore(file, start, encoding) };
     yield* parseSource(split.path, source, parser);
   } finally {
@@ -82,11 +86,7 @@ export function linesBeforeSplit(split: FileSplit, label: string | undefined, en
 }
 
 /** Reads from the start of a split's file, whichever split it is, until the text so far is enough. */
-export function* readHead(
-  split: FileSplit,
-  label: string | undefined,
-  isEnough: (head: string) => boolean,
-): Generator<Promise<void>, string> {
+export function readHead(split: FileSplit, label: string | undefined, isEnough: (head: string) => boolean): string {
   let head = "";
   const parser = {
     lines: 0,
@@ -98,7 +98,8 @@ export function* readHead(
       return [];
     },
   };
-  yield* parseSplit({ ...split, start: 0, end: split.size }, label, parser) as Generator<Promise<void>, void>;
+  // The parser gives no rows, so one step takes it to its end.
+  parseSplit({ ...split, start: 0, end: split.size }, label, parser).next();
   return head;
 }
 
@@ -125,10 +126,6 @@ function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser
   }
 
   for (const chunk of source.chunks) {
-    if (chunk instanceof Promise) {
-      yield chunk;
-      continue;
-    }
     const searched = mayHaveMark ? 0 : held.length;
     held.append(chunk);
     if (mayHaveMark && held.length < LONGEST_MARK) continue;

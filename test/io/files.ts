@@ -18,14 +18,5 @@ export function folderWith(files: Record<string, string | Buffer>): string {
 
 export const fileWith = (content: string | Buffer, name = "data.txt") => join(folderWith({ [name]: content }), name);
 
-/** Drives readers as a task does. */
-export async function drain<Row>(readers: Iterable<Row[] | Promise<void>>[]): Promise<Row[]> {
-  const batches: Row[][] = [];
-  for (const reader of readers) {
-    for (const batch of reader) {
-      if (batch instanceof Promise) await batch;
-      else batches.push(batch);
-    }
-  }
-  return batches.flat();
-}
+/** The rows of some readers, in turn. A reader's failure is a rejection. */
+export const drain = async <Row>(readers: Iterable<Row[]>[]) => readers.flatMap((reader) => [...reader].flat());

@@ -1,8 +1,9 @@
-import { appendFileSync, existsSync, readdirSync, rmSync, statSync, truncateSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, rmSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { CHUNK_BYTES } from "../../src/io/bytes.js";
+import { gunzip } from "../../src/io/gunzip.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
 import { readLines } from "../../src/io/text.js";
 import { drain, fileWith } from "./files.js";
@@ -102,12 +103,38 @@ describe("gzip", () => {
   const lines = Array.from({ length: 50_000 }, (_, n) => `line ${n}`);
   const bytes = gzipSync(lines.join("\n"));
 
-  test("waits before its first batch, and streams", async () => {
+  test("streams, and never waits", async () => {
     const [split] = planSplits(fileWith(bytes, "a.gz"), 4);
-    const reader = readLines(split);
-    expect(reader.next().value).toBeInstanceOf(Promise);
-    reader.return();
+    const [first] = readLines(split);
+    expect(first.join("\n").length).toBeLessThanOrEqual(CHUNK_BYTES);
+    expect(first[0]).toBe("line 0");
     expect(await read([split])).toEqual(lines);
+  });
+
+  test("reads every member, however it is padded and wherever the chunks end", () => {
+    const size = fc.constantFrom(0, 1, 300, CHUNK_BYTES - 1, CHUNK_BYTES, 2 * CHUNK_BYTES + 1);
+    const members = fc.array(fc.record({ size, fill: fc.nat(2), padding: fc.nat(9) }), { minLength: 1, maxLength: 4 });
+    const readsAll = (members, step) => {
+      const contents = members.map(({ size, fill }) => Buffer.alloc(size, fill));
+      const file = Buffer.concat(members.flatMap(({ padding }, n) => [gzipSync(contents[n]), Buffer.alloc(padding)]));
+      const chunks = Array.from({ length: Math.ceil(file.length / step) }, (_, n) =>
+        file.subarray(n * step, (n + 1) * step),
+      );
+      const unzipped = Array.from(gunzip("a.gz", chunks), (chunk) => Buffer.from(chunk));
+      expect(Buffer.concat(unzipped).equals(Buffer.concat(contents))).toBe(true);
+    };
+    fc.assert(fc.property(members, fc.constantFrom(1, 2, 7, 20, CHUNK_BYTES), readsAll), { seed: 1 });
+  });
+
+  test.each(["x", "garbage", "\0\0garbage", "\0\x1f\x8b"])("refuses %j after the last member", async (tail) => {
+    const path = fileWith(Buffer.concat([gzipSync("a\n"), Buffer.from(tail, "latin1")]), "a.gz");
+    await expect(linesOf(path)).rejects.toMatchObject({ code: "RDD_BAD_GZIP" });
+  });
+
+  test("refuses a wrong checksum", async () => {
+    const damaged = Buffer.from(bytes);
+    damaged[damaged.length - 6] ^= 1;
+    await expect(linesOf(fileWith(damaged, "a.gz"))).rejects.toThrow("incorrect data check");
   });
 
   test.each([bytes.subarray(0, -20), Buffer.from("plain")])("refuses a broken file", async (broken) => {
@@ -124,6 +151,17 @@ test("a file that changes after planning gives the lines it had, or is refused",
   await expect(read(splits)).rejects.toThrow("has shrunk from 4 to 2 bytes");
   rmSync(path);
   await expect(read(splits)).rejects.toThrow("was removed");
+});
+
+test.each([
+  ["has shrunk", (path) => truncateSync(path, CHUNK_BYTES + 1)],
+  ["has been replaced", (path) => writeFileSync(path, "b\n".repeat(2 * CHUNK_BYTES))],
+])("a file that %s while it is read is refused", (message, change) => {
+  const path = fileWith("a\n".repeat(CHUNK_BYTES));
+  const reader = readLines(planSplits(path, 1)[0]);
+  reader.next();
+  change(path);
+  expect(() => [...reader]).toThrow(message);
 });
 
 test.runIf(existsSync("/proc/self/fd"))("the file is open only from the first batch until the reader ends", () => {

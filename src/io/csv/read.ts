@@ -40,7 +40,7 @@ export function* readCsv(
   startsInQuotes: boolean,
   skipped: Skipped,
 ): Batches<NamedRow | string[]> {
-  const { dialect, head } = yield* dialectOf(split, options);
+  const { dialect, head } = dialectOf(split, options);
   const makeRow = rowMaker(split.path, dialect, head, options);
   const parser = new CsvParser(dialect.delimiter, makeRow, badRowPolicy(split, options, skipped), startsInQuotes);
   yield* parseRows(split, options, dialect, parser);
@@ -53,20 +53,17 @@ export function* readCsv(
 
 /** The first pass over a split that has another after it. */
 export function* scanCsv(split: FileSplit, options: CsvOptions): Batches<QuoteScan> {
-  const { dialect } = yield* dialectOf(split, options);
+  const { dialect } = dialectOf(split, options);
   const scanner = new QuoteScanner(dialect.delimiter, encodingOf(split, options.encoding).name === "utf-8");
   yield* parseRows(split, options, dialect, scanner);
   yield [scanner.scan];
 }
 
 /** Every task reads the same head of the file, which costs less than having the driver open each file in turn. */
-function* dialectOf(
-  split: FileSplit,
-  options: CsvOptions,
-): Generator<Promise<void>, { dialect: Dialect; head: string }> {
+function dialectOf(split: FileSplit, options: CsvOptions): { dialect: Dialect; head: string } {
   let dialect: Dialect | undefined;
   let tried = 0;
-  const head = yield* readHead(split, options.encoding, (text) => {
+  const head = readHead(split, options.encoding, (text) => {
     if (text.length > LONGEST_RECORD) {
       throw badRow(split.path, 1, `is followed by too few records within ${LONGEST_RECORD_TEXT}. Check its quotes.`);
     }

@@ -4,9 +4,8 @@ import type { ClassTable } from "../../codec/class-table.js";
 import { decodeBatch } from "../../storage/block-builder.js";
 import type { Batch } from "../../support/batch.js";
 import { MB } from "../../support/bytes.js";
-import { Refusal } from "../../support/errors.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
-import { openInput } from "../bytes.js";
+import { changed, openInput } from "../bytes.js";
 import { listFiles } from "../paths.js";
 import type { FileSplit } from "../splits.js";
 import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./format.js";
@@ -27,12 +26,12 @@ export function planObjects(
   const files = listFiles(paths).map(inspectObjectFile);
   const total = files.reduce((sum, { rowsEnd }) => sum + rowsEnd - HEADER.length, 0);
   const splitSize = Math.min(Math.ceil(total / minPartitions), LARGEST_SPLIT);
-  return files.flatMap(({ path, size, compression, footerChecksum, classes, offsets, rowsEnd }) => {
+  return files.flatMap(({ path, size, stamp, compression, footerChecksum, classes, offsets, rowsEnd }) => {
     const tokens = classes.map((saved) => [saved.token, localToken(saved, path)] as const);
     // A frame belongs to the split in which it starts.
     const splitOf = (offset: number): number => Math.floor((offset - HEADER.length) / splitSize);
     const starts = offsets.filter((offset, index) => index === 0 || splitOf(offset) > splitOf(offsets[index - 1]));
-    const whole = { path, size, compression, footerChecksum, tokens };
+    const whole = { path, size, stamp, compression, footerChecksum, tokens };
     return starts.map((start, index) => ({ ...whole, start, end: starts[index + 1] ?? rowsEnd }));
   });
 }
@@ -49,10 +48,7 @@ export function* readObjects(split: ObjectSplit, local: ClassTable): Generator<B
   };
   const file = openInput(split);
   try {
-    if (!isUnchanged(file, split)) {
-      const message = `${split.path} has changed since it was listed. Make a new RDD to read it as it is now.`;
-      throw new Refusal("RDD_FILE_CHANGED", message);
-    }
+    if (!isUnchanged(file, split)) throw changed(split.path, "has been replaced");
     for (let at = split.start; at < split.end; ) {
       const frame = readFrame(file, at, split.end);
       at += frameSize(frame);

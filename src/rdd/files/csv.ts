@@ -12,7 +12,7 @@ import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { gatherRows } from "../ops/actions.js";
 import { countingSkips, newSkipsId, RECORD_CHECKS, type RecordArgs, skipTrace } from "./skipping.js";
-import { fileSource, type Paths, type TextFileOptions, unzips } from "./sources.js";
+import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
 
 /**
  * The types of some columns of a CSV file, by name.
@@ -81,18 +81,11 @@ const scanKernel = defineKernel<CsvArgs, "rows">("scan csvFile", "rows", ({ args
   expand(scanCsv(args.splits[partition], args.options), (scans) => [rows(scans)]),
 );
 
-const csvKernel = defineKernel<CsvArgs & { inQuotes?: boolean[] }, "rows">(
-  "csvFile",
-  "rows",
-  (invocation) => {
-    const { args, partition } = invocation;
-    const startsInQuotes = args.inQuotes?.[partition] ?? false;
-    return countingSkips(invocation, (skipped) =>
-      readCsv(args.splits[partition], args.options, startsInQuotes, skipped),
-    );
-  },
-  unzips,
-);
+const csvKernel = defineKernel<CsvArgs & { inQuotes?: boolean[] }, "rows">("csvFile", "rows", (invocation) => {
+  const { args, partition } = invocation;
+  const startsInQuotes = args.inQuotes?.[partition] ?? false;
+  return countingSkips(invocation, (skipped) => readCsv(args.splits[partition], args.options, startsInQuotes, skipped));
+});
 
 /** Only a split in the middle of a file waits for the scan of quotes, so `take` reads no more than it needs. */
 function readingSplits(call: Call, args: () => CsvArgs): Compute {

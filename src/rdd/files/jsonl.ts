@@ -6,7 +6,7 @@ import { planSplits } from "../../io/splits.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { countingSkips, newSkipsId, RECORD_CHECKS, type RecordArgs, skipTrace } from "./skipping.js";
-import { fileSource, type Paths, type TextFileOptions, unzips } from "./sources.js";
+import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
 
 /**
  * Options of {@link Context.jsonlFile}.
@@ -17,15 +17,10 @@ export interface JsonlFileOptions extends TextFileOptions {
   readonly onBadRow?: "error" | "skip" | undefined;
 }
 
-const jsonlKernel = defineKernel<RecordArgs, "rows">(
-  "jsonlFile",
-  "rows",
-  (invocation) => {
-    const { args, partition } = invocation;
-    return countingSkips(invocation, (skipped) => readJsonl(args.splits[partition], args.options, skipped));
-  },
-  unzips,
-);
+const jsonlKernel = defineKernel<RecordArgs, "rows">("jsonlFile", "rows", (invocation) => {
+  const { args, partition } = invocation;
+  return countingSkips(invocation, (skipped) => readJsonl(args.splits[partition], args.options, skipped));
+});
 
 export function jsonlFile(call: Call, paths: Paths, given?: number | JsonlFileOptions): Node {
   const checked = call.options<JsonlFileOptions>(

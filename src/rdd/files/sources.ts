@@ -1,7 +1,7 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
 import type { Kernel, TaskContext } from "../../graph/kernel.js";
 import type { Node, NodeSpec, Read } from "../../graph/node.js";
-import { CHUNK_BYTES, isGzip } from "../../io/bytes.js";
+import { CHUNK_BYTES } from "../../io/bytes.js";
 import type { FileSplit } from "../../io/splits.js";
 import { rowBytes } from "../../storage/block-builder.js";
 import { type Rows, rows } from "../../support/batch.js";
@@ -45,10 +45,6 @@ export function asRows(task: TaskContext): (values: unknown[]) => Rows[] {
 
 /** What a source's first node has in place of the usual. */
 type Refine<Args> = (args: () => Args) => Partial<Pick<NodeSpec, "className" | "compute" | "skips">>;
-
-export function unzips({ splits }: { splits: FileSplit[] }, partition: number): boolean {
-  return isGzip(splits[partition].path);
-}
 
 /** A source whose partitions are ranges of bytes. */
 export function fileSource<Args extends { splits: FileSplit[] }>(

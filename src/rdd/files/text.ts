@@ -8,13 +8,12 @@ import { expand } from "../../support/batch.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
-import { asRows, fileSource, type Paths, TEXT_CHECKS, type TextFileOptions, unzips } from "./sources.js";
+import { asRows, fileSource, type Paths, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
 
 const textKernel = defineKernel<{ splits: FileSplit[]; encoding: string | undefined }, "rows">(
   "textFile",
   "rows",
   ({ args, partition, task }) => expand(readLines(args.splits[partition], args), asRows(task)),
-  unzips,
 );
 
 export function textFile(call: Call, paths: Paths, given?: number | TextFileOptions): Node {

@@ -1,6 +1,5 @@
 import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { isGzip } from "../../io/bytes.js";
 import { encodingNamed } from "../../io/encodings.js";
 import type { InputFile } from "../../io/paths.js";
 import { groupFiles, readWhole } from "../../io/whole-text.js";
@@ -15,7 +14,6 @@ const wholeKernel = defineKernel<{ splits: InputFile[][]; encoding: string | und
   function* ({ args, partition, task }) {
     for (const file of args.splits[partition]) yield* expand(readWhole(file, args.encoding), asRows(task));
   },
-  ({ splits }, partition) => splits[partition].some(({ path }) => isGzip(path)),
 );
 
 export function wholeTextFiles(call: Call, paths: Paths, given?: number | TextFileOptions): Node {
