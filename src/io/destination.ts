@@ -1,52 +1,66 @@
 import {
+  accessSync,
+  constants,
   createReadStream,
   lstatSync,
   mkdirSync,
   readdirSync,
+  readlinkSync,
   realpathSync,
   renameSync,
   statSync,
   writeFileSync,
 } from "node:fs";
 import { appendFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { ScratchFolder } from "../storage/scratch-folder.js";
 import { Refusal, show } from "../support/errors.js";
+import { inheritAsFile, inheritAsFolder } from "./access.js";
+import { isLink } from "./bytes.js";
 import { writingTo } from "./part-file.js";
 import { localPath } from "./paths.js";
+import { copyFolder, isImmovable, isMountPoint, moveAll, rewriteFile } from "./replacing.js";
 
 const SUCCESS = "_SUCCESS";
 const PART = /^part-\d{5,}(\.gz)?$/;
+/** The hidden folder of this save, of another, or of one that was killed. */
+const STAGING = /^\.rdd-ts-\d+-[\da-f-]{36}$/;
 
 function partName(partition: number): string {
   return `part-${String(partition).padStart(5, "0")}`;
 }
 
+const isSaved = (name: string): boolean => name === SUCCESS || PART.test(name);
+
 /**
  * Where a save goes. Tasks write into a hidden folder beside it, each attempt under a name of its own. The commit takes only
- * the attempts that the job accepted, and is a rename, so readers see the old output or the new, and never a mix.
+ * the attempts that the job accepted, and is a rename, so readers see the old output or the new, and never a mix. A path
+ * that must stay where it is, such as a mount point, has its contents replaced instead.
  */
 export class Destination {
   readonly path: string;
   readonly #overwrite: boolean;
+  readonly #singleFile: boolean;
+  readonly #replaces: boolean;
   readonly #staging: ScratchFolder;
 
-  constructor(given: string, overwrite: boolean) {
+  constructor(given: string, { overwrite, singleFile }: { overwrite: boolean; singleFile: boolean }) {
     const path = resolve(localPath(given));
     this.#overwrite = overwrite;
+    this.#singleFile = singleFile;
     // A link stays a link, to the new output.
-    this.path = writingTo(path, () => (statSync(path, { throwIfNoEntry: false }) ? realpathSync(path) : path));
-    writingTo(path, () => {
-      this.#checkReplaceable();
-      mkdirSync(dirname(this.path), { recursive: true });
-    });
-    this.#staging = new ScratchFolder(dirname(this.path), ".");
+    this.path = writingTo(path, () => (overwrite ? linkTarget(path) : path));
+    const old = writingTo(path, () => this.#checkReplaceable());
+    this.#replaces = old !== undefined;
+    const parent = writingTo(path, () => this.#stagingParent(old));
+    this.#staging = new ScratchFolder(parent, ".");
   }
 
-  /** Makes the folder that tasks write in. */
+  /** Makes the folder that tasks write in. What will replace something is private until it has that one's access. */
   open(): string {
     this.#staging.guard();
-    writingTo(this.path, () => mkdirSync(this.#staging.place.path));
+    writingTo(this.path, () => mkdirSync(this.#staging.place.path, { mode: this.#replaces ? 0o700 : 0o777 }));
     return this.#staging.place.path;
   }
 
@@ -76,41 +90,146 @@ export class Destination {
     this.#staging.remove();
   }
 
+  #stagingParent(old: Old | undefined): string {
+    const parent = dirname(this.path);
+    if (old?.stays && old.isFolder) return this.path;
+    // Around a mounted file there may be nothing to write in, as in a read-only container.
+    if (old?.stays && !isWritable(parent)) return tmpdir();
+    mkdirSync(parent, { recursive: true });
+    return parent;
+  }
+
   #replaceBy(fresh: string): void {
     // Something may have appeared while the job ran.
     const old = this.#checkReplaceable();
-    if (old === "nothing" || (old === "file" && statSync(fresh).isFile())) {
+    if (old === undefined) {
       renameSync(fresh, this.path);
       return;
     }
-    const aside = join(this.#staging.place.path, "old");
-    renameSync(this.path, aside);
-    try {
+    if (!old.stays) {
+      try {
+        this.#renameOver(fresh, old);
+        return;
+      } catch (error) {
+        if (!isImmovable(error) || old.isFolder === this.#singleFile) throw error;
+      }
+    }
+    if (this.#singleFile) rewriteFile(this.path, fresh, asideOf(this.#staging));
+    else if (dirname(this.#staging.place.path) === this.path) this.#swapParts(fresh, this.#staging);
+    else this.#copyParts(fresh);
+  }
+
+  #renameOver(fresh: string, old: Old): void {
+    (this.#singleFile ? inheritAsFile : inheritAsFolder)(fresh, this.path);
+    if (this.#singleFile && !old.isFolder) {
       renameSync(fresh, this.path);
-    } catch (error) {
-      renameSync(aside, this.path);
-      throw error;
+      return;
+    }
+    const aside = asideOf(this.#staging);
+    moveAll(
+      [
+        [this.path, join(aside, "old")],
+        [fresh, this.path],
+      ],
+      aside,
+    );
+  }
+
+  /** For a folder that was found to be immovable only at the commit. */
+  #copyParts(fresh: string): void {
+    const inside = new ScratchFolder(this.path, ".");
+    try {
+      const copy = inside.scratch.prepare("new");
+      copyFolder(fresh, copy);
+      this.#swapParts(copy, inside);
+    } finally {
+      inside.remove();
     }
   }
 
-  #checkReplaceable(): "nothing" | "file" | "folder" {
+  /** `_SUCCESS` leaves first and comes last, so it never stands beside a mix. */
+  #swapParts(fresh: string, staging: ScratchFolder): void {
+    inheritAsFolder(fresh, this.path);
+    const aside = asideOf(staging);
+    // "_" sorts before "p".
+    const moves = (from: string, to: string) =>
+      readdirSync(from)
+        .filter(isSaved)
+        .sort()
+        .map((name) => [join(from, name), join(to, name)] as const);
+    moveAll([...moves(this.path, aside), ...moves(fresh, this.path).reverse()], aside);
+  }
+
+  #checkReplaceable(): Old | undefined {
     const stats = lstatSync(this.path, { throwIfNoEntry: false });
-    if (stats === undefined) return "nothing";
+    if (stats === undefined) return undefined;
     const refuse = (problem: string): Refusal => new Refusal("RDD_PATH_EXISTS", `${this.path} ${problem}.`);
     if (!this.#overwrite)
       throw refuse("already exists. Pass { overwrite: true } to replace it, or choose another path");
-    if (stats.isFile()) return "file";
-    if (!stats.isDirectory())
+    const isFolder = stats.isDirectory();
+    if (!isFolder && !stats.isFile())
       throw refuse("is neither a file nor a folder, so it is not replaced. Choose another path");
-    const entries = readdirSync(this.path, { withFileTypes: true });
-    const isCommitted = entries.some(({ name }) => name === SUCCESS);
-    const foreign = entries.find(
-      (entry) => !isCommitted || !entry.isFile() || !(entry.name === SUCCESS || PART.test(entry.name)),
-    );
-    if (foreign)
+    const isMounted = isMountPoint(this.path);
+    const stays = isMounted || isCurrentFolder(this.path);
+    const foreign = isFolder ? foreignEntry(this.path, isMounted) : undefined;
+    if (foreign !== undefined)
       throw refuse(
-        `holds ${show(foreign.name)}, which no save wrote, so overwrite will not delete it. Remove it yourself, or choose another path`,
+        `holds ${show(foreign)}, which no save wrote, so overwrite will not delete it. Remove it yourself, or choose another path`,
       );
-    return "folder";
+    if (stays && isFolder === this.#singleFile) {
+      const what = isMounted ? "a mount point" : "the current folder";
+      const remedy = isFolder
+        ? "a file cannot replace it. Name a file inside it"
+        : "a folder cannot replace it. Pass { singleFile: true }";
+      throw refuse(`is ${what}, so ${remedy}`);
+    }
+    if (isFolder || stays) accessSync(this.path, constants.W_OK);
+    return { isFolder, stays };
+  }
+}
+
+/** What a save replaces. */
+interface Old {
+  readonly isFolder: boolean;
+  /** Whether only its contents may change. */
+  readonly stays: boolean;
+}
+
+/** Old output waits beside the staging folder, so that nothing which cleans that up can take the only copy. */
+function asideOf(staging: ScratchFolder): string {
+  return `${staging.place.path}-old`;
+}
+
+/** The name of something in a folder that no save wrote. */
+function foreignEntry(folder: string, isMounted: boolean): string | undefined {
+  const entries = readdirSync(folder, { withFileTypes: true }).filter(
+    // A new disk comes with lost+found, which stays.
+    ({ name }) => !STAGING.test(name) && !(isMounted && name === "lost+found"),
+  );
+  const isCommitted = entries.some(({ name }) => name === SUCCESS);
+  return entries.find((entry) => !isCommitted || !entry.isFile() || !isSaved(entry.name))?.name;
+}
+
+/** Where a path leads, even if nothing is there yet. A loop of links fails in `statSync`. */
+function linkTarget(path: string): string {
+  if (statSync(path, { throwIfNoEntry: false })) return realpathSync(path);
+  return isLink(path) ? linkTarget(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
+}
+
+/** Renaming it would leave the process, and the shell that started it, in a folder that has been deleted. */
+function isCurrentFolder(path: string): boolean {
+  try {
+    return realpathSync(".") === path;
+  } catch {
+    return false;
+  }
+}
+
+function isWritable(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
   }
 }

@@ -53,7 +53,8 @@ export class PartFile implements ByteSink {
   }
 
   close(): void {
-    closeSync(this.#descriptor);
+    // A network disk may say only now that it is full.
+    writingTo(this.#destination, () => closeSync(this.#descriptor));
   }
 
   #put(data: string | Uint8Array): void {

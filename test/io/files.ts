@@ -1,4 +1,13 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
@@ -17,6 +26,13 @@ export function folderWith(files: Record<string, string | Buffer>): string {
 }
 
 export const fileWith = (content: string | Buffer, name = "data.txt") => join(folderWith({ [name]: content }), name);
+
+/** Everything under a folder, hidden or not, with the files' bytes. */
+export function contentsOf(folder: string) {
+  const names = readdirSync(folder, { recursive: true }).map(String).sort();
+  const read = (path) => (lstatSync(path).isFile() ? readFileSync(path, "latin1") : null);
+  return Object.fromEntries(names.map((name) => [name, read(join(folder, name))]));
+}
 
 /** The rows of some readers, in turn. A reader's failure is a rejection. */
 export const drain = async <Row>(readers: Iterable<Row[]>[]) => readers.flatMap((reader) => [...reader].flat());

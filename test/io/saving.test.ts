@@ -1,17 +1,11 @@
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { describe, expect, test, vi } from "vitest";
 import { onEveryExecutor } from "../support/executors.js";
 import { failAtFirst, mark, timesMarked } from "../support/markers.js";
 import { newFolder } from "../support/scratch.js";
-
-/** Everything under a folder, hidden or not, with the files' bytes. */
-function contentsOf(folder: string) {
-  const names = readdirSync(folder, { recursive: true }).map(String).sort();
-  const read = (path) => (lstatSync(path).isFile() ? readFileSync(path, "latin1") : null);
-  return Object.fromEntries(names.map((name) => [name, read(join(folder, name))]));
-}
+import { contentsOf } from "./files.js";
 
 const toRow = (n: number) => ({ n: String(n) });
 const rowsUpTo = (count: number) => Array.from({ length: count }, (_, n) => toRow(n));

@@ -98,7 +98,7 @@ export function defineSink<Settings, Layout>(format: SinkFormat<Settings, Layout
   return (call, node, path, { overwrite = false, singleFile = false, compression, signal }, settings) => {
     call.check("the path", path, aName);
     return call.run(node, { signal }, async (job) => {
-      const destination = new Destination(path, overwrite);
+      const destination = new Destination(path, { overwrite, singleFile });
       try {
         const isZipped = !format.compressesItself && (compression === "gzip" || (singleFile && isGzip(path)));
         const where = {
