@@ -8,7 +8,7 @@ const levels = [
   ["graph", "broadcast"],
   ["shuffle", "storage"],
   ["partitioner", "closure"],
-  ["codec", "keys"],
+  ["codec", "columns", "keys"],
   ["support"],
 ];
 
