@@ -7,7 +7,7 @@ const levels = [
   ["executor"],
   ["graph", "broadcast"],
   ["shuffle", "storage"],
-  ["partitioner", "closure"],
+  ["partitioner", "closure", "syntax"],
   ["codec", "columns", "keys"],
   ["support"],
 ];
