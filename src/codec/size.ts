@@ -18,10 +18,24 @@ const MOST_SAMPLES = 16;
 const MOST_FIELD_SAMPLES = 32;
 const DEEPEST = 12;
 
+/** How many fields an object had when they were listed, and a sample of their names. */
+interface FieldList {
+  readonly count: number;
+  readonly samples: readonly string[];
+}
+
 /**
- * Roughly how many bytes a value holds, from a sample of its parts. It never throws. Its time is bounded, except that
- * an object's field names must be listed to be counted.
+ * Fields must be listed to be counted. So a wide object that is met again and again, such as a table that every row refers
+ * to, is listed again only when it has been met half as many times more.
  */
+let wideObjects = new WeakMap<object, { list: FieldList; meetings: number; listedAt: number }>();
+
+/** Makes the next estimates see how far wide objects have grown. */
+export function forgetFieldLists(): void {
+  wideObjects = new WeakMap();
+}
+
+/** Roughly how many bytes a value holds, from a sample of its parts. It never throws. */
 export function estimateSize(value: unknown): number {
   try {
     return sizeOf(value, ALLOWANCE, 0);
@@ -69,14 +83,24 @@ function sizeOfEntries(collection: Set<unknown>, allowance: number, depth: numbe
 }
 
 function sizeOfFields(fields: Fields, allowance: number, depth: number): number {
-  const names = Object.keys(fields);
-  const samples = Math.min(names.length, MOST_FIELD_SAMPLES);
+  const { count, samples } = listFields(fields);
   let bytes = 0;
-  for (let i = 0; i < samples; i++) {
-    bytes += sizeOf(fields[names[sampleIndex(i, samples, names.length)]], allowance / samples, depth + 1);
-  }
-  const perField = names.length > MOST_INLINE_FIELDS ? HASH_ENTRY + HEADER * 2 : POINTER;
-  return HEADER + POINTER + scaled(bytes, samples, names.length) + names.length * perField;
+  for (const name of samples) bytes += sizeOf(fields[name], allowance / samples.length, depth + 1);
+  const perField = count > MOST_INLINE_FIELDS ? HASH_ENTRY + HEADER * 2 : POINTER;
+  return HEADER + POINTER + scaled(bytes, samples.length, count) + count * perField;
+}
+
+function listFields(fields: Fields): FieldList {
+  const known = wideObjects.get(fields);
+  if (known && ++known.meetings < 1.5 * known.listedAt) return known.list;
+  const names = Object.keys(fields);
+  const count = names.length;
+  if (count <= MOST_FIELD_SAMPLES) return { count, samples: names };
+  const sample = (_: unknown, index: number): string => names[sampleIndex(index, MOST_FIELD_SAMPLES, count)];
+  const list = { count, samples: Array.from({ length: MOST_FIELD_SAMPLES }, sample) };
+  const meetings = known?.meetings ?? 1;
+  if (count > MOST_INLINE_FIELDS) wideObjects.set(fields, { list, meetings, listedAt: meetings });
+  return list;
 }
 
 /** Spread evenly, and staggered so that a repeating pattern is not always met at the same point. */

@@ -1,6 +1,6 @@
 import { List, Range } from "immutable";
 import { expect, test } from "vitest";
-import { estimateSize } from "../../src/codec/size.js";
+import { estimateSize, forgetFieldLists } from "../../src/codec/size.js";
 
 const texts = Array.from({ length: 10_000 }, (_, i) => String(i).padEnd(1000));
 
@@ -26,4 +26,15 @@ test("cycles, endless sequences and throwing getters still get a size", () => {
     },
   };
   for (const value of [cycle, Range(0, Infinity), throwing]) expect(Number.isFinite(estimateSize(value))).toBe(true);
+});
+
+test("a wide object that is met again and again is seldom listed, and its growth is seen", () => {
+  let listings = 0;
+  const fields = { ...texts.slice(0, 200) };
+  const table = new Proxy(fields, { ownKeys: (target) => (++listings > 0 ? Reflect.ownKeys(target) : []) });
+  for (let row = 0; row < 5000; row++) estimateSize([row, table]);
+  expect(listings).toBeLessThan(30);
+  Object.assign(fields, texts);
+  forgetFieldLists();
+  expect(estimateSize(table)).toBeGreaterThan(10e6);
 });
