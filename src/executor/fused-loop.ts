@@ -1,7 +1,16 @@
 import type { Emitted, Form, TaskContext } from "../graph/kernel.js";
 import type { StepKind } from "../graph/node.js";
 import { rowBytes } from "../storage/block-builder.js";
-import { type Batch, isPause, rows, type Stream } from "../support/batch.js";
+import {
+  BATCH_ROWS,
+  type Batch,
+  concatenated,
+  isPause,
+  joined,
+  type Pairs,
+  rows,
+  type Stream,
+} from "../support/batch.js";
 import { MB } from "../support/bytes.js";
 import { compileFor } from "../support/compile.js";
 import { type CallSite, Refusal, RowFailure, show } from "../support/errors.js";
@@ -48,6 +57,7 @@ export function* fuse(
     const form = formOf(item);
     const isReady = form === consumer.form || (consumer.form === "either" && (form === "rows" || form === "pairs"));
     if (isReady && steps.length === 0) {
+      pace.pass(item as Batch);
       yield item as Batch;
       continue;
     }
@@ -57,9 +67,8 @@ export function* fuse(
     const mark = new Bookmark("iterable" in source ? source.iterable[Symbol.iterator]() : undefined);
     try {
       while (!mark.isDone) {
-        const batch = loop(source, mark, pace.rows, functions, faults);
+        const batch = pace.fill((limit) => loop(source, mark, limit, functions, faults), mark);
         if (batch.values.length === 0) continue;
-        pace.measure(batch);
         yield batch;
         const breath = task.pulse();
         if (breath) yield breath;
@@ -78,24 +87,55 @@ function formOf(item: Emitted): InputForm {
 
 const BATCH_HEAP_BYTES = 1 * MB;
 const FIRST_BATCH_ROWS = 4;
+/** Small rows may each pin a long string, so a batch of them may be too much to make without a look at the heap. */
+const WATCHED_ROWS = 32;
 
 /** Sizes a loop's batches. They start small and grow as far as the rows turn out to be light. */
 class Pace {
   readonly #task: TaskContext;
   #rows = FIRST_BATCH_ROWS;
+  #rowsMade = 0;
+  #rowsUnchecked = 0;
 
   constructor(task: TaskContext) {
     this.#task = task;
   }
 
-  get rows(): number {
-    return Math.min(this.#rows, this.#task.batchRows);
+  /** The loop's next batch. It has the same rows whether it is made at once or in parts. */
+  fill(run: (limit: number) => Batch, mark: Bookmark): Batch {
+    const { pins, batchRows } = this.#task;
+    const wanted = Math.min(this.#rows, batchRows);
+    const step = pins.isSuspected || this.#rowsMade < BATCH_ROWS ? WATCHED_ROWS : wanted;
+    const parts: Batch[] = [];
+    for (let left = wanted; left > 0 && !mark.isDone; left -= step)
+      parts.push(this.#checked(run(Math.min(left, step))));
+    const batch = parts.length === 1 ? parts[0] : whole(parts);
+    if (batch.values.length === 0 || batchRows === 1) return batch;
+    const bytes = rowBytes(batch);
+    pins.count(batch.values.length * bytes);
+    this.#rowsMade += batch.values.length;
+    this.#rows = Math.min(8 * wanted, Math.ceil(BATCH_HEAP_BYTES / bytes));
+    return batch;
   }
 
-  measure(batch: Batch): void {
-    if (this.#task.batchRows === 1) return;
-    this.#rows = Math.min(8 * this.rows, Math.ceil(BATCH_HEAP_BYTES / rowBytes(batch)));
+  /** For a batch that needs no loop. */
+  pass(batch: Batch): void {
+    this.#task.pins.count(batch.values.length * rowBytes(batch));
+    this.#checked(batch);
   }
+
+  #checked(batch: Batch): Batch {
+    const { pins } = this.#task;
+    this.#rowsUnchecked += batch.values.length;
+    if (this.#rowsUnchecked < WATCHED_ROWS && !pins.isSuspected) return batch;
+    this.#rowsUnchecked = 0;
+    pins.check(batch);
+    return batch;
+  }
+}
+
+function whole(parts: readonly Batch[]): Batch {
+  return parts[0].keys ? joined(parts as Pairs[]) : rows(concatenated(parts.map(({ values }) => values)));
 }
 
 /** The errors of a loop. `at` counts its steps, and then its consumer. */

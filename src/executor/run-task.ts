@@ -6,6 +6,7 @@ import { KeySampler } from "../shuffle/key-sampler.js";
 import { placeBy } from "../shuffle/place.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import type { BlockFile } from "../storage/block-file.js";
+import { SubstringPins } from "../storage/substring-pins.js";
 import { type MemorySettings, TaskMemory } from "../storage/task-memory.js";
 import { BATCH_ROWS, isPause, type Pause } from "../support/batch.js";
 import { addTo, type Counters } from "../support/counters.js";
@@ -44,9 +45,11 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   const accumulators: AccumulatorUpdates = new Map();
   const classes = new ClassLog();
   const counters: Counters = new Map();
+  const memory = new TaskMemory(host.memory);
   const task: TaskContext = {
     classes,
-    memory: new TaskMemory(host.memory),
+    memory,
+    pins: new SubstringPins(memory.limit),
     spillFile,
     textRead: 0,
     rowsRead: 0,

@@ -1,4 +1,4 @@
-import { estimateSize } from "../codec/size.js";
+import { estimateSize, forgetFieldLists } from "../codec/size.js";
 import { KeyTable } from "../keys/key-table.js";
 import { rowBytes } from "../storage/block-builder.js";
 import type { Claim } from "../storage/task-memory.js";
@@ -85,9 +85,10 @@ export class CombinerTable {
     this.rows += length;
 
     const [newest, touched] = [combiners[combiners.length - 1], combiners[ids[0]]];
-    this.bytes += (combiners.length - knownKeys) * (12 + estimateSize(newest));
+    if (combiners.length > knownKeys) this.bytes += (combiners.length - knownKeys) * (12 + estimateSize(newest));
     const canGrow = [newest, touched].some((combiner) => typeof combiner === "object" || typeof combiner === "string");
     if (!canGrow || (newest === null && touched === null)) return this.#claim.resize(this.keys.bytes + this.bytes);
+    this.#workspace.pins.sweep(combiners);
     this.bytes += length * (MEMBER_BYTES + rowBytes(batch));
     const others = this.keys.bytes + this.#workspace.textRead - this.#firstText;
     if (this.#claim.resize(others + this.bytes)) return true;
@@ -114,6 +115,7 @@ export class CombinerTable {
 
 /** An even sample would miss the few combiners that take most of the rows, so those of the latest batch are added. */
 function measure(combiners: readonly unknown[], latest: Int32Array): number {
+  forgetFieldLists();
   const stride = Math.ceil(combiners.length / EVEN_SAMPLES);
   let bytes = 12 * combiners.length;
   for (let id = 0; id < combiners.length; id += stride) bytes += stride * estimateSize(combiners[id]);

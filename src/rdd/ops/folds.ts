@@ -40,6 +40,7 @@ const foldKernel = defineKernel<FoldArgs, "rows">("fold", "rows", function* ({ i
   yield* consume(inputs[0], ({ values }) => {
     if (totals.length > 0) totals = [loop(totals[0], values, 0, f, RowFailure)];
     else if (values.length > 0) totals = [loop(values[0], values, 1, f, RowFailure)];
+    task.pins.sweep(totals);
   });
   yield rows(totals);
 });
