@@ -29,9 +29,10 @@ export class RouteReader {
   }
 
   *read(consumer: Consumer): Stream {
+    const readings = countReadings(this.#route);
     for (const [index, piece] of this.#route.pieces.entries()) {
       if ("input" in piece || !piece.buffered) continue;
-      const buffer = new RowBuffer(this.#task);
+      const buffer = new RowBuffer(this.#task, readings[index] > 1);
       yield* consume(this.#open(index, { form: "either", site: consumer.site }), (batch) => buffer.add(batch));
       this.#buffers.set(index, buffer);
     }
@@ -118,6 +119,18 @@ export class RouteReader {
   #value(index: number | undefined): unknown {
     return index === undefined ? undefined : this.#plan.revived[index].value;
   }
+}
+
+/** How often each piece is read. A piece comes after those that it reads. */
+function countReadings({ pieces, roots }: Route): number[] {
+  const readings = pieces.map(() => 0);
+  for (const root of roots) for (const index of root.pieces) readings[index]++;
+  for (let index = pieces.length - 1; index >= 0; index--) {
+    const piece = pieces[index];
+    if ("input" in piece) continue;
+    for (const input of piece.inputs.flat()) readings[input] += piece.buffered ? 1 : readings[index];
+  }
+  return readings;
 }
 
 function* blaming(site: CallSite, open: () => Stream): Stream {

@@ -168,6 +168,10 @@ export class RDD<out T> {
   /**
    * Replaces each partition's rows by those that `f` gives. `f` may be a generator, async, or both. No shuffle. Drops
    * the partitioner, unless `preservesPartitioning` is set.
+   *
+   * An iterator cannot wait. So after an operator that does, such as {@link mapAsync} or {@link pipe}, the whole partition is
+   * computed before `f` starts. To have rows computed only as they are read, make `f` a generator that reads them in its own
+   * body, by `for … of`, `yield*` or `rows.next()`. On the driver's thread, it must also capture no variable.
    * @example
    * await sc.range(0, 5, 1, 2).mapPartitions((rows) => [[...rows].length]).collect(); // [2, 3]
    * @group Partitions

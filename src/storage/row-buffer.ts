@@ -1,9 +1,9 @@
 import { crc32 } from "node:zlib";
-import { type Batch, isBreath, isPause, type Pause, type Stream } from "../support/batch.js";
-import { BlockBuilder, decodeBatch } from "./block-builder.js";
+import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../support/batch.js";
+import { BlockBuilder, decodeBatch, rowBytes } from "./block-builder.js";
 import { readBlock } from "./block-file.js";
 import type { Claim } from "./task-memory.js";
-import type { Workspace } from "./workspace.js";
+import { consumeAll, type Workspace } from "./workspace.js";
 
 /** Encoded rows within a task: in memory while a claim allows, and otherwise in the spill file. Each reading decodes anew. */
 export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
@@ -39,34 +39,78 @@ export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
   }
 }
 
-/** Rows put aside within a task. */
+/** Rows put aside within a task. They stay as they are while they fit in memory, and only the rest are encoded. */
 export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
+  readonly #live: Item[] = [];
+  readonly #liveClaim: Claim;
+  #liveBytes = 0;
+  #keepsLive: boolean;
   readonly #blocks: BlockList<Item>;
   readonly #builder: BlockBuilder;
-  readonly #claim: Claim;
 
-  constructor(workspace: Workspace) {
-    this.#claim = workspace.memory.claim();
-    this.#blocks = new BlockList(workspace, this.#claim);
+  /** @param isShared whether several readers each need copies of their own, in case one changes its rows */
+  constructor(workspace: Workspace, isShared = false) {
+    this.#keepsLive = !isShared;
+    this.#liveClaim = workspace.memory.claim();
+    this.#blocks = new BlockList(workspace, workspace.memory.claim());
     this.#builder = BlockBuilder.within(workspace, 1, (_, block, rows) => this.#blocks.append(block, rows));
   }
 
   add(batch: Item): void {
-    this.#builder.add(batch);
+    if (batch.values.length === 0) return;
+    if (this.#keepsLive) {
+      const bytes = this.#liveBytes + batch.values.length * rowBytes(batch);
+      this.#keepsLive = this.#liveClaim.resize(bytes);
+      if (this.#keepsLive) this.#liveBytes = bytes;
+      else this.#liveClaim.resize(this.#liveBytes);
+    }
+    if (this.#keepsLive) this.#keep(batch);
+    else this.#builder.add(batch);
   }
 
-  /** The rows for a loop that goes over them again and again. If they fit, it is the same copies each time. */
+  /** The rows for a loop that goes over them again and again. */
   forManyReadings(): Iterable<Item> {
-    this.#builder.flush();
-    const { bytesInMemory } = this.#blocks;
-    if (this.#claim.resize(bytesInMemory + this.#builder.heapBytes)) return [...this];
-    this.#claim.resize(bytesInMemory);
-    return this;
+    return this.#keepsLive ? this.#live : this;
   }
 
-  [Symbol.iterator](): Generator<Item, void> {
+  *[Symbol.iterator](): Generator<Item, void> {
     this.#builder.flush();
-    return this.#blocks[Symbol.iterator]();
+    yield* this.#live;
+    yield* this.#blocks;
+  }
+
+  /** Fills whole batches, however small those that come. */
+  #keep({ keys, values }: Item): void {
+    let last = this.#live.at(-1);
+    for (let index = 0; index < values.length; index++) {
+      if (!last || last.values.length === BATCH_ROWS || !last.keys !== !keys) {
+        last = { keys: keys && [], values: [] } as Batch as Item;
+        this.#live.push(last);
+      }
+      last.keys?.push(keys?.[index]);
+      last.values.push(values[index]);
+    }
+  }
+}
+
+/** A stream that has been started. If it does not pause, its items are batches only. */
+export interface Peeked<Item> {
+  readonly items: Iterator<Item | Pause>;
+  readonly pauses: boolean;
+}
+
+/** Reads far enough to know whether a stream pauses. Nothing is lost of it but breaths. */
+export function* peek<Item>(stream: Stream<Item>): Generator<Pause, Peeked<Item>> {
+  const rest = stream[Symbol.iterator]();
+  let isHandedOn = false;
+  try {
+    let first = rest.next();
+    for (; isBreath(first.value); first = rest.next()) yield first.value;
+    isHandedOn = true;
+    const pauses = isPause(first.value);
+    return { items: resumed(first, rest, pauses), pauses };
+  } finally {
+    if (!isHandedOn) rest.return?.();
   }
 }
 
@@ -75,34 +119,22 @@ export function* settled<Item extends Batch>(
   stream: Stream<Item>,
   workspace: Workspace,
 ): Generator<Pause, Iterator<Item>> {
-  const items = stream[Symbol.iterator]();
-  let isHandedOn = false;
-  try {
-    let item = items.next();
-    for (; isBreath(item.value); item = items.next()) yield item.value;
-    if (item.done || !isPause(item.value)) {
-      isHandedOn = true;
-      return withoutBreaths(item as IteratorResult<Item>, items);
-    }
-    const buffer = new RowBuffer<Item>(workspace);
-    for (; !item.done; item = items.next()) {
-      if (isPause(item.value)) yield item.value;
-      else buffer.add(item.value);
-    }
-    return buffer[Symbol.iterator]();
-  } finally {
-    if (!isHandedOn) items.return?.();
-  }
+  const { items, pauses } = yield* peek(stream);
+  if (!pauses) return items as Iterator<Item>;
+  const buffer = new RowBuffer<Item>(workspace);
+  yield* consumeAll({ [Symbol.iterator]: () => items }, workspace, (batch) => buffer.add(batch));
+  return buffer[Symbol.iterator]();
 }
 
-function withoutBreaths<Item>(first: IteratorResult<Item>, rest: Iterator<Item | Pause>): Iterator<Item> {
-  let waiting: IteratorResult<Item | Pause> | undefined = first;
+function resumed<Item>(first: IteratorResult<Item>, rest: Iterator<Item>, pauses: boolean): Iterator<Item> {
+  let waiting: IteratorResult<Item> | undefined = first;
   const next = (): IteratorResult<Item> => {
     let item = waiting ?? rest.next();
     waiting = undefined;
+    if (pauses) return item;
     while (isBreath(item.value)) item = rest.next();
     if (isPause(item.value)) throw new Error("A stream paused after its first batch.");
-    return item as IteratorResult<Item>;
+    return item;
   };
   return { next, return: rest.return?.bind(rest) } as Iterator<Item>;
 }

@@ -1,4 +1,5 @@
 import { types } from "node:util";
+import { pausable } from "../../closure/pausable.js";
 import { byKernel } from "../../graph/compute.js";
 import { defineKernel, type LazyRows } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
@@ -21,9 +22,21 @@ export const mapPartitionsKernel = defineKernel<PartitionArgs, "rows">(
   "rows",
   function* ({ inputs, args: { f, withIndex }, partition, task }) {
     const iterators: RowIterator[] = [];
+    const leading = withIndex ? [partition] : [];
+    let paced: PartitionArgs["f"] | undefined;
+    const canWait = (): boolean => {
+      const positions = inputs.map((_, index) => leading.length + index);
+      paced ??= pausable(f, positions) as typeof paced;
+      return paced !== undefined;
+    };
     try {
-      for (const input of inputs) iterators.push(yield* RowIterator.open(input, task));
-      yield* streamOf(withIndex ? f(partition, ...iterators) : f(...iterators));
+      for (const input of inputs) iterators.push(yield* RowIterator.open(input, task, canWait));
+      // A stream that pauses does so before its first batch.
+      if (paced) yield Promise.resolve();
+      yield* streamOf(
+        (paced ?? f)(...leading, ...iterators),
+        iterators.filter((iterator) => iterator.pauses),
+      );
     } finally {
       for (const iterator of iterators) iterator.close();
     }
@@ -32,23 +45,48 @@ export const mapPartitionsKernel = defineKernel<PartitionArgs, "rows">(
   ({ f }) => !types.isGeneratorFunction(f) || types.isAsyncFunction(f),
 );
 
-function* streamOf(returned: unknown): Stream<LazyRows> {
+/** @param pausing the inputs that a pausable generator may be starved of */
+function* streamOf(returned: unknown, pausing: readonly RowIterator[]): Stream<LazyRows> {
   type Candidate = Partial<Iterable<unknown> & AsyncIterable<unknown>> | null | undefined;
   const result = (isThenable(returned) ? yield* wait(returned) : returned) as Candidate;
   if (typeof result?.[Symbol.iterator] === "function") {
-    yield { iterable: result as Iterable<unknown> };
+    if (pausing.length > 0) yield* streamOfPausable(result as Generator, pausing);
+    else yield { iterable: result as Iterable<unknown> };
   } else if (typeof result?.[Symbol.asyncIterator] === "function") {
-    yield* streamOfAsync((result as AsyncIterable<unknown>)[Symbol.asyncIterator]());
+    yield* streamOfAsync((result as AsyncIterable<unknown>)[Symbol.asyncIterator](), pausing);
   } else {
     const problem = `the function must return the partition's rows, but returned ${show(result)}`;
     throw new Refusal("RDD_NOT_ITERABLE", `${problem}. Return an array, such as [total], or write a generator.`);
   }
 }
 
-function* streamOfAsync(iterator: AsyncIterator<unknown>): Stream<LazyRows> {
+const isStarved = (input: RowIterator): boolean => input.isStarved;
+
+/** The generator's rows in stretches. Each ends where a batch of an input does, so timing never changes what a task writes. */
+function* streamOfPausable(generator: Generator, inputs: readonly RowIterator[]): Stream<LazyRows> {
+  const next = (): IteratorResult<unknown> => {
+    const item = generator.next();
+    return inputs.some(isStarved) ? { done: true, value: undefined } : item;
+  };
+  const stretch = { iterable: { [Symbol.iterator]: () => ({ next }) } };
+  try {
+    for (;;) {
+      yield stretch;
+      const starved = inputs.find(isStarved);
+      if (!starved) return;
+      yield* starved.fill();
+    }
+  } finally {
+    generator.return(undefined);
+  }
+}
+
+function* streamOfAsync(iterator: AsyncIterator<unknown>, inputs: readonly RowIterator[]): Stream<LazyRows> {
   try {
     for (let item = yield* wait(iterator.next()); !item.done; item = yield* wait(iterator.next())) {
-      yield { iterable: [item.value] };
+      const starved = inputs.find(isStarved);
+      if (starved) yield* starved.fill();
+      else yield { iterable: [item.value] };
     }
   } finally {
     // Lets the generator's own clean-up run when the reader has had enough.

@@ -30,7 +30,7 @@ function zipped(call: Call, parents: readonly Node[], compute: Compute, keepsPar
 }
 
 const zipKernel = defineKernel("zip", "rows", function* ({ inputs, task }) {
-  const right = yield* RowIterator.open(inputs[1], task);
+  const right = yield* RowIterator.open(inputs[1], task, () => true);
   const unequal = (longer: string): Refusal => {
     const remedy = "To pair rows by position across partitions, use zipWithIndex on both and join";
     return new Refusal(
@@ -44,7 +44,16 @@ const zipKernel = defineKernel("zip", "rows", function* ({ inputs, task }) {
     return next.value;
   };
   try {
-    yield* expand(inputs[0], ({ values }) => [pairs(values, values.map(partner))]);
+    yield* right.fill();
+    yield* expand(inputs[0], function* ({ values }) {
+      const partners: unknown[] = [];
+      while (partners.length < values.length) {
+        if (!right.isReady) yield* right.fill();
+        partners.push(partner());
+      }
+      yield pairs(values, partners);
+    });
+    yield* right.fill();
     if (!right.next().done) throw unequal("second");
   } finally {
     right.close();
