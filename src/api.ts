@@ -1,6 +1,6 @@
 export { Accumulator } from "./broadcast/accumulator.js";
 export { Broadcast } from "./broadcast/broadcast.js";
-export { PerWorker, perWorker } from "./broadcast/per-worker.js";
+export { PerWorker, type PerWorkerOptions, perWorker } from "./broadcast/per-worker.js";
 export { Context } from "./context.js";
 export type { JoinSide, JoinType, KeyedStrategy, KeylessStrategy } from "./graph/join-plan.js";
 export type { ContextOptions } from "./options.js";

@@ -303,7 +303,7 @@ export class Context {
   }
 
   /**
-   * Ends the workers and removes the scratch files. Running jobs reject, and so do later ones.
+   * Disposes `perWorker` values, ends the workers and removes the scratch files. Running jobs reject, and so do later ones.
    * @group Context
    */
   async stop(): Promise<void> {

@@ -1,4 +1,4 @@
-import { availableParallelism, tmpdir, totalmem } from "node:os";
+import { tmpdir, totalmem } from "node:os";
 import type { LocalSettings } from "./executor/local/local-executor.js";
 import type { SparkSettings } from "./executor/spark/launch.js";
 import type { EngineSettings } from "./rdd/call.js";
@@ -15,6 +15,7 @@ import {
   checkOptions,
   isPlainObject,
 } from "./support/checks.js";
+import { usableCores } from "./support/cores.js";
 import type { CallSite } from "./support/errors.js";
 import { heapLimit } from "./support/heap.js";
 
@@ -24,7 +25,7 @@ import { heapLimit } from "./support/heap.js";
  */
 export interface ContextOptions {
   /**
-   * Where tasks run: `"local[*]"` on one worker thread for each core, `"local[N]"` on N, or `"inline"` on the calling
+   * Where tasks run: `"local[*]"` on one worker thread for each core (within a container's CPU quota), `"local[N]"` on N, or `"inline"` on the calling
    * thread with your original functions, for debuggers and mocks; or a Spark master's URL, such as
    * `"spark://host:7077"`. The default is the environment's `RDD_MASTER`, and
    * otherwise `"local[*]"`.
@@ -145,7 +146,7 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
 function threadsOf(master: string): number {
   if (master === "inline") return 0;
   const count = LOCAL_MASTER.exec(master)?.[1] ?? "1";
-  return count === "*" ? availableParallelism() : Number(count);
+  return count === "*" ? usableCores() : Number(count);
 }
 
 /** Counts are needed before Spark has started, so this goes by the settings alone. */

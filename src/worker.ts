@@ -4,9 +4,11 @@ import { workerData } from "node:worker_threads";
 import { becomeWorker } from "./broadcast/task-scope.js";
 import { serveTasks } from "./executor/local/serve-tasks.js";
 import { type ProcessSettings, serveSparkTasks } from "./executor/spark/task-process.js";
+import { ownHeap } from "./support/heap.js";
 
 const { rddSparkSettings } = globalThis as { rddSparkSettings?: ProcessSettings };
 
 becomeWorker();
+ownHeap();
 if (rddSparkSettings) void serveSparkTasks(rddSparkSettings);
 else serveTasks(workerData.port, workerData.settings);

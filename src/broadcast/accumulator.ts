@@ -2,7 +2,7 @@ import { AS_HANDLE, type Handle } from "../closure/handles.js";
 import { callSite } from "../support/call-site.js";
 import { RddError, Refusal, show } from "../support/errors.js";
 import { register, registered } from "./registry.js";
-import { type AccumulatorUpdates, currentUpdates } from "./task-scope.js";
+import { type AccumulatorUpdates, currentScope } from "./task-scope.js";
 
 /**
  * A total that tasks add to and the driver reads. Each task counts once, however often it was retried or its output
@@ -14,6 +14,7 @@ export class Accumulator<T extends number | bigint = number> {
   readonly #id: number;
   readonly #zero: T;
   #total: T;
+  #hasWarned = false;
 
   /** @internal */
   constructor(initial: T, id?: number) {
@@ -24,21 +25,31 @@ export class Accumulator<T extends number | bigint = number> {
 
   /** The total of every stage that has finished. Only the driver can read it. */
   get value(): T {
-    if (currentUpdates() === undefined) return this.#total;
+    if (currentScope() === undefined) return this.#total;
     const remedy = "Read it on the driver after the action, or broadcast the value that tasks need";
     throw new Refusal("RDD_ACCUMULATOR", `a task can add to an accumulator but cannot read it. ${remedy}.`);
   }
 
   /** Adds to the total: at once on the driver, and from a task when its stage finishes. */
   add(amount: T): void {
-    const updates = currentUpdates();
+    const scope = currentScope();
     if (typeof amount !== typeof this.#zero) {
       const problem = `this accumulator adds ${typeof this.#zero}s, but was given ${show(amount)}. Convert it first.`;
-      if (updates) throw new Refusal("RDD_ACCUMULATOR", problem);
+      if (scope) throw new Refusal("RDD_ACCUMULATOR", problem);
       throw new RddError(problem, { code: "RDD_ACCUMULATOR", site: callSite("add", 1) });
     }
-    if (updates === undefined) this.#total = sum(this.#total, amount);
-    else updates.set(this.#id, sum(updates.get(this.#id) ?? this.#zero, amount));
+    const task = scope?.creditor();
+    if (task === undefined) this.#total = sum(this.#total, amount);
+    else if (task === "late") this.#warnOfLateUpdate();
+    else if (task !== "failed") task.updates.set(this.#id, sum(task.updates.get(this.#id) ?? this.#zero, amount));
+  }
+
+  /** A throw here, in a callback that nobody waits for, would end the program. */
+  #warnOfLateUpdate(): void {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    const problem = "an accumulator was updated after its task had ended, and that update is not counted";
+    console.warn(`rdd-ts: ${problem}. Have the task wait for the call: return its promise, as in mapAsync.`);
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
 import type { Handle } from "../closure/handles.js";
 import { Accumulator } from "./accumulator.js";
 import { Broadcast } from "./broadcast.js";
-import { PerWorker } from "./per-worker.js";
+import { PerWorker, type Recipe } from "./per-worker.js";
 import { registered } from "./registry.js";
 import { onWorker } from "./task-scope.js";
 
@@ -13,6 +13,16 @@ export function reviveHandle({ kind, id, state }: Handle): unknown {
   if (original) return original;
   if (kind === "broadcast") return new Broadcast({ id });
   if (kind === "accumulator") return new Accumulator(state as number, id);
-  if (!perWorkerValues.has(id)) perWorkerValues.set(id, new PerWorker(state as () => unknown, id));
+  if (!perWorkerValues.has(id)) perWorkerValues.set(id, new PerWorker(state as Recipe, id));
   return perWorkerValues.get(id);
+}
+
+/** On a worker, lets go of a `perWorker` that the driver no longer has. */
+export function releasePerWorker(id: number): void {
+  perWorkerValues.get(id)?.release();
+  perWorkerValues.delete(id);
+}
+
+export function revivedPerWorkers(): number[] {
+  return [...perWorkerValues.keys()];
 }

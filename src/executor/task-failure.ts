@@ -101,7 +101,7 @@ function codeOf(thrown: unknown): string | number | undefined {
   return typeof code === "string" || typeof code === "number" ? code : undefined;
 }
 
-function packThrown(thrown: unknown): Uint8Array {
+export function packThrown(thrown: unknown): Uint8Array {
   try {
     return pack(thrown).bytes;
   } catch {

@@ -44,6 +44,8 @@ export function resultTooLarge(how: string): Refusal {
 export interface JobRunner {
   /** Runs `body` as one job, which `sc.lastJob` then describes as an action on `target`. */
   run<T>(target: Node, site: CallSite, signal: AbortSignal | undefined, body: (job: Job) => Promise<T>): Promise<T>;
+  /** Like `run`, for a job whose promise the program is not given: it does not hold the process open. */
+  runInBackground: JobRunner["run"];
   /** Forgets a node's cached partitions. */
   dropCache(node: Node): void;
   cacheUsage(node: Node): CacheUsage | undefined;

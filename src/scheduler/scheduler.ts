@@ -1,7 +1,9 @@
+import { shareDriverValues } from "../broadcast/made-value.js";
 import type { Executor } from "../executor/executor.js";
 import type { CacheUsage, Job, JobRunner } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
 import { attribute, type CallSite, RddError } from "../support/errors.js";
+import { keepAlive } from "../support/keep-alive.js";
 import { linkedController } from "../support/signals.js";
 import { Caches } from "./caches.js";
 import { JobLog, Numbering } from "./job-log.js";
@@ -17,17 +19,23 @@ export class Scheduler implements JobRunner {
   readonly #stages: StageRunner;
   readonly #numbering = new Numbering();
   readonly #running = new Map<AbortController, CallSite>();
+  readonly #disposeDriverValues: () => Promise<void>;
   #stopping: Promise<void> | undefined;
 
   constructor(executor: Executor, settings: SchedulerSettings, observer: JobObserver) {
     this.#observer = observer;
 
     this.#executor = executor;
+    this.#disposeDriverValues = shareDriverValues(executor);
     this.#caches = new Caches(executor);
     this.#stages = new StageRunner(executor, this.#caches, settings);
   }
 
-  async run<T>(
+  run<T>(target: Node, site: CallSite, signal: AbortSignal | undefined, body: (job: Job) => Promise<T>): Promise<T> {
+    return keepAlive(this.runInBackground(target, site, signal, body));
+  }
+
+  async runInBackground<T>(
     target: Node,
     site: CallSite,
     signal: AbortSignal | undefined,
@@ -92,7 +100,7 @@ export class Scheduler implements JobRunner {
 
   stop(): Promise<void> {
     for (const [controller, site] of this.#running) controller.abort(stopped(site));
-    this.#stopping ??= this.#executor.stop();
+    this.#stopping ??= keepAlive(Promise.all([this.#executor.stop(), this.#disposeDriverValues()]).then(() => {}));
     return this.#stopping;
   }
 }

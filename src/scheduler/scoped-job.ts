@@ -8,7 +8,7 @@ import type { Batch } from "../support/batch.js";
 import { formatBytes } from "../support/bytes.js";
 import type { CallSite } from "../support/errors.js";
 import { heapLimit, heapUsed } from "../support/heap.js";
-import { linkedController } from "../support/signals.js";
+import { linkedController, untilAborted } from "../support/signals.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import type { SharedWork } from "./shared-work.js";
 
@@ -22,6 +22,8 @@ export interface Stages {
   release(output: Output): Promise<void>;
 }
 
+/** A stream's blocks that may wait on the driver. A small partition thus frees its worker whatever its reader does. */
+const BLOCKS_AHEAD = 2;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Some of what is in use may be garbage, and the collector needs room besides the result. */
@@ -78,13 +80,20 @@ export class ScopedJob implements Job {
     return this.#withResult(request, this.#scope, ({ classes }) => classes.map(({ token }) => token));
   }
 
-  stream(root: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void> {
-    const push: PushBlock = (block, classes) => learnClasses(classes).then(() => visit(decodeBatch(block, classTable)));
-    return this.#withResult(
-      { root, partitions: [partition], site: this.#site, output: { kind: "stream", push } },
-      this.#scope,
-      () => {},
-    );
+  async stream(root: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void> {
+    const unread: Promise<void>[] = [];
+    let allRead: Promise<void> = Promise.resolve();
+    const push: PushBlock = async (block, classes) => {
+      allRead = allRead.then(() => learnClasses(classes)).then(() => visit(decodeBatch(block, classTable)));
+      allRead.catch(() => {});
+      if (unread.push(allRead) > BLOCKS_AHEAD) await unread.shift();
+    };
+    const request = { root, partitions: [partition], site: this.#site, output: { kind: "stream", push } } as const;
+    try {
+      await this.#withResult(request, this.#scope, () => {});
+    } finally {
+      await untilAborted(allRead, this.signal);
+    }
   }
 
   async fetch(root: Node, { maxBytes, timeoutMs }: { maxBytes: number; timeoutMs: number }): Promise<Fetched> {

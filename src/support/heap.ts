@@ -17,9 +17,31 @@ export function heapUsed(): number {
 }
 
 let collector: (() => void) | undefined = globalThis.gc;
+let isOurHeap = false;
 
-/** A full collection, now. V8 would wait until the heap had grown several times over, whatever our budget. */
+/** Says that this thread is a worker, where a pause holds up nothing of the program's. */
+export function ownHeap(): void {
+  isOurHeap = true;
+}
+
+/** V8 starts to collect when memory outside the heap has grown by 64 MB. */
+const BALLAST_BYTES = 65 * MB;
+
+/** Has V8 start a collection of its usual kind, in small steps. The ballast is never touched, so it takes no real memory. */
+export function suggestCollection(): void {
+  try {
+    Buffer.allocUnsafeSlow(BALLAST_BYTES);
+  } catch {
+    // With no address space to spare, V8 has just collected anyway.
+  }
+}
+
+/** On a worker, a full collection, now. V8 would wait until the heap had grown several times over, whatever our budget. */
 export function collectGarbage(): void {
+  if (!isOurHeap) {
+    suggestCollection();
+    return;
+  }
   if (collector === undefined) {
     setFlagsFromString("--expose-gc");
     // Another thread may have reset the flag meanwhile. The next call then tries again.

@@ -20,5 +20,5 @@ it("gives a free slot to the owner that has the fewest", async () => {
 it("takes a slot back from work that fails", async () => {
   const pool = poolOf(1);
   await expect(pool.withSlot({}, () => Promise.reject(new Error("no")))).rejects.toThrow("no");
-  expect(await pool.withSlot({}, async (slot) => slot.name)).toBe("slot");
+  expect(await pool.withSlot({}, async ({ slot }) => slot.name)).toBe("slot");
 });

@@ -1,4 +1,4 @@
-import { onWorker } from "../../broadcast/task-scope.js";
+import { onWorker, TaskScope } from "../../broadcast/task-scope.js";
 import type { Arena } from "../../storage/arena.js";
 import { BlockFile, removeFile } from "../../storage/block-file.js";
 import type { Scratch } from "../../storage/scratch-folder.js";
@@ -75,8 +75,14 @@ export async function runAttempt(
   {
     gauge,
     pulse,
+    owner,
     ...link
-  }: AttemptLink & { readonly worker: string; readonly gauge: Gauge; pulse(): Pause | undefined },
+  }: AttemptLink & {
+    readonly worker: string;
+    readonly owner?: object;
+    readonly gauge: Gauge;
+    pulse(): Pause | undefined;
+  },
 ): Promise<AttemptResult> {
   const [overflow, spill] = [outputFile(scratch, id), spillFile(scratch, id)];
   const writer = new TaskOutputWriter(setup.toDisk ? undefined : arena, id, overflow);
@@ -90,15 +96,8 @@ export async function runAttempt(
   );
   try {
     const emit = (partition: number, block: Uint8Array): void => writer.add(partition, block);
-    const done = await runTask(await plan, {
-      partition: task.partition,
-      inputs,
-      memory,
-      spillFile: spill,
-      emit,
-      pulse: report,
-      ...link,
-    });
+    const host = { partition: task.partition, inputs, memory, spillFile: spill, emit, pulse: report, ...link };
+    const done = await new TaskScope(owner).run(async () => runTask(await plan, host));
     const output = writer.close();
     return { report: { ...done, spilledBytes: done.spilledBytes + (setup.toDisk ? 0 : output.fileBytes) }, output };
   } catch (error) {

@@ -19,9 +19,12 @@ const BREATH_MS = 50;
 export class DriverSlot implements Slot {
   readonly gauge: Gauge = newGauge();
   readonly #storage: Storage;
+  readonly #owner: object;
   readonly #plans = new WeakMap<StageRun, LoadedPlan>();
 
-  constructor(storage: Storage) {
+  /** @param owner stands for the context */
+  constructor(storage: Storage, owner: object) {
+    this.#owner = owner;
     this.#storage = storage;
   }
 
@@ -38,6 +41,7 @@ export class DriverSlot implements Slot {
       pulse,
       gauge: this.gauge,
       worker: "driver",
+      owner: this.#owner,
     });
   }
 
@@ -54,6 +58,8 @@ export class DriverSlot implements Slot {
   forgetRun(): void {}
 
   forgetBroadcast(): void {}
+
+  releasePerWorker(): void {}
 
   async stop(): Promise<void> {}
 }

@@ -1,3 +1,4 @@
+import { onPerWorkerReleased } from "../../broadcast/per-worker.js";
 import type { CacheUsage } from "../../graph/job.js";
 import { Arena } from "../../storage/arena.js";
 import { ScratchFolder } from "../../storage/scratch-folder.js";
@@ -33,6 +34,7 @@ const TASK_SHARE = 0.4;
 export class LocalExecutor implements Executor {
   readonly #folder: ScratchFolder;
   readonly #machinery: Machinery;
+  readonly #unsubscribe: () => void;
   readonly #stages = new Map<number, StoredStage>();
   readonly #broadcasts = new Map<number, Uint8Array>();
 
@@ -49,9 +51,12 @@ export class LocalExecutor implements Executor {
         threads,
         () => new ThreadSlot({ arena: arena.memory, place: folder.place, memory }, () => folder.guard()),
       ),
-      driver: new Pool(1, () => new DriverSlot(storage)),
+      driver: new Pool(1, () => new DriverSlot(storage, this), 0),
       maxTaskAttempts,
     };
+    this.#unsubscribe = onPerWorkerReleased((id) => {
+      for (const slot of this.#machinery.threads.slots) slot.releasePerWorker(id);
+    });
   }
 
   async runStage(stage: Stage, signal: AbortSignal, { job, taskDone }: StageWatchers = {}): Promise<StageOutcome> {
@@ -122,6 +127,7 @@ export class LocalExecutor implements Executor {
   }
 
   async stop(): Promise<void> {
+    this.#unsubscribe();
     await Promise.all(Array.from(this.#machinery.threads.slots, (slot) => slot.stop()));
     this.#folder.remove();
   }

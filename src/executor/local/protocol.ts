@@ -2,6 +2,7 @@ import type { ClassDefinition } from "../../closure/classes.js";
 import type { ArenaMemory } from "../../storage/arena.js";
 import type { ScratchPlace } from "../../storage/scratch-folder.js";
 import type { MemorySettings } from "../../storage/task-memory.js";
+import type { StrayError } from "../stray-errors.js";
 import type { Attempt, AttemptResult, Gauge, StageSetup } from "./attempt.js";
 
 export interface WorkerSettings {
@@ -24,7 +25,8 @@ export type ToWorker =
   | AttemptOrder
   | { readonly kind: "abort" | "blockTaken"; readonly id: number }
   | { readonly kind: "forgetRuns"; readonly finishedRuns: readonly number[] }
-  | { readonly kind: "forgetBroadcast"; readonly id: number };
+  | { readonly kind: "forgetBroadcast" | "releasePerWorker"; readonly id: number }
+  | { readonly kind: "stop" };
 
 export interface AttemptOrder {
   readonly kind: "attempt";
@@ -36,7 +38,11 @@ export interface AttemptOrder {
 }
 
 /** A worker answers an attempt with its result, after any blocks that it streams. */
+export type Answer = AttemptResult | { readonly block: Uint8Array; readonly classes: readonly ClassDefinition[] };
+
 export type FromWorker =
-  | AttemptResult
+  | Answer
   | { readonly madeScratch: true }
-  | { readonly block: Uint8Array; readonly classes: readonly ClassDefinition[] };
+  | { readonly stray: StrayError }
+  /** Whether timers, requests or connections that tasks started are still open. */
+  | { readonly hasLeftovers: boolean };

@@ -1,11 +1,16 @@
+import { setImmediate } from "node:timers/promises";
 import { type MessagePort, threadId } from "node:worker_threads";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
+import { disposeValues } from "../../broadcast/made-value.js";
+import { releasePerWorker } from "../../broadcast/revive-handle.js";
 import { Arena } from "../../storage/arena.js";
 import { scratchIn } from "../../storage/scratch-folder.js";
 import { newController } from "../../support/signals.js";
 import type { PushBlock } from "../executor.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
+import { forwardStrayErrors } from "../stray-errors.js";
 import { runAttempt, type Storage } from "./attempt.js";
+import { LEFTOVER_MS, LeftoverWatch } from "./leftovers.js";
 import type { AttemptOrder, FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
 
 interface Briefed extends RunBriefing {
@@ -17,10 +22,13 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
   const scratch = scratchIn(settings.place, () => port.postMessage({ madeScratch: true } satisfies FromWorker));
   const storage: Storage = { arena: new Arena(settings.arena), scratch, memory: settings.memory };
   const runs = new Map<number, Briefed>();
+  const leftovers = new LeftoverWatch((hasLeftovers) => port.postMessage({ hasLeftovers } satisfies FromWorker));
+  forwardStrayErrors((stray) => port.postMessage({ stray } satisfies FromWorker));
 
   let current: { readonly id: number; readonly controller: AbortController; onTaken?: () => void } | undefined;
 
   async function attempt(order: AttemptOrder): Promise<void> {
+    followTimeZone();
     if (order.briefing) runs.set(order.run, order.briefing);
     const run = runs.get(order.run) as Briefed;
     const running: typeof current = { id: order.attempt.id, controller: newController() };
@@ -44,8 +52,18 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     const result = await runAttempt(storage, run.setup, run.loaded, order.attempt, link);
     // A failed attempt may have left its captured values half changed.
     if ("failure" in result) run.loaded = undefined;
+    // Node reports a forgotten rejection only between turns, and the driver must hear of it before the job ends.
+    await setImmediate();
     await Promise.all([drained(process.stdout), drained(process.stderr)]);
+    leftovers.check();
     port.postMessage(result satisfies FromWorker);
+  }
+
+  async function stop(): Promise<void> {
+    await disposeValues();
+    // The thread now ends by itself, as soon as it has nothing left to do.
+    port.unref();
+    setTimeout(() => process.exit(), LEFTOVER_MS).unref();
   }
 
   port.on("message", (message: ToWorker) => {
@@ -53,10 +71,22 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     if (message.kind === "attempt") void attempt(message);
     else if (message.kind === "forgetRuns") return;
     else if (message.kind === "forgetBroadcast") forgetBroadcast(message.id);
+    else if (message.kind === "releasePerWorker") releasePerWorker(message.id);
+    else if (message.kind === "stop") void stop();
     else if (message.id !== current?.id) return;
     else if (message.kind === "abort") current.controller.abort();
     else current.onTaken?.();
   });
+}
+
+let timeZone = process.env.TZ;
+
+/** Threads share the environment, but only the one that sets `TZ` forgets the zone that it has cached. */
+function followTimeZone(): void {
+  if (process.env.TZ === timeZone) return;
+  timeZone = process.env.TZ;
+  if (timeZone === undefined) delete process.env.TZ;
+  else process.env.TZ = timeZone;
 }
 
 async function load({ plan, broadcasts }: RunBriefing): Promise<LoadedPlan> {

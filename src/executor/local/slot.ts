@@ -18,5 +18,7 @@ export interface Slot {
   warmUp(): void;
   forgetRun(id: number): void;
   forgetBroadcast(id: number): void;
+  releasePerWorker(id: number): void;
+  /** Disposes its `perWorker` values, and ends. */
   stop(): Promise<void>;
 }

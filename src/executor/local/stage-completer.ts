@@ -7,8 +7,8 @@ import type { Task, TaskReport } from "../executor.js";
 import { StreamRelay } from "../stream-relay.js";
 import type { StageBlocks, Storage } from "./attempt.js";
 import type { BlockStore } from "./block-store.js";
-import type { Pool } from "./pool.js";
-import type { Slot, StageRun } from "./slot.js";
+import type { Lease, Pool } from "./pool.js";
+import type { StageRun } from "./slot.js";
 import type { StoredStage } from "./stored-stage.js";
 import { type RetrySettings, runWithRetries } from "./task-retries.js";
 
@@ -103,11 +103,12 @@ export class StageCompleter {
     const run = runOf(stored, inputs);
     const pool = stored.stage.driverValues ? driver : threads;
     const lostPaths: string[] = [];
-    const runTask = async (task: Task, slot: Slot): Promise<void> => {
+    const runTask = async (task: Task, lease: Lease): Promise<void> => {
+      const { slot } = lease;
       if (lostPaths.length > 0) return;
       stored.gauges.add(slot.gauge.fill(0));
       try {
-        const ending = await runWithRetries(slot, run, task, this.#retries);
+        const ending = await runWithRetries(lease, run, task, this.#retries);
         if ("lostPath" in ending) lostPaths.push(ending.lostPath);
         else this.#accept(ending.report, ending.output);
       } catch (error) {
@@ -116,11 +117,8 @@ export class StageCompleter {
       stored.gauges.delete(slot.gauge);
     };
     stored.briefedRuns++;
-    await Promise.all(
-      tasks.map((task) =>
-        pool[this.#retries.relay ? "withSlotReplaced" : "withSlot"](run, (slot) => runTask(task, slot)),
-      ),
-    );
+    const isStream = this.#retries.relay !== undefined;
+    await Promise.all(tasks.map((task) => pool.withSlot(run, (lease) => runTask(task, lease), isStream)));
     stored.briefedRuns--;
     for (const slot of threads.slots) slot.forgetRun(run.id);
     for (const path of lostPaths) this.#noteLoss(path, inputs);

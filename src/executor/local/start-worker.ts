@@ -1,12 +1,9 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { homeUrl, libraryCopies } from "../../support/libraries.js";
+import { flagsForTasks } from "../../support/node-flags.js";
 import { workerSource } from "../worker-source.js";
 import type { WorkerSettings } from "./protocol.js";
-
-/** Flags that bear on tasks. Loaders such as tsx are left out: closures arrive as JavaScript, and loaders start slowly. */
-const INHERITED_FLAG =
-  /^--(cpu-prof(-dir=.*|-interval=.*)?|conditions=.*|no-warnings|no-deprecation|preserve-symlinks|experimental-(sqlite|require-module|websocket))$/;
 
 export interface StartedWorker {
   readonly worker: Worker;
@@ -22,7 +19,7 @@ export function startWorker(settings: WorkerSettings): StartedWorker {
     workerData: { globals: { rddHomeUrl: homeUrl, rddLibraryCopies: libraryCopies() }, settings, port: port2 },
     transferList: [port2],
     env: SHARE_ENV,
-    execArgv: process.execArgv.filter((flag) => INHERITED_FLAG.test(flag)),
+    execArgv: flagsForTasks(process.execArgv),
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
   });
   return { worker, port: port1 };

@@ -1,11 +1,13 @@
+import { UNSURE_COUNT } from "../../broadcast/task-scope.js";
 import { removeFile } from "../../storage/block-file.js";
 import type { TaskOutput } from "../../storage/task-output.js";
 import { uniqueId } from "../../support/unique-id.js";
-import type { Task, TaskReport } from "../executor.js";
+import type { PushBlock, Task, TaskReport } from "../executor.js";
 import type { StreamRelay } from "../stream-relay.js";
 import { toRddError } from "../task-failure.js";
 import { outputFile, type Storage, spillFile } from "./attempt.js";
-import type { Slot, StageRun } from "./slot.js";
+import type { Lease } from "./pool.js";
+import type { StageRun } from "./slot.js";
 
 export type TaskEnding = { readonly report: TaskReport; readonly output: TaskOutput } | { readonly lostPath: string };
 
@@ -20,7 +22,7 @@ export interface RetrySettings {
 
 /** Tries a task until it succeeds, has used up its attempts, or finds that a file is lost, which is not its fault. */
 export async function runWithRetries(
-  slot: Slot,
+  { slot, awaitReader }: Lease,
   run: StageRun,
   task: Task,
   settings: RetrySettings,
@@ -29,7 +31,9 @@ export async function runWithRetries(
   for (;;) {
     signal.throwIfAborted();
     const id = uniqueId();
-    const result = await slot.run(run, { id, task }, { signal, push: relay?.newAttempt() });
+    const pass = relay?.newAttempt();
+    const push: PushBlock | undefined = pass && ((block, classes) => awaitReader(pass(block, classes)));
+    const result = await slot.run(run, { id, task }, { signal, push });
     // An output that comes after the abort may be stale, or have been made again by a later run.
     if ("report" in result && !signal.aborted) {
       relay?.finish();
@@ -42,6 +46,8 @@ export async function runWithRetries(
     const { failure } = result;
     if (failure.lostPath !== undefined) return { lostPath: failure.lostPath };
     signal.throwIfAborted();
+    // Its suspect values have been replaced, so this does not recur without a real failure.
+    if (failure.code === UNSURE_COUNT) continue;
     const attempts = (failures.get(task.partition) ?? 0) + 1;
     failures.set(task.partition, attempts);
     if (failure.isRefusal || attempts >= settings.maxAttempts)

@@ -1,6 +1,10 @@
+import { receiveMessageOnPort } from "node:worker_threads";
+import { MOST_MS_TO_DISPOSE } from "../../broadcast/made-value.js";
+import { raiseStrayError } from "../stray-errors.js";
 import { blame, reportFailure } from "../task-failure.js";
 import { type Attempt, type AttemptLink, type AttemptResult, type Gauge, newGauge } from "./attempt.js";
-import type { FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
+import { LEFTOVER_MS } from "./leftovers.js";
+import type { Answer, FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
 import type { Slot, StageRun } from "./slot.js";
 import { type StartedWorker, startWorker } from "./start-worker.js";
 
@@ -8,16 +12,16 @@ import { type StartedWorker, startWorker } from "./start-worker.js";
 const GRACE_MS = 150;
 const FORGET_MS = 100;
 
-type Answer = Exclude<FromWorker, { madeScratch: true }>;
-
 /** One worker thread, and what it has been told. */
 interface Thread extends StartedWorker {
   readonly runs: Set<number>;
   readonly broadcasts: Set<number>;
+  readonly exited: Promise<void>;
+  hasWorked: boolean;
   isEnding: boolean;
 }
 
-/** A worker thread, replaced when it dies. It holds the process open only while it runs a task. */
+/** A worker thread, replaced when it dies. */
 export class ThreadSlot implements Slot {
   readonly gauge: Gauge = newGauge();
   readonly #settings: WorkerSettings;
@@ -25,6 +29,7 @@ export class ThreadSlot implements Slot {
   readonly #finishedRuns: number[] = [];
   #forgetting: NodeJS.Timeout | undefined;
   #thread: Thread | undefined;
+  #answered: Promise<unknown> | undefined;
   #receive: ((message: Answer | Error) => void) | undefined;
 
   constructor(settings: Omit<WorkerSettings, "cancelled" | "gauge">, onScratchMade: () => void) {
@@ -39,28 +44,19 @@ export class ThreadSlot implements Slot {
 
   async run(run: StageRun, attempt: Attempt, { signal, push }: AttemptLink): Promise<AttemptResult> {
     const thread = this.warmUp();
-    const { worker } = thread;
+    thread.hasWorked = true;
     let timer: NodeJS.Timeout | undefined;
     const abort = (): void => {
       Atomics.store(this.#settings.cancelled, 0, attempt.id);
       this.#post({ kind: "abort", id: attempt.id });
-      worker.ref();
-      timer = setTimeout(() => {
-        // A late answer would free the slot, and the next task would go to a dying worker. Its exit frees it instead.
-        thread.isEnding = true;
-        void worker.terminate();
-      }, GRACE_MS);
+      timer = setTimeout(terminate, GRACE_MS, thread);
     };
     signal.addEventListener("abort", abort);
-    worker.ref();
-    const outcome = await new Promise<AttemptResult | Error>((resolve) => {
+    const answered = new Promise<AttemptResult | Error>((resolve) => {
       const receive = async (message: Answer | Error): Promise<void> => {
         if (!("block" in message)) return resolve(message);
-        // A reader that never comes back must not hold the process open.
-        if (!signal.aborted) worker.unref();
         await push?.(message.block, message.classes);
         if (this.#receive !== receive) return;
-        worker.ref();
         this.#post({ kind: "blockTaken", id: attempt.id });
       };
       this.#receive = receive;
@@ -73,8 +69,10 @@ export class ThreadSlot implements Slot {
         briefing: brief(thread, run),
       });
     });
+    this.#answered = answered;
+    const outcome = await answered;
     this.#receive = undefined;
-    worker.unref();
+    this.#answered = undefined;
     signal.removeEventListener("abort", abort);
     clearTimeout(timer);
     return outcome instanceof Error ? { failure: reportFailure(blame(outcome, run.stage.site), false) } : outcome;
@@ -94,8 +92,20 @@ export class ThreadSlot implements Slot {
     if (this.#thread?.broadcasts.delete(id)) this.#post({ kind: "forgetBroadcast", id });
   }
 
+  releasePerWorker(id: number): void {
+    if (this.#thread?.hasWorked) this.#post({ kind: "releasePerWorker", id });
+  }
+
   async stop(): Promise<void> {
-    await this.#thread?.worker.terminate();
+    // A running attempt has been cancelled, so it or its thread will soon end.
+    await this.#answered;
+    const thread = this.#thread;
+    if (thread === undefined) return;
+    this.#post({ kind: "stop" });
+    // Only a thread that is stuck in a loop misses its own deadlines.
+    const timer = setTimeout(terminate, thread.hasWorked ? MOST_MS_TO_DISPOSE + 2 * LEFTOVER_MS : 0, thread);
+    await thread.exited;
+    clearTimeout(timer);
   }
 
   #post(message: ToWorker): void {
@@ -105,23 +115,51 @@ export class ThreadSlot implements Slot {
   #start(): Thread {
     const { worker, port } = startWorker(this.#settings);
     let crash: unknown;
-    const thread: Thread = { worker, port, runs: new Set(), broadcasts: new Set(), isEnding: false };
-    port.on("message", (message: FromWorker) => {
+    let lingering: NodeJS.Timeout | undefined;
+    const exited = new Promise<void>((resolve) => worker.once("exit", () => resolve()));
+    const thread: Thread = {
+      worker,
+      port,
+      exited,
+      runs: new Set(),
+      broadcasts: new Set(),
+      hasWorked: false,
+      isEnding: false,
+    };
+    const hear = (message: FromWorker): void => {
       if ("madeScratch" in message) this.#onScratchMade();
+      else if ("stray" in message) void raiseStrayError(message.stray);
+      else if ("hasLeftovers" in message) linger(message.hasLeftovers);
       else if (!thread.isEnding) this.#receive?.(message);
-    });
+    };
+    // As in plain Node, a program does not end before a write that it forgot to wait for.
+    const linger = (hasLeftovers: boolean): void => {
+      clearTimeout(lingering);
+      if (hasLeftovers) lingering = setTimeout(() => {}, 2 * LEFTOVER_MS);
+    };
+    port.on("message", hear);
     worker.on("error", (error) => {
       crash = error;
     });
     worker.on("exit", (exitCode) => {
+      thread.isEnding = true;
+      for (let last = receiveMessageOnPort(port); last; last = receiveMessageOnPort(port)) hear(last.message);
       port.close();
+      linger(false);
       this.#thread = undefined;
-      this.#receive?.(deathOf(exitCode, crash));
+      if (this.#receive) this.#receive(deathOf(exitCode, crash));
+      else if (crash) console.warn(`rdd-ts: a worker died between tasks, and will be replaced: ${String(crash)}`);
     });
     port.unref();
     worker.unref();
     return thread;
   }
+}
+
+/** A late answer would free the slot, and the next task would go to a dying worker. Its exit frees it instead. */
+function terminate(thread: Thread): void {
+  thread.isEnding = true;
+  void thread.worker.terminate();
 }
 
 function brief(thread: Thread, { id, stage, setup, broadcasts }: StageRun): RunBriefing | undefined {

@@ -33,7 +33,7 @@ const OUTPUT_KEPT = 64_000;
 const MOST_MS_TO_STOP = 15_000;
 const MOST_MS_TO_ABANDON = 2000;
 
-/** spark-submit running `bridge.py`, reached over a Unix socket. It holds the process open only while it owes an answer. */
+/** spark-submit running `bridge.py`, reached over a Unix socket. It never holds the process open. */
 export class Bridge {
   readonly #child: ChildProcess;
   readonly #socket: Promise<Socket>;
@@ -98,24 +98,16 @@ export class Bridge {
     this.#child.unref();
   }
 
-  /** @param isAwaited false for a request that the process may exit without */
-  async request<Header>(
-    method: string,
-    header: object,
-    blobs: readonly Uint8Array[] = [],
-    isAwaited = true,
-  ): Promise<Message<Header>> {
+  async request<Header>(method: string, header: object, blobs: readonly Uint8Array[] = []): Promise<Message<Header>> {
     if (this.#death) throw this.#death;
     const request = ++this.#requests;
     const answer = new Promise<Message<Header>>((resolve, reject) => this.#owed.set(request, { resolve, reject }));
     void this.#socket.then((socket) => {
       for (const part of encodeMessage({ ...header, method, request }, blobs)) socket.write(part);
     });
-    const holder = isAwaited ? setInterval(() => {}, 2 ** 30) : undefined;
     try {
       return await answer;
     } finally {
-      clearInterval(holder);
       this.#owed.delete(request);
     }
   }

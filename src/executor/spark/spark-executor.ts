@@ -1,9 +1,12 @@
 import { deserialize } from "node:v8";
+import { livePerWorkers } from "../../broadcast/per-worker.js";
 import { MB } from "../../support/bytes.js";
 import { type CallSite, RddError, shortSite } from "../../support/errors.js";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
+import { resolutionFlags } from "../../support/node-flags.js";
 import { newController, untilAborted } from "../../support/signals.js";
 import { type Executor, refuseOverLimit, type Stage, type StageOutcome, type TaskReport } from "../executor.js";
+import { raiseStrayError } from "../stray-errors.js";
 import { type FailureReport, toRddError } from "../task-failure.js";
 import { type Bridge, BridgeFailure } from "./bridge.js";
 import { type Message, partsOf, withLengths } from "./frames.js";
@@ -14,6 +17,8 @@ import { MOST_STREAM_BUCKETS, type SparkTask, type StageOrder, type TaskEnding }
 
 /** Stage, partition, task and sequence, each a u32. */
 const RECORD_HEADER_BYTES = 16;
+/** What Node takes its default locale from. */
+const LOCALE_VARIABLES = ["LC_ALL", "LC_MESSAGES", "LANG"];
 const UNSEEN_FILE = " Or an executor cannot see it: every executor needs it at this path, on a shared file system.";
 const UNSEEN_MODULE =
   "\n  An installed package is shipped if the function names it in a string. Any other file must be at the same path on every executor.";
@@ -85,7 +90,7 @@ export class SparkExecutor implements Executor {
   }
 
   async #tell(method: "cancel" | "release", key: number): Promise<void> {
-    await this.#bridge?.then((bridge) => bridge.request(method, { key }, [], false)).catch(() => {});
+    await this.#bridge?.then((bridge) => bridge.request(method, { key })).catch(() => {});
   }
 
   /** Starts Spark at the first job, and sends what the stage needs. Whatever fails here, the next job tries again. */
@@ -130,8 +135,11 @@ export class SparkExecutor implements Executor {
       isStreamed,
       wanted: broadcasts,
       packages: this.#shipper.shipped,
+      timeZone: timeZone(),
+      perWorkers: livePerWorkers(),
     };
     const flags = [
+      ...resolutionFlags(),
       `--max-semi-space-size=${YOUNG_GENERATION_MB / 3}`,
       `--max-old-space-size=${Math.ceil(Math.max(1024, (2 * memory) / MB))}`,
     ];
@@ -140,6 +148,7 @@ export class SparkExecutor implements Executor {
       launch: {
         node: sparkConf["spark.rdd-ts.node"] ?? "node",
         flags,
+        env: Object.fromEntries(LOCALE_VARIABLES.map((name) => [name, process.env[name] ?? null])),
         script: TASK_SCRIPT,
         localDir: executorDir ?? null,
       },
@@ -162,7 +171,7 @@ export class SparkExecutor implements Executor {
       }
       return new RddError(error.message, { code, site, partition });
     }
-    const { report } = printLogs<FailureReport>(Buffer.from(failure, "base64"));
+    const { report } = openEnding<FailureReport>(Buffer.from(failure, "base64"));
     const hint = HINTS.get(report.code) ?? "";
     return toRddError({ ...report, message: report.message + hint }, partition ?? 0, report.isRefusal ? 1 : attempts);
   }
@@ -175,7 +184,7 @@ async function readOutcome(
   signal: AbortSignal,
 ): Promise<StageOutcome> {
   if (changed.length > 0) throw notRepeatable(changed[0]);
-  const endings = blobs.slice(0, tasks.length).map((blob) => printLogs<TaskReport>(blob));
+  const endings = blobs.slice(0, tasks.length).map((blob) => openEnding<TaskReport>(blob));
   const reports = endings.map(({ report }) => report);
   for (let bucket = 0; output.kind === "stream" && bucket < endings[0].buckets; bucket++) {
     const fetched = await untilAborted(
@@ -196,10 +205,17 @@ async function readOutcome(
   return { reports, failedAttempts, results: blocksByTask(blobs.slice(tasks.length), tasks.length) };
 }
 
-function printLogs<Report extends TaskReport | FailureReport>(bytes: Uint8Array): TaskEnding<Report> {
+function openEnding<Report extends TaskReport | FailureReport>(bytes: Uint8Array): TaskEnding<Report> {
   const ending = deserialize(bytes) as TaskEnding<Report>;
   for (const [descriptor, text] of ending.logs) (descriptor === 1 ? process.stdout : process.stderr).write(text);
+  for (const stray of ending.strays) void raiseStrayError(stray);
   return ending;
+}
+
+/** A `TZ` that is unset, or names a file, means something else on another machine. */
+function timeZone(): string {
+  const { TZ } = process.env;
+  return TZ === undefined || /^:?\//.test(TZ) ? (new Intl.DateTimeFormat().resolvedOptions().timeZone ?? "UTC") : TZ;
 }
 
 function blocksByTask(records: readonly Buffer[], tasks: number): Uint8Array[][] {

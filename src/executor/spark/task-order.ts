@@ -1,6 +1,7 @@
 import type { MemorySettings } from "../../storage/task-memory.js";
 import type { CallSite } from "../../support/errors.js";
 import type { TaskReport } from "../executor.js";
+import type { StrayError } from "../stray-errors.js";
 import type { FailureReport } from "../task-failure.js";
 
 /** What a Node process on an executor is told about each task of a stage. */
@@ -13,6 +14,10 @@ export interface StageOrder {
   /** The broadcasts that the stage uses. */
   readonly wanted: readonly number[];
   readonly packages: readonly ShippedPackage[];
+  /** The driver's, as a value for `TZ`. */
+  readonly timeZone: string;
+  /** The `perWorker`s that the driver still had when it made the stage. Any other with a lower id than the stage is gone. */
+  readonly perWorkers: readonly number[];
 }
 
 export interface ShippedPackage {
@@ -51,6 +56,8 @@ export type Logs = [1 | 2, string][];
 export type TaskEnding<Report extends TaskReport | FailureReport> = {
   readonly report: Report;
   readonly logs: Logs;
+  /** What earlier tasks of its process left to fail. */
+  readonly strays: readonly StrayError[];
   readonly buckets: number;
 };
 

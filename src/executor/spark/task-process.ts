@@ -1,10 +1,15 @@
-import { mkdirSync, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
+import { mkdirSync, read, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { promisify } from "node:util";
 import { serialize } from "node:v8";
 import { Worker } from "node:worker_threads";
 import { crc32 } from "node:zlib";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
+import { disposeValues, MOST_MS_TO_DISPOSE } from "../../broadcast/made-value.js";
+import { releasePerWorker, revivedPerWorkers } from "../../broadcast/revive-handle.js";
+import { TaskScope } from "../../broadcast/task-scope.js";
 import { relocatePackage, shippedProject } from "../../closure/modules.js";
 import { BlockFile, removeFile } from "../../storage/block-file.js";
 import { type Scratch, scratchIn } from "../../storage/scratch-folder.js";
@@ -14,6 +19,7 @@ import { newController } from "../../support/signals.js";
 import type { TaskReport } from "../executor.js";
 import { type LoadedPlan, loadPlan } from "../plan.js";
 import { runTask } from "../run-task.js";
+import { forwardStrayErrors, type StrayError } from "../stray-errors.js";
 import { blame, type FailureReport, reportFailure } from "../task-failure.js";
 import { encodeMessage, type Message, parseMessage, partsOf, withLengths } from "./frames.js";
 import { type Logs, MOST_STREAM_BUCKETS, type TaskEnding, type TaskOrder } from "./task-order.js";
@@ -34,12 +40,14 @@ const MOST_LOGGED = 64 * KB;
 
 /**
  * A task in a busy loop would outlive the Python worker that Spark kills to cancel it. This process has a group of its
- * own, so the commands that it has started go with it.
+ * own, so the commands that it has started go with it. Between tasks, it is first given time to dispose its values.
  */
 const WATCHDOG = `
   const { readSync, rmSync } = require("node:fs");
+  const { home, isIdle } = require("node:worker_threads").workerData;
   try { while (readSync(0, Buffer.alloc(1)) > 0); } catch {}
-  try { rmSync(require("node:worker_threads").workerData, { recursive: true, force: true }); } catch {}
+  Atomics.wait(isIdle, 0, 1, ${MOST_MS_TO_DISPOSE});
+  try { rmSync(home, { recursive: true, force: true }); } catch {}
   process.kill(0, "SIGKILL");`;
 
 /** The whole life of a Node process on a Spark executor. */
@@ -47,7 +55,10 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
   const { home } = settings;
   const scratch = scratchIn({ path: home, closed: new Int32Array(1) }, () => {});
   const logs = copyLogs();
-  new Worker(WATCHDOG, { eval: true, workerData: home, execArgv: [] });
+  const isIdle = new Int32Array(new SharedArrayBuffer(4));
+  new Worker(WATCHDOG, { eval: true, workerData: { home, isIdle }, execArgv: [] });
+  const strays: StrayError[] = [];
+  forwardStrayErrors((stray) => strays.push(stray));
   let uncaught: string | undefined;
   process.on("uncaughtExceptionMonitor", (error) => {
     uncaught = error instanceof Error ? String(error) : show(error);
@@ -64,15 +75,26 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
 
   let loaded: { readonly stage: number; readonly plan: Promise<LoadedPlan> } | undefined;
   for (;;) {
-    const { header: order, blobs } = readOrder(settings.orders);
+    const { header: order, blobs } = await readOrder(settings.orders);
+    Atomics.store(isIdle, 0, 0);
+    followDriver(order);
     const answers = new Answers(settings.answers, order.isStreamed);
     if (loaded?.stage !== order.stage || order.broadcasts.length > 0)
       loaded = { stage: order.stage, plan: prepare(order, blobs, settings) };
     const report = await run(order, loaded.plan, settings.spool, scratch, answers);
     // A failed attempt may have left its captured values half changed.
     if ("isRefusal" in report) loaded = undefined;
-    answers.finish(report, logs.splice(0));
+    // Node reports a forgotten rejection only between turns.
+    await setImmediate();
+    Atomics.store(isIdle, 0, 1);
+    answers.finish(report, logs.splice(0), strays.splice(0));
   }
+}
+
+function followDriver({ stage, timeZone, perWorkers }: TaskOrder): void {
+  if (process.env.TZ !== timeZone) process.env.TZ = timeZone;
+  const live = new Set(perWorkers);
+  for (const id of revivedPerWorkers()) if (id < stage && !live.has(id)) releasePerWorker(id);
 }
 
 const unreceived = new Map<number, Buffer>();
@@ -125,7 +147,7 @@ async function run(
   try {
     const { partition } = order.task;
     const emit = (bucket: number, block: Uint8Array): void => answers.add(bucket, block);
-    return await runTask(await plan, {
+    const host = {
       partition,
       inputs,
       memory: order.memory,
@@ -134,7 +156,8 @@ async function run(
       pulse: () => undefined,
       worker: `${hostname()} process ${process.pid}`,
       emit,
-    });
+    };
+    return await new TaskScope().run(async () => runTask(await plan, host));
   } catch (error) {
     return reportFailure(blame(error, order.site), true);
   } finally {
@@ -171,11 +194,12 @@ class Answers {
     if (this.#waitingBytes >= ANSWER_BYTES) this.#flush();
   }
 
-  finish(report: TaskReport | FailureReport, logs: Logs): void {
+  finish(report: TaskReport | FailureReport, logs: Logs, strays: readonly StrayError[]): void {
     this.#flush();
     const ending: TaskEnding<typeof report> = {
       report,
       logs,
+      strays,
       buckets: this.#totalBytes === 0 ? 0 : this.#lastBucket + 1,
     };
     const outcome = "isRefusal" in report ? (report.isRefusal ? "refused" : "failed") : "done";
@@ -193,9 +217,17 @@ function send(descriptor: number, header: object, blobs: readonly Uint8Array[]):
   for (let done = 0; done < bytes.length; ) done += writeSync(descriptor, bytes, done);
 }
 
-function readOrder(descriptor: number): Message<TaskOrder> {
+/** Waits without blocking, so that timers and connections are served between tasks. */
+async function readOrder(descriptor: number): Promise<Message<TaskOrder>> {
   const parser = parseMessage<TaskOrder>();
-  let step = parser.next();
+  const start = Buffer.allocUnsafe(parser.next().value as number);
+  const { bytesRead } = await promisify(read)(descriptor, start, 0, start.length, null);
+  if (bytesRead === 0) {
+    await disposeValues();
+    process.exit(0);
+  }
+  readExactly(descriptor, start.length - bytesRead).copy(start, bytesRead);
+  let step = parser.next(start);
   while (!step.done) step = parser.next(readExactly(descriptor, step.value));
   return step.value;
 }

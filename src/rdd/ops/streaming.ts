@@ -1,6 +1,7 @@
 import type { Node } from "../../graph/node.js";
 import { rowsOf } from "../../support/batch.js";
 import { aSignal } from "../../support/checks.js";
+import { keepAlive } from "../../support/keep-alive.js";
 import { linkedController } from "../../support/signals.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
@@ -19,7 +20,10 @@ export function toLocalIterator<T>(
   return iterate<T>(call, node, call.options(options, { signal: aSignal }).signal);
 }
 
-/** One job that runs a partition at a time, and only a little ahead of the reader. Leaving the loop cancels it. */
+/**
+ * One job that runs a partition at a time, and only a little ahead of the reader. Leaving the loop cancels it. It holds the
+ * process open only while the reader waits, since one may never come back.
+ */
 async function* iterate<T>(
   call: Call,
   node: Node,
@@ -29,8 +33,8 @@ async function* iterate<T>(
   let offer: Offer | undefined;
   let ending: { readonly error?: unknown } | undefined;
   let wake = (): void => {};
-  const running = call
-    .run(node, { signal: controller.signal }, async (job) => {
+  const running = call.engine.jobs
+    .runInBackground(node, call.site, controller.signal, async (job) => {
       for (let partition = 0; partition < node.partitions; partition++) {
         await job.stream(node, partition, (batch) => {
           return new Promise<void>((taken) => {
@@ -48,7 +52,7 @@ async function* iterate<T>(
   try {
     while (ending === undefined) {
       if (offer === undefined) {
-        await new Promise<void>((resolve) => (wake = resolve));
+        await keepAlive(new Promise<void>((resolve) => (wake = resolve)));
         continue;
       }
       const { rows, taken } = offer;
@@ -57,13 +61,13 @@ async function* iterate<T>(
         if (controller.signal.aborted || ending) break;
         yield row as T;
       }
-      if (controller.signal.aborted) await running;
+      if (controller.signal.aborted) await keepAlive(running);
       taken();
     }
     if ("error" in ending) throw ending.error;
   } finally {
     controller.abort();
     controller.unlink();
-    await running;
+    await keepAlive(running);
   }
 }

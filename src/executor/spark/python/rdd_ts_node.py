@@ -40,9 +40,10 @@ class NodeProcess:
         theirs = {"orders": orders_out, "answers": answers_in, "spool": self.spool.fileno()}
         settings = {**theirs, "home": self.home, "files": os.path.abspath(SparkFiles.getRootDirectory())}
         command = [node, *launch["flags"], SparkFiles.get(launch["script"]), json.dumps(settings)]
+        env = {name: value for name, value in {**os.environ, **launch["env"]}.items() if value is not None}
         # Node ends itself when its stdin closes, which is how it learns that Spark has killed this worker.
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=2, pass_fds=list(theirs.values()), start_new_session=True
+            command, stdin=subprocess.PIPE, stdout=2, env=env, pass_fds=list(theirs.values()), start_new_session=True
         )
         os.close(orders_out)
         os.close(answers_in)

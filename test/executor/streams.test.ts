@@ -1,0 +1,28 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { threadId } from "node:worker_threads";
+import { expect, it } from "vitest";
+import { contextOn } from "../support/executors.js";
+
+it.each([
+  [3, 20],
+  [30_000, 0],
+])("24 streams of %i rows share the threads", async (rows, pause) => {
+  const threads = new Set();
+  const ids = contextOn("local[2]")
+    .range(0, rows, 1, 1)
+    .map(() => threadId);
+  const read = async () => {
+    for await (const id of ids) if (threads.add(id) && pause) await sleep(pause);
+  };
+  await Promise.all(Array.from({ length: 24 }, read));
+  expect(threads.size).toBeLessThanOrEqual(4);
+});
+
+it.each(["inline", "local[1]"])("long streams and jobs can run inside each other on %s", async (master) => {
+  const long = contextOn(master).range(0, 1e12, 1, 1);
+  const [a, b, c] = [0, 1, 2].map(() => long.toLocalIterator());
+  let total = 0;
+  for (let row = 0; row < 5000; row++) for (const each of [a, b, c]) total += (await each.next()).value;
+  expect([total, await long.take(2)]).toEqual([(3 * 4999 * 5000) / 2, [0, 1]]);
+  await Promise.all([a, b, c].map((each) => each.return()));
+});
