@@ -51,7 +51,9 @@ function holders(): object[] {
 function methodsOf(holder: object): Slot[] {
   return Reflect.ownKeys(holder).flatMap((key): Slot[] => {
     const { value, enumerable } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor;
-    return typeof value === "function" && !enumerable && key !== "constructor" ? [[holder, key, value]] : [];
+    return typeof value === "function" && !enumerable && key !== "constructor" && key !== "prototype"
+      ? [[holder, key, value]]
+      : [];
   });
 }
 
@@ -65,7 +67,5 @@ function hasOnlyMethods(prototype: object): boolean {
 function isOwnNative(fn: unknown, key: PropertyKey): boolean {
   if (types.isProxy(fn)) return false;
   const [, name] = /^function (\S+)\(\) \{ \[native code\] \}$/.exec(Function.prototype.toString.call(fn)) ?? [];
-  return (
-    name !== undefined && (typeof key === "symbol" || key === "prototype" || name === key || name === ALIASES[key])
-  );
+  return name !== undefined && (typeof key === "symbol" || name === key || name === ALIASES[key]);
 }
