@@ -63,8 +63,16 @@ export type StageOutput =
   | { readonly kind: "cache"; readonly level: StorageLevel }
   /** The stage fails as soon as its tasks together pass the limit. */
   | { readonly kind: "result"; readonly limit?: ResultSize }
-  /** The blocks of its one task go to `push`, each once and in order. The task should not run far ahead of it. */
-  | { readonly kind: "stream"; readonly push: PushBlock };
+  | StreamOutput;
+
+/** Its tasks run one at a time, in order. */
+export interface StreamOutput {
+  readonly kind: "stream";
+  /** Takes each block once, in order. A task should not run far ahead of it. */
+  readonly push: PushBlock;
+  /** Told of each task that has succeeded. The next waits for it. */
+  taskDone(report: TaskReport): Promise<void>;
+}
 
 export type PushBlock = (block: Uint8Array, classes: readonly ClassDefinition[]) => Promise<void>;
 

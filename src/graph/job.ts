@@ -10,8 +10,8 @@ export interface Job {
   gather(node: Node, visit: (batch: Batch, partition: number) => void, partitions?: readonly number[]): Promise<void>;
   /** Computes every partition for its effects. Resolves to the tokens of the classes that its tasks encoded. */
   drain(node: Node): Promise<string[]>;
-  /** Shows one partition's batches as they are computed. The task waits while `visit` does. */
-  stream(node: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void>;
+  /** Shows the batches as they are computed, a partition at a time. The task waits while `visit` does. */
+  stream(node: Node, visit: (batch: Batch) => Promise<void>): Promise<void>;
   /** Says that the job will read a node more than once. If that would call a user's function again, its rows are kept. */
   keep(node: Node): void;
   find<T>(value: Late<T>): Promise<T>;

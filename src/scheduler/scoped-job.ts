@@ -1,5 +1,6 @@
+import { Accumulator } from "../broadcast/accumulator.js";
 import { classTable, learnClasses } from "../closure/classes.js";
-import { bytesOverLimit, type PushBlock, type StageOutcome } from "../executor/executor.js";
+import { bytesOverLimit, type PushBlock, type StageOutcome, type TaskReport } from "../executor/executor.js";
 import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
 import type { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
@@ -24,6 +25,11 @@ export interface Stages {
 
 /** A stream's blocks that may wait on the driver. A small partition thus frees its worker whatever its reader does. */
 const BLOCKS_AHEAD = 2;
+/**
+ * Each of a stream's stages takes this share of the partitions that have been read. Making a stage can cost as much as there
+ * are partitions, so they must be few; but a stage fills its caches first, which is wasted if the reader leaves.
+ */
+const STREAM_GROWTH = 0.25;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Some of what is in use may be garbage, and the collector needs room besides the result. */
@@ -80,7 +86,7 @@ export class ScopedJob implements Job {
     return this.#withResult(request, this.#scope, ({ classes }) => classes.map(({ token }) => token));
   }
 
-  async stream(root: Node, partition: number, visit: (batch: Batch) => Promise<void>): Promise<void> {
+  async stream(root: Node, visit: (batch: Batch) => Promise<void>): Promise<void> {
     const unread: Promise<void>[] = [];
     let allRead: Promise<void> = Promise.resolve();
     const push: PushBlock = async (block, classes) => {
@@ -88,9 +94,21 @@ export class ScopedJob implements Job {
       allRead.catch(() => {});
       if (unread.push(allRead) > BLOCKS_AHEAD) await unread.shift();
     };
-    const request = { root, partitions: [partition], site: this.#site, output: { kind: "stream", push } } as const;
+    // A reader may leave before the stage ends, so each task is counted as it finishes, and not again with its stage.
+    const taskDone = ({ accumulators, counters }: TaskReport): Promise<void> => {
+      Accumulator.commit(accumulators);
+      this.#scope.log.addCounters(counters);
+      accumulators.clear();
+      counters.clear();
+      return allRead;
+    };
+    const output = { kind: "stream", push, taskDone } as const;
     try {
-      await this.#withResult(request, this.#scope, () => {});
+      for (let done = 0; done < root.partitions; ) {
+        const length = Math.min(root.partitions - done, Math.max(1, Math.floor(done * STREAM_GROWTH)));
+        const partitions = Array.from({ length }, () => done++);
+        await this.#withResult({ root, partitions, site: this.#site, output }, this.#scope, () => {});
+      }
     } finally {
       await untilAborted(allRead, this.signal);
     }

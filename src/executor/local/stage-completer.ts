@@ -3,7 +3,7 @@ import { readPartition, type TaskOutput } from "../../storage/task-output.js";
 import { RddError } from "../../support/errors.js";
 import { type LinkedController, linkedController, untilAborted } from "../../support/signals.js";
 import { uniqueId } from "../../support/unique-id.js";
-import type { Task, TaskReport } from "../executor.js";
+import type { StreamOutput, Task, TaskReport } from "../executor.js";
 import { StreamRelay } from "../stream-relay.js";
 import type { StageBlocks, Storage } from "./attempt.js";
 import type { BlockStore } from "./block-store.js";
@@ -37,21 +37,20 @@ export class StageCompleter {
   readonly #observer: Observer;
   readonly #controller: LinkedController;
   readonly #retries: RetrySettings;
+  /** By partition, for streamed tasks that have started and not succeeded. */
+  readonly #relays = new Map<number, StreamRelay>();
   readonly #losses = new Map<string, number>();
   /** For a result stage, the blocks of each task. */
   results: Uint8Array[][] | undefined;
 
   constructor(machinery: Machinery, stored: StoredStage, observer: Observer, signal: AbortSignal) {
-    const { output, site } = stored.stage;
     const controller = linkedController(signal);
     this.#machinery = machinery;
     this.#stored = stored;
     this.#observer = observer;
     this.#controller = controller;
-    const relay =
-      output.kind === "stream" ? new StreamRelay(output.push, site, (error) => controller.abort(error)) : undefined;
     const { storage, maxTaskAttempts: maxAttempts } = machinery;
-    this.#retries = { storage, maxAttempts, failures: new Map(), relay, signal: controller.signal };
+    this.#retries = { storage, maxAttempts, failures: new Map(), signal: controller.signal };
   }
 
   /** Rejects at the first failure. Tasks that are still running are stopped, and keep their blocks pinned until they have. */
@@ -103,25 +102,53 @@ export class StageCompleter {
     const run = runOf(stored, inputs);
     const pool = stored.stage.driverValues ? driver : threads;
     const lostPaths: string[] = [];
-    const runTask = async (task: Task, lease: Lease): Promise<void> => {
+    const runTask = async (task: Task, lease: Lease, relay?: StreamRelay): Promise<TaskReport | undefined> => {
       const { slot } = lease;
-      if (lostPaths.length > 0) return;
+      if (lostPaths.length > 0) return undefined;
       stored.gauges.add(slot.gauge.fill(0));
       try {
-        const ending = await runWithRetries(lease, run, task, this.#retries);
-        if ("lostPath" in ending) lostPaths.push(ending.lostPath);
-        else this.#accept(ending.report, ending.output);
+        const ending = await runWithRetries(lease, run, task, this.#retries, relay);
+        if ("report" in ending) {
+          this.#accept(ending.report, ending.output);
+          return ending.report;
+        }
+        lostPaths.push(ending.lostPath);
       } catch (error) {
         this.#controller.abort(error);
+      } finally {
+        stored.gauges.delete(slot.gauge);
       }
-      stored.gauges.delete(slot.gauge);
+      return undefined;
     };
     stored.briefedRuns++;
-    const isStream = this.#retries.relay !== undefined;
-    await Promise.all(tasks.map((task) => pool.withSlot(run, (lease) => runTask(task, lease), isStream)));
+    const { output } = stored.stage;
+    if (output.kind === "stream") {
+      await this.#stream(tasks, output, (task, relay) =>
+        pool.withSlot(run, (lease) => runTask(task, lease, relay), true),
+      );
+    } else {
+      await Promise.all(tasks.map((task) => pool.withSlot(run, (lease) => runTask(task, lease))));
+    }
     stored.briefedRuns--;
     for (const slot of threads.slots) slot.forgetRun(run.id);
     for (const path of lostPaths) this.#noteLoss(path, inputs);
+  }
+
+  /** Runs tasks in turn, until one does not succeed. Between two, the reader is waited for with no slot held. */
+  async #stream(
+    tasks: readonly Task[],
+    { push, taskDone }: StreamOutput,
+    runTask: (task: Task, relay: StreamRelay) => Promise<TaskReport | undefined>,
+  ): Promise<void> {
+    const fail = (error: unknown): void => this.#controller.abort(error);
+    for (const task of tasks) {
+      const relay = this.#relays.get(task.partition) ?? new StreamRelay(push, this.#stored.stage.site, fail);
+      this.#relays.set(task.partition, relay);
+      const report = await runTask(task, relay);
+      if (report === undefined || this.#controller.signal.aborted) return;
+      this.#relays.delete(task.partition);
+      await untilAborted(taskDone(report), this.#controller.signal).catch(fail);
+    }
   }
 
   /** What is on disk is read now, while a lost file can still be made again. */

@@ -16,7 +16,6 @@ export interface RetrySettings {
   readonly maxAttempts: number;
   /** Failed attempts so far, by partition. */
   readonly failures: Map<number, number>;
-  readonly relay: StreamRelay | undefined;
   readonly signal: AbortSignal;
 }
 
@@ -26,8 +25,9 @@ export async function runWithRetries(
   run: StageRun,
   task: Task,
   settings: RetrySettings,
+  relay?: StreamRelay,
 ): Promise<TaskEnding> {
-  const { storage, failures, relay, signal } = settings;
+  const { storage, failures, signal } = settings;
   for (;;) {
     signal.throwIfAborted();
     const id = uniqueId();

@@ -5,6 +5,7 @@ import { type CallSite, RddError, shortSite } from "../../support/errors.js";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { resolutionFlags } from "../../support/node-flags.js";
 import { newController, untilAborted } from "../../support/signals.js";
+import { uniqueId } from "../../support/unique-id.js";
 import { type Executor, refuseOverLimit, type Stage, type StageOutcome, type TaskReport } from "../executor.js";
 import { raiseStrayError } from "../stray-errors.js";
 import { type FailureReport, toRddError } from "../task-failure.js";
@@ -54,6 +55,22 @@ export class SparkExecutor implements Executor {
   }
 
   async runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
+    const { output } = stage;
+    if (output.kind !== "stream") return this.#runWhole(stage, signal);
+    // Spark would compute all of a stage's tasks before the reader saw a row.
+    const outcome = { reports: [] as TaskReport[], failedAttempts: 0 };
+    for (const task of stage.tasks) {
+      const id = uniqueId();
+      const { reports, failedAttempts = 0 } = await this.#runWhole({ ...stage, id, tasks: [task] }, signal);
+      await this.release(id);
+      outcome.reports.push(reports[0]);
+      outcome.failedAttempts += failedAttempts;
+      await untilAborted(output.taskDone(reports[0]), signal);
+    }
+    return outcome;
+  }
+
+  async #runWhole(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
     if (stage.tasks.length === 0) {
       this.#empty.add(stage.id);
       return { reports: [], results: [] };

@@ -34,16 +34,14 @@ async function* iterate<T>(
   let ending: { readonly error?: unknown } | undefined;
   let wake = (): void => {};
   const running = call.engine.jobs
-    .runInBackground(node, call.site, controller.signal, async (job) => {
-      for (let partition = 0; partition < node.partitions; partition++) {
-        await job.stream(node, partition, (batch) => {
-          return new Promise<void>((taken) => {
-            offer = { rows: rowsOf(batch), taken };
-            wake();
-          });
+    .runInBackground(node, call.site, controller.signal, (job) =>
+      job.stream(node, (batch) => {
+        return new Promise<void>((taken) => {
+          offer = { rows: rowsOf(batch), taken };
+          wake();
         });
-      }
-    })
+      }),
+    )
     .then(
       () => (ending = {}),
       (error) => (ending = { error }),
