@@ -8,10 +8,10 @@ const PRELUDE = `import { Context, perWorker } from ${JSON.stringify(new URL("..
 import { setTimeout as sleep } from "node:timers/promises";\n`;
 
 /** Resolves when the program has ended, with its exit code or signal. */
-export function runScript(body: string, { flags = [], env = {}, folder = newFolder() } = {}) {
+export function runScript(body: string, { flags = [], env = {}, folder = newFolder(), timeout = 40_000 } = {}) {
   const script = join(folder, "job.mjs");
   writeFileSync(script, PRELUDE + body);
-  const options = { env: { ...process.env, ...env }, timeout: 40_000, killSignal: "SIGKILL" } as const;
+  const options = { env: { ...process.env, ...env }, timeout, killSignal: "SIGKILL" } as const;
   return new Promise<{ ending: string | number; stdout: string; stderr: string }>((resolve) => {
     execFile(process.execPath, [...flags, script], options, (error, stdout, stderr) =>
       resolve({ ending: error?.signal ?? error?.code ?? 0, stdout: stdout.trim(), stderr }),

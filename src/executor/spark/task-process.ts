@@ -57,11 +57,14 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
   const logs = copyLogs();
   const isIdle = new Int32Array(new SharedArrayBuffer(4));
   new Worker(WATCHDOG, { eval: true, workerData: { home, isIdle }, execArgv: [] });
-  const strays: StrayError[] = [];
-  forwardStrayErrors((stray) => strays.push(stray));
   let uncaught: string | undefined;
   process.on("uncaughtExceptionMonitor", (error) => {
     uncaught = error instanceof Error ? String(error) : show(error);
+  });
+  const strays: StrayError[] = [];
+  forwardStrayErrors((stray) => {
+    uncaught = undefined;
+    strays.push(stray);
   });
   // The watchdog's read would hold up an ordinary exit, so the code goes as a message.
   process.on("exit", (exitCode) => {
