@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { rulesOut } from "../../src/columns/conditions.js";
+import { type Condition, type Constant, rulesOut } from "../../src/columns/conditions.js";
 
 const TYPES = [
   [-Infinity, -1, -0, 0, 1.5, 2, 10],
@@ -25,7 +25,7 @@ const conditions = fc
     constant: constants,
     constants: fc.array(constants, { maxLength: 2 }),
   })
-  .map((condition): any => ({ ...condition, path: ["a"], throwsOnNull: condition.through === "getTime" }));
+  .map((condition) => ({ ...condition, path: ["a"], throwsOnNull: condition.through === "getTime" }) as Condition);
 
 function holds(condition, value) {
   const seen = condition.through === "getTime" ? value.getTime() : condition.through ? Number(value) : value;
@@ -33,7 +33,7 @@ function holds(condition, value) {
 }
 
 test("rows that are ruled out neither pass nor throw", () => {
-  const sortedValues = fc.constantFrom(...TYPES).chain((type) => fc.subarray<any>(type));
+  const sortedValues = fc.constantFrom(...TYPES).chain((type) => fc.subarray<Constant>(type));
   let ruledOut = 0;
   const law = fc.property(
     fc.array(conditions, { maxLength: 2 }),

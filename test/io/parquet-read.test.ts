@@ -145,6 +145,6 @@ describe.each(["inline", "local[2]"])("parquetFile on %s", (master) => {
 
 test("a source's size is that of the chosen columns once decoded", () => {
   const [group] = planRowGroups(fixture("large-groups"), ["n"]);
-  expect(group.size).toBeLessThan(20_000);
+  expect(group.file.size).toBeLessThan(20_000);
   expect(decodedBytes(group)).toBe(200_000 * 8);
 });

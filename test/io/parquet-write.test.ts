@@ -103,7 +103,10 @@ describe.each(["inline", "local[2]"])("saveAsParquet on %s", (master) => {
     const path = newPath();
     await sc.parallelize([{ a: 1 }], 2).saveAsParquet(path, { compression });
     expect(readdirSync(path).sort()).toEqual(["_SUCCESS", "part-00000", "part-00001"]);
-    expect(planRowGroups(path).map(({ chunks }) => chunks[0].codec)).toEqual([codec]);
+    const footers = planRowGroups(path).map(({ file }) =>
+      parquetMetadata(new Uint8Array(readFileSync(file.path)).buffer),
+    );
+    expect(footers.map((footer) => footer.row_groups[0].columns[0].meta_data?.codec)).toEqual([codec]);
   });
 
   test("cuts row groups to fit the task's memory", async () => {

@@ -1,119 +1,171 @@
-import type { SchemaTree } from "hyparquet";
-import { compileFor } from "../../support/compile.js";
-import { Refusal, show } from "../../support/errors.js";
-import type { ColumnCursor } from "./column-cursor.js";
-import { unsupported } from "./values.js";
+import {
+  anyColumn,
+  type Column,
+  constantColumn,
+  listColumn,
+  nullableColumn,
+  objectColumn,
+  pickedColumn,
+  scalarColumn,
+  textColumn,
+  tupleColumn,
+} from "../../columns/column.js";
+import { type Demand, demandOfField, demandOfItems } from "../../columns/demand.js";
+import { gather, gatherFlags, gatherInts, itemsOfLists } from "../../columns/gather.js";
+import { valuesOf } from "../../columns/values.js";
+import type { Conversion } from "./conversion.js";
+import type { Field } from "./fields.js";
+import type { Entries } from "./leaf-reader.js";
+import type { Nesting, Shape } from "./shapes.js";
 
-/** Gives a field's next value, and moves the cursors of its leaves past it. */
-type Read = () => unknown;
-
-/** The fields from the root of the schema down to one of them. */
-type Path = SchemaTree[];
-
-export function describeColumn(field: SchemaTree, file: string): string {
-  return `the column ${show(field.path.join("."))} of ${file}`;
+/** The places for a field's values: one in each row, or in each item of the innermost list above it. */
+interface Slots {
+  readonly count: number;
+  /** That list's repeated field. An entry starts a slot if it starts one of its items. */
+  readonly list?: Field;
+  /** The slots that are wanted, if not all. */
+  readonly chosen?: Int32Array | undefined;
 }
 
-/**
- * Puts rows together from their leaf columns, as in Dremel. Every leaf has an entry for a null or an empty list above
- * it, so the first leaf under a field tells that field's shape.
- * @param open - called for each leaf, in the order of the schema
- */
-export function rowReader(schema: SchemaTree, file: string, open: (leaf: Path) => ColumnCursor): Read {
-  const cursors: ColumnCursor[] = [];
+export type EntriesOf = (leaf: Field) => Entries;
 
-  /** A field with its repetition. */
-  function field(path: Path): Read {
-    const { element, children } = last(path);
-    if (element.repetition_type === "REPEATED") return repeated(path, () => contents(path));
-    if (element.repetition_type === "REQUIRED" || children.length === 0) return contents(path);
-    const { read, isAbsent } = nested(path, () => contents(path));
-    return () => (isAbsent() ? null : read());
+/** Puts columns together from the levels and values of their leaves, as in Dremel. */
+export class Assembler {
+  readonly #shape: Shape;
+  readonly #creatorOf: (leaf: Field) => Conversion["create"];
+  /** What has had a null stays nullable, so that the batches keep one type. */
+  readonly #nullable = new Set<Shape>();
+
+  constructor(shape: Shape, creatorOf: (leaf: Field) => Conversion["create"]) {
+    this.#shape = shape;
+    this.#creatorOf = creatorOf;
   }
 
-  function repeated(path: Path, item: () => Read): () => unknown[] {
-    const { read, isAbsent, first } = nested(path, item);
-    const level = path.slice(1).filter(({ element }) => element.repetition_type === "REPEATED").length;
-    return () => {
-      if (isAbsent()) return [];
-      const items = [read()];
-      while (first.repetition() === level) items.push(read());
-      return items;
-    };
+  rows(entriesOf: EntriesOf, count: number, demand: Demand, chosen?: Int32Array): Column {
+    return this.#build(this.#shape, entriesOf, { count, chosen }, demand);
   }
 
-  function nested(path: Path, build: () => Read) {
-    const from = cursors.length;
-    const read = build();
-    const leaves = cursors.slice(from);
-    const first = leaves[0];
-    const level = path.slice(1).filter(({ element }) => element.repetition_type !== "REQUIRED").length;
-    /** Steps over the field if so. */
-    const isAbsent = (): boolean => {
-      if (first.definition() >= level) return false;
-      for (const leaf of leaves) leaf.next();
-      return true;
-    };
-    return { read, isAbsent, first };
-  }
-
-  /** One occurrence of a field. */
-  function contents(path: Path): Read {
-    const { element, children } = last(path);
-    if (children.length === 0) {
-      if (!element.type) throw unsupported(describeColumn(last(path), file), "of a struct with no fields");
-      const cursor = open(path);
-      cursors.push(cursor);
-      return () => cursor.next();
-    }
-    const annotation = element.logical_type?.type ?? element.converted_type;
-    if (annotation === "VARIANT") throw unsupported(describeColumn(last(path), file), annotation);
-    const wrapsRepeated = children.length === 1 && children[0].element.repetition_type === "REPEATED";
-    if (wrapsRepeated && annotation === "LIST") return list([...path, children[0]], element.name);
-    if (wrapsRepeated && annotation?.startsWith("MAP")) return map([...path, children[0]]);
-    return struct(path);
-  }
-
-  /** Older writers repeat the item itself, with no group around it. These are the format's rules for telling. */
-  function list(path: Path, name: string): Read {
-    const { element, children } = last(path);
-    const isItem =
-      children.length !== 1 ||
-      children[0].element.repetition_type === "REPEATED" ||
-      element.name === "array" ||
-      element.name === `${name}_tuple`;
-    return repeated(path, () => (isItem ? contents(path) : field([...path, children[0]])));
-  }
-
-  function map(path: Path): Read {
-    const entries = repeated(path, () => {
-      const [key, value = () => null] = last(path).children.map((child) => field([...path, child]));
-      return () => [key(), value()];
-    });
-    return () => new Map(entries() as [unknown, unknown][]);
-  }
-
-  function struct(path: Path): Read {
-    const { children } = last(path);
-    const names = new Set<string>();
-    for (const child of children) {
-      if (names.has(child.element.name)) {
-        const remedy = "Rename one, or leave both out with the option columns";
-        throw new Refusal("RDD_BAD_PARQUET", `${describeColumn(child, file)} appears twice. ${remedy}.`);
+  #build(shape: Shape, entriesOf: EntriesOf, slots: Slots, demand: Demand): Column {
+    const length = slots.chosen?.length ?? slots.count;
+    if (demand === "none" || shape.kind === "unwanted") return constantColumn(undefined, length);
+    const part = (inner: Shape, wanted: Demand): Column => this.#build(inner, entriesOf, slots, wanted);
+    switch (shape.kind) {
+      case "null":
+        return constantColumn(null, length);
+      case "leaf":
+        return leafValues(entriesOf(shape.field), shape.field, slots, this.#creatorOf(shape.field));
+      case "entry":
+        return tupleColumn([part(shape.key, "all"), part(shape.value, "all")]);
+      case "struct": {
+        const kept = [...shape.names.keys()].filter((at) => demandOfField(demand, shape.names[at]) !== "none");
+        const names = kept.length === shape.names.length ? shape.names : kept.map((at) => shape.names[at]);
+        const fields = kept.map((at) => part(shape.fields[at], demandOfField(demand, shape.names[at])));
+        return objectColumn(names, fields, length);
       }
-      names.add(child.element.name);
+      case "optional": {
+        const isGap = gapsOf(entriesOf(shape.witness), shape.field.definitionLevel, slots);
+        if (isGap) this.#nullable.add(shape);
+        const present = part(shape.inner, demand);
+        return this.#nullable.has(shape) ? nullableColumn("null", isGap ?? new Uint8Array(length), present) : present;
+      }
+      case "list":
+        return this.#lists(shape, entriesOf, slots, demandOfItems(demand));
+      case "map": {
+        const lists = valuesOf(this.#lists(shape, entriesOf, slots, "all")) as [unknown, unknown][][];
+        return anyColumn(lists.map((entries) => new Map(entries)));
+      }
     }
-    return objectReader([...names])(children.map((child) => field([...path, child])));
   }
 
-  return struct([schema]);
+  #lists({ field, witness, inner }: Nesting, entriesOf: EntriesOf, slots: Slots, demand: Demand): Column {
+    const offsets = offsetsOf(entriesOf(witness), field, slots);
+    const items = { count: offsets[slots.count], list: field };
+    if (slots.chosen === undefined) return listColumn(offsets, this.#build(inner, entriesOf, items, demand));
+    const kept = itemsOfLists(listColumn(offsets, constantColumn(undefined, items.count)), slots.chosen);
+    return listColumn(kept.offsets, this.#build(inner, entriesOf, { ...items, chosen: kept.items }, demand));
+  }
 }
 
-const last = (path: Path): SchemaTree => path[path.length - 1];
+function checkCount(found: number, { count }: Slots): void {
+  if (found !== count) throw new Error("the columns of a list disagree on its length");
+}
 
-/** An object literal makes each row in one step, with its final shape. */
-function objectReader(names: string[]): (fields: Read[]) => Read {
-  // Only as a computed key does `__proto__` name a field.
-  const keys = names.map((name) => (name === "__proto__" ? '["__proto__"]' : JSON.stringify(name)));
-  return compileFor([], `(fields) => () => ({ ${keys.map((key, at) => `${key}: fields[${at}]()`).join(", ")} })`);
+/** Which slots lack the field that has this definition level, if any do. */
+function gapsOf({ definitions, repetitions }: Entries, level: number, slots: Slots): Uint8Array | undefined {
+  if (definitions === undefined) return undefined;
+  const { definitionLevel = 0, repetitionLevel = 0 } = slots.list ?? {};
+  const isGap = new Uint8Array(slots.count);
+  let slot = 0;
+  for (let entry = 0; entry < definitions.length; entry++) {
+    if (definitions[entry] < definitionLevel || (repetitions !== undefined && repetitions[entry] > repetitionLevel))
+      continue;
+    isGap[slot++] = Number(definitions[entry] < level);
+  }
+  checkCount(slot, slots);
+  if (!isGap.includes(1)) return undefined;
+  return slots.chosen ? gatherFlags(isGap, slots.chosen) : isGap;
+}
+
+function offsetsOf({ definitions, repetitions, length }: Entries, repeated: Field, slots: Slots): Int32Array {
+  const { definitionLevel = 0, repetitionLevel = 0 } = slots.list ?? {};
+  const offsets = new Int32Array(slots.count + 1);
+  let slot = 0;
+  let items = 0;
+  for (let entry = 0; entry < length; entry++) {
+    const definition = definitions === undefined ? repeated.definitionLevel : definitions[entry];
+    const repetition = (repetitions as Int32Array)[entry];
+    if (repetition <= repetitionLevel && definition >= definitionLevel) offsets[slot++] = items;
+    if (repetition <= repeated.repetitionLevel && definition >= repeated.definitionLevel) items++;
+  }
+  checkCount(slot, slots);
+  offsets[slot] = items;
+  return offsets;
+}
+
+function leafValues(entries: Entries, leaf: Field, slots: Slots, create: Conversion["create"]): Column {
+  const { values } = entries;
+  const all = valueNumbers(entries, leaf, slots);
+  const picks = all && slots.chosen ? gatherInts(all, slots.chosen) : (all ?? slots.chosen);
+  let column: Column;
+  if (values.length === 0) column = fillers(values, picks?.length ?? 0);
+  else if (values.kind !== "picked") column = picks ? gather(values, picks) : values;
+  else column = pickedColumn(values.from, picks ? gatherInts(values.rows, picks) : values.rows, true);
+  if (column.kind === "picked" && (create || column.from.kind !== "text")) column = gather(column.from, column.rows);
+  return create ? create(column) : column;
+}
+
+/** Which value each slot has, unless each has its own. A slot with none is given the first. */
+function valueNumbers({ definitions, values }: Entries, leaf: Field, slots: Slots): Int32Array | undefined {
+  if (definitions === undefined) {
+    checkCount(values.length, slots);
+    return undefined;
+  }
+  const least = slots.list?.definitionLevel ?? 0;
+  const present = leaf.definitionLevel;
+  const numbers = new Int32Array(slots.count);
+  let slot = 0;
+  for (let entry = 0, value = 0; entry < definitions.length; entry++) {
+    if (definitions[entry] === present) numbers[slot++] = value++;
+    else if (definitions[entry] >= least) slot++;
+  }
+  checkCount(slot, slots);
+  return values.length === slots.count ? undefined : numbers;
+}
+
+/** Values to stand under nulls, of the type that an empty column has. */
+function fillers(empty: Column, length: number): Column {
+  const zeros = new Int32Array(length);
+  switch (empty.kind) {
+    case "picked":
+      return empty.from.length > 0 ? pickedColumn(empty.from, zeros, true) : fillers(empty.from, length);
+    case "text":
+      return textColumn(empty.bytes, zeros, zeros, true);
+    case "number":
+    case "boolean":
+    case "date":
+    case "bigint":
+      return scalarColumn(empty.kind, empty.numbers instanceof Int32Array ? zeros : new Float64Array(length));
+    default:
+      return anyColumn(new Array(length).fill(null), true);
+  }
 }

@@ -1,137 +1,110 @@
-import type { SchemaElement, TimeUnit } from "hyparquet";
+import { isAscii, isUtf8 } from "node:buffer";
+import { anyColumn, type Column, scalarColumn, type TextColumn, textColumn } from "../../columns/column.js";
 import { Refusal } from "../../support/errors.js";
+import { type Conversion, eachRange, eachWord, int64At, ranges, words } from "./conversion.js";
+import { type Decimals, decimalConversion } from "./decimals.js";
+import { holdsRanges, type Ranges, type Words } from "./encodings.js";
+import { describeColumn, type Field, unsupported } from "./fields.js";
+import type { ParquetFile } from "./footer.js";
 import { conversions } from "./libraries.js";
+import { dateConversion, timeOfDayConversion } from "./times.js";
 
-export type Decimals = "number" | "string";
+export type { Decimals };
 
-/** How a stored value becomes a field of a row. It takes two steps, since a dictionary shares values among rows. */
-export interface Conversion {
-  /** Runs once for each stored value. */
-  readonly decode?: (stored: never) => unknown;
-  /** Runs for each row, so that no two rows hold the same object. */
-  readonly create?: (decoded: never) => unknown;
-}
-
-const DAY_MILLIS = 86_400_000;
-const MOST_DATE_MILLIS = 8.64e15;
-const JULIAN_DAY_OF_1970 = 2_440_588;
-const FRACTION_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
-/** A double shows any 15 digits exactly, and holds the powers of ten up to the 22nd. */
-const SAFE_DIGITS = 1e15;
-const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-
-/** @param where - names the column and its file in a refusal */
-export function conversionFor(element: SchemaElement, decimals: Decimals, where: string): Conversion {
-  const { type, logical_type: logical, converted_type: legacy } = element;
-  const unit = (logical && "unit" in logical ? logical.unit : legacy?.split("_")[1]) as TimeUnit;
-  switch (logical?.type ?? legacy) {
+export function conversionFor(leaf: Field, file: ParquetFile, decimals: Decimals): Conversion {
+  switch (leaf.annotation.name) {
     case "STRING":
-    case "UTF8":
     case "ENUM":
     case "JSON":
-      return { decode: text(where) };
-    case "DECIMAL": {
-      const scale = (logical?.type === "DECIMAL" ? logical.scale : element.scale) ?? 0;
-      return { decode: decimals === "string" ? (stored) => decimalText(stored, scale) : decimalNumber(scale, where) };
-    }
+      return { decode: ranges(leaf, (stored) => text(stored, leaf, file)), keepsOrder: true };
+    case "DECIMAL":
+      return decimalConversion(leaf, file, decimals);
     case "DATE":
-      return dates((days: number) => days * DAY_MILLIS, where);
     case "TIMESTAMP":
-    case "TIMESTAMP_MILLIS":
-    case "TIMESTAMP_MICROS":
-      return dates(flooredMillis(unit), where);
+      return dateConversion(leaf, file);
     case "TIME":
-    case "TIME_MILLIS":
-    case "TIME_MICROS":
-      return { decode: (ticks) => timeOfDay(Number(ticks), FRACTION_DIGITS[unit]) };
+      return timeOfDayConversion(leaf);
     case "UUID":
-      return { decode: conversions().DEFAULT_PARSERS.uuidFromBytes };
+      return { decode: ranges(leaf, (stored) => anyColumn(eachRange(stored, uuid), true)), keepsOrder: false };
     case "FLOAT16":
-      return { decode: conversions().parseFloat16 };
+      return { decode: ranges(leaf, halfFloats), keepsOrder: false };
     case "INTERVAL":
-      throw unsupported(where, "INTERVAL");
+      throw unsupported(leaf, file.path, "INTERVAL");
   }
-  if (logical?.type === "INTEGER" ? !logical.isSigned : legacy?.startsWith("UINT")) {
-    return { decode: type === "INT64" ? (bits: bigint) => BigInt.asUintN(64, bits) : (bits: number) => bits >>> 0 };
+  if (leaf.type === "INT96") return dateConversion(leaf, file);
+  if (holdsRanges(leaf)) return { decode: ranges(leaf, unchecked), create: copies, keepsOrder: false };
+  return { decode: words(leaf, numbersFor(leaf)), keepsOrder: true };
+}
+
+function numbersFor({ type, annotation }: Field): (stored: Words) => Column {
+  const isUnsigned = annotation.name === "UNSIGNED";
+  switch (type) {
+    case "BOOLEAN":
+      return (stored) => scalarColumn("boolean", int32s(stored));
+    case "INT32":
+      return (stored) => {
+        const bits = int32s(stored);
+        return scalarColumn("number", isUnsigned ? new Float64Array(new Uint32Array(bits.buffer)) : bits);
+      };
+    case "INT64":
+      return (stored) => int64s(stored, isUnsigned);
+    case "FLOAT":
+      return (stored) => scalarColumn("number", new Float64Array(new Float32Array(aligned(stored))));
+    default:
+      return (stored) => scalarColumn("number", new Float64Array(aligned(stored)));
   }
-  if (type === "INT96") return dates(int96Millis, where);
-  // A copy, because a view would keep its whole page alive.
-  return type?.endsWith("BYTE_ARRAY") ? { create: (bytes: Uint8Array) => new Uint8Array(bytes) } : {};
 }
 
-export function unsupported(where: string, type: string): Refusal {
-  const remedy = "Leave it out with the option columns";
-  return new Refusal("RDD_BAD_PARQUET", `${where} has the type ${type}, which cannot be read. ${remedy}.`);
+function aligned({ view }: Words): ArrayBuffer {
+  return (view.buffer as ArrayBuffer).slice(view.byteOffset, view.byteOffset + view.byteLength);
 }
 
-function text(where: string): (bytes: Uint8Array) => string {
-  const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  return (bytes) => {
-    try {
-      return utf8.decode(bytes);
-    } catch (cause) {
-      const remedy = "Write it as binary, or leave it out with the option columns";
-      throw new Refusal("RDD_BAD_PARQUET", `${where} is marked as text but is not UTF-8. ${remedy}.`, { cause });
-    }
-  };
+function int32s(stored: Words): Int32Array {
+  return new Int32Array(aligned(stored));
 }
 
-function dates(millisOf: (stored: never) => number, where: string): Conversion {
-  return {
-    decode(stored) {
-      const millis = millisOf(stored);
-      if (Math.abs(millis) <= MOST_DATE_MILLIS) return millis;
-      const problem = `${where} holds a time ${millis} ms from 1970, which is beyond any Date and may stand for infinity`;
-      throw new Refusal("RDD_INEXACT", `${problem}. Leave it out with the option columns.`);
-    },
-    create: (millis: number) => new Date(millis),
-  };
+function int64s(stored: Words, isUnsigned: boolean): Column {
+  const { view, length } = stored;
+  const least = isUnsigned ? 0 : Number.MIN_SAFE_INTEGER;
+  const numbers = new Float64Array(length);
+  for (let row = 0; row < length; row++) {
+    const value = int64At(view, 8 * row);
+    if (value < least || value > Number.MAX_SAFE_INTEGER) return hugeIntegers(stored, isUnsigned);
+    numbers[row] = value;
+  }
+  return scalarColumn("bigint", numbers);
 }
 
-/** Rounds down, also before 1970, so that a time stays in its second and its day. */
-function flooredMillis(unit: TimeUnit): (ticks: bigint) => number {
-  const perMilli = 10n ** BigInt(FRACTION_DIGITS[unit] - 3);
-  return (ticks) => Number((ticks < 0n ? ticks - perMilli + 1n : ticks) / perMilli);
+function hugeIntegers(stored: Words, isUnsigned: boolean): Column {
+  const read = (view: DataView, at: number) => (isUnsigned ? view.getBigUint64(at, true) : view.getBigInt64(at, true));
+  return anyColumn(eachWord(stored, read), true);
 }
 
-function int96Millis(stored: bigint): number {
-  return (Number(stored >> 64n) - JULIAN_DAY_OF_1970) * DAY_MILLIS + Number(BigInt.asUintN(64, stored) / 1_000_000n);
+function text({ bytes, starts, ends, length }: Ranges, leaf: Field, file: ParquetFile): Column {
+  const stretch = length === 0 ? bytes.subarray(0, 0) : bytes.subarray(starts[0], ends[length - 1]);
+  if (isAscii(stretch)) return textColumn(bytes, starts, ends, true);
+  const startsInCharacter = (start: number, row: number): boolean => start < ends[row] && bytes[start] >> 6 === 2;
+  if (isUtf8(stretch) && !starts.some(startsInCharacter)) return textColumn(bytes, starts, ends, false);
+  const problem = `${describeColumn(leaf, file.path)} is marked as text but is not UTF-8`;
+  throw new Refusal("RDD_BAD_PARQUET", `${problem}. Write it as binary, or leave it out with the option columns.`);
 }
 
-function timeOfDay(ticks: number, digits: number): string {
-  const perSecond = POWERS_OF_TEN[digits];
-  const seconds = Math.floor(ticks / perSecond);
-  const clock = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) => padded(Math.floor(part), 2));
-  return `${clock.join(":")}.${padded(ticks % perSecond, digits)}`;
+/** Binary values travel as text would, until their rows are made. */
+function unchecked({ bytes, starts, ends }: Ranges): Column {
+  return textColumn(bytes, starts, ends, false);
 }
 
-const padded = (value: number | bigint, digits: number): string => String(value).padStart(digits, "0");
-
-type StoredDecimal = number | bigint | Uint8Array;
-
-function unscaled(stored: StoredDecimal): bigint {
-  if (typeof stored !== "object") return BigInt(stored);
-  let bits = 0n;
-  for (const byte of stored) bits = (bits << 8n) | BigInt(byte);
-  return BigInt.asIntN(stored.length * 8, bits);
+/** A view would keep its whole page alive. */
+function copies(column: Column): Column {
+  return anyColumn(eachRange(column as TextColumn, (bytes, from, to) => new Uint8Array(bytes.subarray(from, to))));
 }
 
-function decimalText(stored: StoredDecimal, scale: number): string {
-  const value = unscaled(stored);
-  const digits = padded(value < 0n ? -value : value, scale + 1);
-  return (value < 0n ? "-" : "") + (scale === 0 ? digits : `${digits.slice(0, -scale)}.${digits.slice(-scale)}`);
+function uuid(bytes: Buffer, from: number, to: number): string {
+  const hex = bytes.toString("hex", from, to);
+  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20, 32)}`;
 }
 
-function decimalNumber(scale: number, where: string): (stored: StoredDecimal) => number {
-  const significant = (numeral: string): string => numeral.replace(/e.*|\D/g, "").replace(/^0+|0+$/g, "");
-  return (stored) => {
-    const whole = typeof stored === "object" ? unscaled(stored) : stored;
-    const digits = Number(whole);
-    if (Math.abs(digits) < SAFE_DIGITS && scale < POWERS_OF_TEN.length) return digits / POWERS_OF_TEN[scale];
-    const exact = decimalText(whole, scale);
-    const nearest = Number(exact);
-    if (significant(String(nearest)) === significant(exact)) return nearest;
-    const problem = `${where} holds the decimal ${exact}, which a number would round to ${nearest}`;
-    throw new Refusal("RDD_INEXACT", `${problem}. Read it exactly with { decimals: "string" }.`);
-  };
+function halfFloats(stored: Ranges): Column {
+  const numbers = eachRange(stored, (bytes, from, to) => conversions().parseFloat16(bytes.subarray(from, to)));
+  return scalarColumn("number", Float64Array.from(numbers as number[]));
 }
