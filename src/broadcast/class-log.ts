@@ -1,13 +1,18 @@
-import { type ClassDefinition, classTable, definitionOf } from "../closure/classes.js";
+import { type ClassDefinition, classTable, definitionOf, holdingTokens } from "../closure/classes.js";
 import type { ClassTable } from "../codec/class-table.js";
 
 /** The thread's class table, noting which classes were encoded: whoever decodes the blocks needs their definitions. */
 export class ClassLog implements ClassTable {
-  readonly tokens = new Set<string>();
+  /** Holds the classes, since one that a task made may have no instance left when the task ends. */
+  readonly #encoded = new Map<string, object>();
+
+  get tokens(): readonly string[] {
+    return holdingTokens(this.#encoded.keys());
+  }
 
   tokenOf(prototype: object): string {
     const token = classTable.tokenOf(prototype);
-    this.tokens.add(token);
+    this.#encoded.set(token, prototype);
     return token;
   }
 
@@ -16,6 +21,6 @@ export class ClassLog implements ClassTable {
   }
 
   definitions(): ClassDefinition[] {
-    return Array.from(this.tokens, definitionOf);
+    return Array.from(this.#encoded.keys(), definitionOf);
   }
 }

@@ -12,6 +12,8 @@ export interface Packed {
   readonly bytes: Uint8Array;
   /** The broadcasts and accumulators that it refers to. */
   readonly handles: readonly object[];
+  /** The classes of its instances, unless it was captured. */
+  readonly classes: readonly ClassDefinition[];
 }
 
 type Envelope = { block: Uint8Array; classes: ClassDefinition[] } | { closure: Uint8Array };
@@ -23,13 +25,13 @@ export function pack(value: unknown): Packed {
     const block = encodeBlock([[value]], log);
     const classes = log.definitions();
     const handles = classes.flatMap((each) => each.handles).flatMap(({ id }) => registered(id) ?? []);
-    return { bytes: serialize({ block, classes } satisfies Envelope), handles };
+    return { bytes: serialize({ block, classes } satisfies Envelope), handles, classes };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
   }
   const captured = capture(value);
   if (!captured.travels) throw new Refusal("RDD_CANNOT_ENCODE", captured.problem);
-  return { bytes: serialize({ closure: captured.bytes } satisfies Envelope), handles: captured.handles };
+  return { bytes: serialize({ closure: captured.bytes } satisfies Envelope), handles: captured.handles, classes: [] };
 }
 
 export async function unpack(bytes: Uint8Array): Promise<unknown> {

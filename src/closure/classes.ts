@@ -20,8 +20,12 @@ export interface ClassDefinition {
 }
 
 const tokens = new WeakMap<object, string>();
-const definitions = new Map<string, ClassDefinition>();
-const learnt = new Set<Graph>();
+const definitions = new WeakMap<object, ClassDefinition>();
+/** Definitions and lists of tokens, with the classes that they keep alive. */
+const held = new WeakMap<object, unknown>();
+/** The graph that made each learnt class. */
+const makers = new WeakMap<object, Graph>();
+const reported = new WeakSet<Graph>();
 
 /** Built-in classes whose state the codec copies. */
 const ENCODED: readonly object[] = [Array, Map, Set, Date, RegExp].map((type) => type.prototype);
@@ -56,11 +60,17 @@ function adopt(prototype: object, token: string, isOriginal: boolean): void {
   if (fn) identify(fn, `${token}.constructor`, isOriginal);
 }
 
+function remember(prototype: object, definition: ClassDefinition): ClassDefinition {
+  definitions.set(prototype, definition);
+  held.set(definition, prototype);
+  return definition;
+}
+
 function tokenByContent(prototype: object): string {
   const definition = define(prototype);
   const token = hashing().createHash("sha256").update(definition.bytes).digest("base64url").slice(0, 22);
   adopt(prototype, token, true);
-  if (!definitions.has(token)) definitions.set(token, { token, ...definition });
+  if (classTable.prototypeOf(token) === prototype) remember(prototype, { token, ...definition });
   return token;
 }
 
@@ -82,35 +92,51 @@ export const classTable: ClassTable = {
   },
 };
 
-/** For any token that this thread has issued or learnt. */
+/** For any class that this thread has. The class lives as long as its definition does. */
 export function definitionOf(token: string): ClassDefinition {
-  let definition = definitions.get(token);
-  if (!definition) {
-    definition = { token, ...define(classTable.prototypeOf(token)) };
-    definitions.set(token, definition);
-  }
-  return definition;
+  const prototype = classTable.prototypeOf(token);
+  return definitions.get(prototype) ?? remember(prototype, { token, ...define(prototype) });
 }
 
-/** Afterwards `prototypeOf` knows these classes. One that the thread has already stays as it is. */
+/** A list of tokens that keeps their classes alive. */
+export function holdingTokens(given: Iterable<string>): readonly string[] {
+  const list = [...given];
+  held.set(list, list.map(classTable.prototypeOf));
+  return list;
+}
+
+/** Makes a definition from another thread keep this thread's class alive. False if there is no such class here. */
+export function holdClass(definition: ClassDefinition): boolean {
+  const known = identified(definition.token);
+  if (known) held.set(definition, known.value);
+  return known !== undefined;
+}
+
+/** `prototypeOf` knows these classes for as long as the definitions are held. One that the thread has stays as it is. */
 export async function learnClasses(toLearn: readonly ClassDefinition[]): Promise<void> {
   for (const definition of toLearn) {
-    const { token, bytes } = definition;
-    if (identified(token)) continue;
-    const graph = new Graph(readTape(bytes), false);
+    if (holdClass(definition)) continue;
+    const graph = new Graph(readTape(definition.bytes), false);
     await graph.loadReferences();
-    if (identified(token)) continue;
-    adopt(graph.build() as object, token, false);
-    definitions.set(token, definition);
-    learnt.add(graph);
+    if (holdClass(definition)) continue;
+    const prototype = graph.build() as object;
+    adopt(prototype, definition.token, false);
+    remember(prototype, definition);
+    makers.set(prototype, graph);
+    for (const [value, isOwn] of graph.sharedObjects()) if (isOwn) makers.set(value, graph);
   }
 }
 
-/** A write that a row's method made to what its class captured. Each is reported once. */
-export function findClassWrite(): string | undefined {
-  for (const graph of learnt) {
-    const variable = graph.findWrite();
-    if (variable !== undefined && learnt.delete(graph)) return variable;
+/** A write that a method of these classes, or of one that they use, made to what it captured. Each is reported once. */
+export function findClassWrite(used: readonly ClassDefinition[]): string | undefined {
+  const graphs = new Set(used.map(({ token }) => makers.get(classTable.prototypeOf(token))));
+  for (const graph of graphs) {
+    if (graph === undefined) continue;
+    for (const [value] of graph.sharedObjects()) graphs.add(makers.get(value));
+    const variable = reported.has(graph) ? undefined : graph.findWrite();
+    if (variable === undefined) continue;
+    reported.add(graph);
+    return variable;
   }
   return undefined;
 }

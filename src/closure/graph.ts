@@ -50,6 +50,14 @@ export class Graph {
     return this.#value(this.#tape.root);
   }
 
+  /** Its objects of which a thread has only one, and for each, whether this graph looks for writes to it. */
+  *sharedObjects(): Generator<[value: object, isOwn: boolean]> {
+    for (const [id, at] of this.#starts.entries()) {
+      if (this.#tape.words[at + Field.identity] === NOTHING || this.#states[id] === State.unmade) continue;
+      yield [this.#values[id] as object, this.#states[id] === State.filled];
+    }
+  }
+
   /** The variable under which something is no longer as it was sent. */
   findWrite(): string | undefined {
     const changed = this.#watched.find((id) => !this.#isIntact(id));

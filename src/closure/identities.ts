@@ -1,4 +1,5 @@
 // Classes, their prototypes and unique symbols exist once on each thread, under tokens that all threads share.
+// A token keeps nothing alive: whoever holds rows that name a class must hold the class, or its definition.
 import { threadId } from "node:worker_threads";
 
 /** Tells this thread's tokens from those of other threads and processes. */
@@ -6,9 +7,14 @@ export const THREAD = `${process.pid.toString(36)}.${threadId}.${Math.random().t
 
 type Unique = object | symbol;
 
-const tokens = new WeakMap<object, string>();
-const symbolTokens = new Map<symbol, string>();
-const known = new Map<string, { readonly value: Unique; readonly isOriginal: boolean }>();
+const tokens = new WeakMap<Unique, string>();
+const known = new Map<string, { readonly held: WeakRef<Unique>; readonly isOriginal: boolean }>();
+const collected = new FinalizationRegistry<string>((token) => {
+  if (!identified(token)) known.delete(token);
+});
+/** Classes with the same content share a token. It names the first of them, which the others keep alive. */
+const firstOfTwins = new WeakMap<Unique, Unique>();
+let tokensMade = 0;
 let runsOthersCode = false;
 
 export function noteOrigin(thread: string): void {
@@ -21,23 +27,28 @@ export function isWorker(): boolean {
 }
 
 export function identityOf(value: Unique): string | undefined {
-  return typeof value === "symbol" ? symbolTokens.get(value) : tokens.get(value);
+  return tokens.get(value);
 }
 
 export function identified(token: string): { readonly value: Unique; readonly isOriginal: boolean } | undefined {
-  return known.get(token);
+  const entry = known.get(token);
+  const value = entry?.held.deref();
+  return entry && value !== undefined ? { value, isOriginal: entry.isOriginal } : undefined;
 }
 
 /** The first token for a value stays, as does the first value for a token. */
 export function identify(value: Unique, token: string, isOriginal: boolean): void {
-  if (!known.has(token)) known.set(token, { value, isOriginal });
-  if (identityOf(value) !== undefined) return;
-  if (typeof value === "symbol") symbolTokens.set(value, token);
-  else tokens.set(value, token);
+  const first = identified(token);
+  if (first) firstOfTwins.set(value, first.value);
+  else {
+    known.set(token, { held: new WeakRef(value), isOriginal });
+    collected.register(value, token);
+  }
+  if (!tokens.has(value)) tokens.set(value, token);
 }
 
 /** The value's token. A driver makes one if there is none. */
 export function ensureIdentity(value: Unique): string | undefined {
-  if (identityOf(value) === undefined && !isWorker()) identify(value, `${THREAD}.${known.size}`, true);
+  if (identityOf(value) === undefined && !isWorker()) identify(value, `${THREAD}.${tokensMade++}`, true);
   return identityOf(value);
 }

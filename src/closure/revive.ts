@@ -1,4 +1,3 @@
-import { findClassWrite } from "./classes.js";
 import { Graph } from "./graph.js";
 import { noteOrigin } from "./identities.js";
 import { readTape } from "./tape.js";
@@ -15,5 +14,5 @@ export async function revive(bytes: Uint8Array): Promise<Revived> {
   noteOrigin(tape.origin);
   const graph = new Graph(tape, true);
   await graph.loadReferences();
-  return { value: graph.build(), findWrite: () => graph.findWrite() ?? findClassWrite() };
+  return { value: graph.build(), findWrite: () => graph.findWrite() };
 }

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import { type ClassDefinition, learnClasses } from "../closure/classes.js";
+import { type ClassDefinition, findClassWrite, learnClasses } from "../closure/classes.js";
 import { type Revived, revive } from "../closure/revive.js";
 import type { StepKind } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
@@ -14,7 +14,7 @@ export interface Plan {
   /** For each task's partition. */
   readonly routes: ReadonlyMap<number, Route>;
   readonly output: PlanOutput;
-  /** The classes of the instances in its inputs. */
+  /** The classes of the instances in its inputs and broadcasts. */
   readonly classes: readonly ClassDefinition[];
 }
 
@@ -96,9 +96,9 @@ function original(shipped: Shipped | undefined): Revived {
 }
 
 /** A task changed its own copy of a captured value. The user's copy would silently miss that change. */
-export function refuseLostWrites({ revived, values }: LoadedPlan): void {
+export function refuseLostWrites({ revived, values, classes }: LoadedPlan): void {
   for (const [index, each] of revived.entries()) {
-    const variable = each.findWrite();
+    const variable = each.findWrite() ?? (index === revived.length - 1 ? findClassWrite(classes) : undefined);
     if (variable === undefined) continue;
     const problem = `the function changed the captured variable \`${variable}\`, but a worker has only a copy of it`;
     const remedy = "Use an accumulator for a total, perWorker for a worker's own state, or return the data as rows";

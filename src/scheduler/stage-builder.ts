@@ -44,7 +44,6 @@ export function buildStage(
     return { partition, inputs: located.map(({ input }) => input) };
   });
 
-  const classes = [...classesByToken.values()];
   const values = cut.values.map(({ site, capture }) => ({
     site,
     bytes: capture.travels && !alwaysOnDriver ? capture.bytes : undefined,
@@ -53,9 +52,11 @@ export function buildStage(
     output.kind === "shuffle" && cut.placement !== undefined
       ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }
       : { site, limit: output.kind === "result" ? output.limit : undefined };
-  const plan = encodePlan({ values, operations: cut.operations, routes, output: planOutput, classes });
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
-  const broadcasts = onDriver ? [] : broadcastsOf(cut, classes);
+  const broadcasts = onDriver ? [] : broadcastsOf(cut, [...classesByToken.values()]);
+  for (const each of broadcasts.flatMap(({ packed }) => packed?.classes ?? [])) classesByToken.set(each.token, each);
+  const classes = [...classesByToken.values()];
+  const plan = encodePlan({ values, operations: cut.operations, routes, output: planOutput, classes });
   const driverValues = onDriver ? cut.values.map((value) => new WeakRef(value)) : undefined;
   const stage = { id: uniqueId(), site, plan, broadcasts: broadcasts.map(({ id }) => id), tasks, output, driverValues };
   return { stage, broadcasts, shuffleReadBytes };

@@ -8,6 +8,7 @@ import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import type { Caches } from "./caches.js";
+import { holdOutputClasses } from "./output-classes.js";
 import type { Pass } from "./pass.js";
 import { Reaper } from "./reaper.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
@@ -91,7 +92,9 @@ export class StageRunner implements Stages {
       if (pass.tasks.length === 0) for (const report of outcome.reports) log.taskEnded(pass, report);
       scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
       this.#noteRepairs(outcome, scope);
-      return { ...outcome, ...account(stage, outcome, scope) };
+      const output = account(stage, outcome, scope);
+      holdOutputClasses(output.classes, cut, [request.root, log]);
+      return { ...outcome, ...output };
     } finally {
       log.passEnded(pass);
     }

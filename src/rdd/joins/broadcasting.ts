@@ -1,4 +1,5 @@
 import { Broadcast } from "../../broadcast/broadcast.js";
+import { holdingTokens } from "../../closure/classes.js";
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import { type Fetched, type Job, late } from "../../graph/job.js";
 import type { JoinSide, Preparation, Strategy } from "../../graph/join-plan.js";
@@ -63,7 +64,9 @@ export function withBroadcast(
   const { call } = request;
   const blocks = call.ship(new Broadcast({ value: fetched.partitions.flatMap((partition) => partition.blocks) }));
   // An input with no blocks, which brings the workers the classes of the broadcast rows.
-  const classes: Read = { literal: { blocks: [], classTokens: fetched.partitions[0]?.classTokens ?? [] } };
+  const classes: Read = {
+    literal: { blocks: [], classTokens: holdingTokens(fetched.partitions[0]?.classTokens ?? []) },
+  };
   return <Extra>(kernel: Kernel<BroadcastJoinArgs & Extra>, extra: object): Node => {
     const args = { ...request.args, build, blocks, stage: {}, ...extra } as Shippable<BroadcastJoinArgs & Extra>;
     const compute = byKernel(kernel, args, (partition) => [{ node: streamed, partition }, classes]);

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { holdingTokens } from "../../closure/classes.js";
 import { byKernel } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
 import { defineKernel } from "../../graph/kernel.js";
@@ -85,7 +86,7 @@ export function checkpoint(call: Call, node: Node, where: "checkpointDir" | "loc
   if (node.checkpoint) return;
   const folder = join(call.engine.privateFolder(parent), `rdd-${node.id}`);
   const pending = late(async (job) => {
-    const classTokens = await job.drain(finishing(call, node, writeKernel, { folder }));
+    const classTokens = holdingTokens(await job.drain(finishing(call, node, writeKernel, { folder })));
     const compute = byKernel(readKernel, { folder }, () => [{ literal: { blocks: [], classTokens } }]);
     const className = where === "localDir" ? "LocalCheckpointRDD" : "ReliableCheckpointRDD";
     return call.node({ className, edges: [], partitions: node.partitions, partitioner: node.partitioner, compute });

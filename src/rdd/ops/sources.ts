@@ -61,7 +61,7 @@ function encodeSlice(items: readonly unknown[], start: number, end: number): Lit
   for (const batch of inBatches(end - start, (from, to) => rows(items.slice(start + from, start + to))))
     builder.add(batch);
   builder.flush();
-  return { blocks, classTokens: [...classes.tokens] };
+  return { blocks, classTokens: classes.tokens };
 }
 
 interface RangeArgs {
