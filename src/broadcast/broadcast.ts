@@ -1,5 +1,5 @@
 import { AS_HANDLE, type Handle } from "../closure/handles.js";
-import { type Packed, pack, unpack } from "./packed-value.js";
+import { type Packed, packWhole, unpack } from "./packed-value.js";
 import { register } from "./registry.js";
 
 /** The broadcasts that this worker has decoded. */
@@ -22,7 +22,7 @@ export class Broadcast<out T> {
     if ("id" in source) {
       this.id = source.id;
     } else {
-      this.packed = pack(source.value);
+      this.packed = packWhole(source.value);
       this.id = register(this);
       this.#held = source;
     }

@@ -1,4 +1,5 @@
 import { type ClassDefinition, classTable, definitionOf, holdingTokens } from "../closure/classes.js";
+import { rebuildRows } from "../closure/lossless.js";
 import type { ClassTable } from "../codec/class-table.js";
 
 /** The thread's class table, noting which classes were encoded: whoever decodes the blocks needs their definitions. */
@@ -18,6 +19,10 @@ export class ClassLog implements ClassTable {
 
   prototypeOf(token: string): object {
     return classTable.prototypeOf(token);
+  }
+
+  rebuild(bytes: Uint8Array): unknown[][] {
+    return rebuildRows(bytes);
   }
 
   definitions(): ClassDefinition[] {

@@ -1,8 +1,11 @@
 import { deserialize, serialize } from "node:v8";
-import { capture } from "../closure/capture.js";
+import { type Capture, capture } from "../closure/capture.js";
 import { type ClassDefinition, learnClasses } from "../closure/classes.js";
-import { revive } from "../closure/revive.js";
+import { lossless } from "../closure/lossless.js";
+import { reviveValue } from "../closure/revive.js";
 import { decodeBlock, encodeBlock } from "../codec/block.js";
+import type { ClassTable } from "../codec/class-table.js";
+import { arePlain } from "../codec/plain.js";
 import { Refusal } from "../support/errors.js";
 import { ClassLog } from "./class-log.js";
 import { registered } from "./registry.js";
@@ -18,25 +21,46 @@ export interface Packed {
 
 type Envelope = { block: Uint8Array; classes: ClassDefinition[] } | { closure: Uint8Array };
 
-/** Data goes through the block codec, which is fastest. What that refuses, such as a function or a cycle, is captured. */
+/** Data goes through the block codec, as a row does. What that refuses, such as a function or a cycle, is captured. */
 export function pack(value: unknown): Packed {
+  return unlessRefused(() => encoded(value)) ?? captured(capture(value));
+}
+
+/** Keeps all that a capture keeps. Plain data still goes through the block codec, which is fastest. */
+export function packWhole(value: unknown): Packed {
+  if (arePlain([[value]])) return pack(value);
+  const snapshot = capture(value);
+  if (snapshot.travels) return captured(snapshot);
+  // Data whose classes or hidden fields cannot travel can still be read.
+  const isData = unlessRefused(() => encoded(value)) !== undefined;
+  return isData ? encoded(value, lossless) : captured(snapshot);
+}
+
+function unlessRefused(attempt: () => Packed): Packed | undefined {
   try {
-    const log = new ClassLog();
-    const block = encodeBlock([[value]], log);
-    const classes = log.definitions();
-    const handles = classes.flatMap((each) => each.handles).flatMap(({ id }) => registered(id) ?? []);
-    return { bytes: serialize({ block, classes } satisfies Envelope), handles, classes };
+    return attempt();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (error instanceof Refusal) return undefined;
+    throw error;
   }
-  const captured = capture(value);
-  if (!captured.travels) throw new Refusal("RDD_CANNOT_ENCODE", captured.problem);
-  return { bytes: serialize({ closure: captured.bytes } satisfies Envelope), handles: captured.handles, classes: [] };
+}
+
+function encoded(value: unknown, tableOver = (log: ClassTable) => log): Packed {
+  const log = new ClassLog();
+  const block = encodeBlock([[value]], tableOver(log));
+  const classes = log.definitions();
+  const handles = classes.flatMap((each) => each.handles).flatMap(({ id }) => registered(id) ?? []);
+  return { bytes: serialize({ block, classes } satisfies Envelope), handles, classes };
+}
+
+function captured(snapshot: Capture): Packed {
+  if (!snapshot.travels) throw new Refusal("RDD_CANNOT_ENCODE", snapshot.problem);
+  return { bytes: serialize({ closure: snapshot.bytes } satisfies Envelope), handles: snapshot.handles, classes: [] };
 }
 
 export async function unpack(bytes: Uint8Array): Promise<unknown> {
   const envelope = deserialize(bytes) as Envelope;
-  if ("closure" in envelope) return (await revive(envelope.closure)).value;
+  if ("closure" in envelope) return reviveValue(envelope.closure);
   await learnClasses(envelope.classes);
   return decodeBlock(envelope.block, new ClassLog())[0][0];
 }

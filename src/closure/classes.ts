@@ -5,7 +5,7 @@ import { lazily } from "../support/libraries.js";
 import { refreshBuiltIns } from "./built-ins.js";
 import { Graph } from "./graph.js";
 import { AS_HANDLE, DRIVER_ONLY, handleOf } from "./handles.js";
-import { ensureIdentity, identified, identify } from "./identities.js";
+import { ensureIdentity, identified, identify, learntPrototype } from "./identities.js";
 import { hiddenStateOf } from "./instances.js";
 import { Recorder } from "./recorder.js";
 import { constructorOf } from "./reflection.js";
@@ -85,11 +85,7 @@ export const classTable: ClassTable = {
     return token;
   },
 
-  prototypeOf(token) {
-    const known = identified(token);
-    if (!known) throw new Error(`This thread has not learnt the class ${token}`);
-    return known.value as object;
-  },
+  prototypeOf: learntPrototype,
 };
 
 /** For any class that this thread has. The class lives as long as its definition does. */

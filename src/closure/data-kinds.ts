@@ -1,9 +1,9 @@
 // The built-in kinds of data, each taken apart and put together again.
 import { types } from "node:util";
+import { namedKeysOf } from "../codec/plain.js";
 import { KeyMap } from "../keys/key-map.js";
 import { type Handle, reviveHandle } from "./handles.js";
 import { type Kind, Obstacle } from "./parts.js";
-import { namedKeysOf } from "./reflection.js";
 
 const keys = Reflect.ownKeys;
 type AnyMap = Map<unknown, unknown>;

@@ -36,6 +36,12 @@ export function identified(token: string): { readonly value: Unique; readonly is
   return entry && value !== undefined ? { value, isOriginal: entry.isOriginal } : undefined;
 }
 
+export function learntPrototype(token: string): object {
+  const found = identified(token);
+  if (!found) throw new Error(`This thread has not learnt the class ${token}`);
+  return found.value as object;
+}
+
 /** The first token for a value stays, as does the first value for a token. */
 export function identify(value: Unique, token: string, isOriginal: boolean): void {
   const first = identified(token);

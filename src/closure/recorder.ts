@@ -21,6 +21,9 @@ interface Trail {
   readonly size: { bytes: number };
 }
 
+/** Has the last word on how each object travels. `describe` tells how it would otherwise. */
+export type Lender = (value: object | symbol, isPrototype: boolean, describe: () => Parts) => Parts;
+
 const NONE: readonly unknown[] = [];
 
 /** What cannot travel is recorded as unusable, and the walk goes on, to find every handle and driver object. */
@@ -40,8 +43,11 @@ export class Recorder {
   readonly #places = new Map<unknown, Place>();
   readonly #sizes: { variable: string; bytes: number }[] = [];
   readonly #root: number;
+  readonly #prototypes = new Set<unknown>();
+  readonly #lender: Lender | undefined;
 
-  constructor(value: unknown, isPrototype = false) {
+  constructor(value: unknown, isPrototype = false, lender?: Lender) {
+    this.#lender = lender;
     const trail = this.#trail("", value, true, false);
     if (isPrototype) this.#places.set(value, { holder: undefined, usedBy: "user" });
     this.#root = this.#word(value, trail);
@@ -84,7 +90,8 @@ export class Recorder {
   #describe(value: object | symbol, { variable, value: start }: Trail): Parts {
     let problem: string;
     try {
-      const parts = this.#describer.partsOf(value, this.#places.get(value) ?? NOWHERE);
+      const describe = () => this.#describer.partsOf(value, this.#places.get(value) ?? NOWHERE);
+      const parts = this.#lender ? this.#lender(value, this.#prototypes.has(value), describe) : describe();
       if (!parts.obstacle) return parts;
       problem = problems.value(variable, value === start, parts.obstacle);
       this.#report(problem);
@@ -134,6 +141,7 @@ export class Recorder {
 
   #placePrototype(prototype: object): void {
     if (this.#ids.has(prototype)) return;
+    if (typeof prototype !== "function") this.#prototypes.add(prototype);
     this.#places.set(prototype, { holder: undefined, usedBy: "user" });
     if (typeof prototype !== "function" && prototype !== process && hasMethods(prototype)) ensureIdentity(prototype);
   }

@@ -1,5 +1,5 @@
 // Ways of looking at a value that run none of the user's code.
-import { inspect, types } from "node:util";
+import { types } from "node:util";
 
 /** Any function, classes included. */
 // biome-ignore lint/complexity/noBannedTypes: `typeof value === "function"` narrows to exactly this
@@ -81,14 +81,4 @@ export function descriptorOf(flags: number, value: unknown): PropertyDescriptor 
   if (flags & GETTER) return { ...common, get: value as () => unknown };
   if (flags & SETTER) return { ...common, set: value as () => void };
   return { ...common, writable: (flags & WRITABLE) !== 0, value };
-}
-
-const LONG_LIST = 256;
-const NO_ITEMS = { maxArrayLength: 0, depth: 0, customInspect: false, breakLength: Infinity };
-
-/** The keys of an array or typed array without holes, other than its indexes and length. */
-export function namedKeysOf(list: ArrayLike<unknown>): PropertyKey[] {
-  // Listing keys makes a string for every index. Only `inspect` can skip them, so it tells whether there are others.
-  if (list.length > LONG_LIST && /\[ \.\.\. \d+ more items \]$/.test(inspect(list, NO_ITEMS))) return [];
-  return Reflect.ownKeys(list).slice(list.length + (Array.isArray(list) ? 1 : 0));
 }

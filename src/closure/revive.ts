@@ -16,3 +16,10 @@ export async function revive(bytes: Uint8Array): Promise<Revived> {
   await graph.loadReferences();
   return { value: graph.build(), findWrite: () => graph.findWrite() };
 }
+
+/** The same for a value that is no task's function. It may be what a task threw, so the thread may be the driver. */
+export async function reviveValue(bytes: Uint8Array): Promise<unknown> {
+  const graph = new Graph(readTape(bytes), true);
+  await graph.loadReferences();
+  return graph.build();
+}

@@ -1,11 +1,20 @@
 // The form in which a graph of objects travels: one record of 32-bit words for each object.
 import { deserialize, serialize } from "node:v8";
+import { BORROWED, ENCODED } from "./borrowed-kinds.js";
 import { FUNCTION_KINDS } from "./compile.js";
 import { Bytes, DATA_KINDS } from "./data-kinds.js";
 import { IMMUTABLE_KINDS } from "./immutable-kinds.js";
 import { type Kind, REFERENCE, UNUSABLE } from "./parts.js";
 
-export const KINDS: readonly Kind[] = [...DATA_KINDS, ...FUNCTION_KINDS, ...IMMUTABLE_KINDS, REFERENCE, UNUSABLE];
+export const KINDS: readonly Kind[] = [
+  ...DATA_KINDS,
+  ...FUNCTION_KINDS,
+  ...IMMUTABLE_KINDS,
+  REFERENCE,
+  UNUSABLE,
+  BORROWED,
+  ENCODED,
+];
 
 /** The low two bits of a word say what the rest is. */
 export const INTEGER = 0;

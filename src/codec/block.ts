@@ -2,7 +2,7 @@ import { ByteReader, ByteWriter, damagedBlock } from "./bytes.js";
 import type { ClassTable } from "./class-table.js";
 import { readColumns } from "./decoder.js";
 import { Encoder } from "./encoder.js";
-import type { Column } from "./format.js";
+import { type Column, RECORDED } from "./format.js";
 
 // Taken while in use, since a getter or a class table may code a block of its own meanwhile.
 let idleWriter: ByteWriter | undefined;
@@ -18,6 +18,13 @@ export function encodeBlock(columns: readonly Column[], classes: ClassTable): Ui
   idleWriter = undefined;
   try {
     out.u32(rows);
+    const recorded = classes.record?.(columns);
+    if (recorded) {
+      out.u8(RECORDED);
+      out.u32(recorded.length);
+      out.raw(recorded);
+      return out.written();
+    }
     out.u8(columns.length);
     const encoder = new Encoder(columns, out, classes);
     for (let i = 0; i < columns.length; i++) {
@@ -38,13 +45,20 @@ export function decodeBlock(bytes: Uint8Array, classes: ClassTable): unknown[][]
   try {
     input.load(bytes);
     const rows = input.u32();
-    const columns = readColumns(input.u8(), rows, input, classes);
+    const width = input.u8();
+    const columns = width === RECORDED ? readRecorded(input, classes) : readColumns(width, rows, input, classes);
     if (!input.isDone) throw damagedBlock("bytes are left over");
     return columns;
   } finally {
     input.release();
     idleReader = input;
   }
+}
+
+function readRecorded(input: ByteReader, classes: ClassTable): unknown[][] {
+  if (!classes.rebuild) throw damagedBlock("it has too many columns");
+  const length = input.u32();
+  return classes.rebuild(new Uint8Array(input.buffer, input.take(length), length));
 }
 
 export function rowsInBlock(bytes: Uint8Array): number {

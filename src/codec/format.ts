@@ -2,6 +2,7 @@
  * The block format. Object files hold it, so a tag's number and layout never change. All is little-endian.
  *
  *   block     u32 rows, u8 columns, then each column (none if there are no rows)
+ *             or, never in an object file: u32 rows, u8 RECORDED, u32 length, then what the class table recorded
  *   column    u8 tag, then the tag's layout for its n values. n is known from what encloses the column, and a column
  *             of no values takes no bytes
  *   ints      a column tagged Uint8, Uint16 or Int32
@@ -60,6 +61,9 @@ export const Tag = {
   ImmutableRecord: 54, // [class token or null, name, defaults, fields]
 } as const;
 export type Tag = (typeof Tag)[keyof typeof Tag];
+
+/** In place of the number of columns. */
+export const RECORDED = 255;
 
 export const BINARY_TYPES = [
   "Buffer",

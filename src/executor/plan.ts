@@ -26,6 +26,8 @@ export interface PlanValue {
 
 export interface PlanOutput {
   readonly site: CallSite;
+  /** Set for rows that are kept though the user did not ask for it, and so must come back whole. */
+  readonly isLossless?: boolean;
   readonly limit?: ResultSize | undefined;
   readonly shuffle?: { readonly partitioner: number; readonly partitions: number; readonly slices: number };
 }

@@ -17,7 +17,7 @@ export interface BuiltStage {
 
 /** Writes a cut stage down for the executor, once everything that it reads has been made. */
 export function buildStage(
-  { site, output, slices = 1 }: StageRequest,
+  { root, site, output, slices = 1 }: StageRequest,
   cut: StageCut,
   outputOf: (read: Read) => Output,
   alwaysOnDriver: boolean,
@@ -48,10 +48,11 @@ export function buildStage(
     site,
     bytes: capture.travels && !alwaysOnDriver ? capture.bytes : undefined,
   }));
+  const isLossless = output.kind === "cache" && root.storageLevel === undefined;
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
       ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }
-      : { site, limit: output.kind === "result" ? output.limit : undefined };
+      : { site, limit: output.kind === "result" ? output.limit : undefined, isLossless };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
   const broadcasts = onDriver ? [] : broadcastsOf(cut, [...classesByToken.values()]);
   for (const each of broadcasts.flatMap(({ packed }) => packed?.classes ?? [])) classesByToken.set(each.token, each);

@@ -4,11 +4,11 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
 import { contextOn, onEveryExecutor } from "../support/executors.js";
-import { scratchFolder } from "../support/scratch.js";
+import { newFolder } from "../support/scratch.js";
 
 setFlagsFromString("--expose-gc");
 const gc = runInNewContext("gc");
-const folder = scratchFolder();
+const folder = newFolder();
 
 async function collectGarbage() {
   for (let round = 0; round < 2; round++) await setTimeout(5).then(gc);

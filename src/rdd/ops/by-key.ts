@@ -1,5 +1,5 @@
 import type { ClassTable } from "../../codec/class-table.js";
-import { copyValue } from "../../codec/copy.js";
+import { copierOf } from "../../codec/copy.js";
 import { byKernel, concatenating, type Shippable } from "../../graph/compute.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import type { Compute, Edge, Node, NodeSpec } from "../../graph/node.js";
@@ -25,7 +25,8 @@ interface CombineArgs {
 }
 
 function foldOf({ create, zero, add, merge }: CombineArgs, classes: ClassTable): Fold {
-  if (zero) return { create: (value) => add(copyValue(zero[0], classes), value), add, merge };
+  const copyZero = zero && copierOf(zero[0], classes);
+  if (copyZero) return { create: (value) => add(copyZero(), value), add, merge };
   return { create: create ?? ((value) => value), add, merge };
 }
 
