@@ -126,6 +126,8 @@ export class Node {
   readonly skips: SkipTrace | undefined;
   name: string | undefined;
   storageLevel: StorageLevel | undefined;
+  /** No function of the user's sees its rows before a shuffle does, so it is enough to keep what a shuffle keeps. */
+  isOnlyShuffled = false;
   /** `pending` writes the files and gives the node that reads them. It is gone once that has happened. */
   checkpoint: { readonly folder: string; readonly pending?: Late<Node> } | undefined;
   #partitions: number | (() => number);

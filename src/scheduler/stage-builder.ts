@@ -48,7 +48,7 @@ export function buildStage(
     site,
     bytes: capture.travels && !alwaysOnDriver ? capture.bytes : undefined,
   }));
-  const isLossless = output.kind === "cache" && root.storageLevel === undefined;
+  const isLossless = output.kind === "cache" && root.storageLevel === undefined && !root.isOnlyShuffled;
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
       ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }

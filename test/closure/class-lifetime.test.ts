@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
+import { perWorker } from "rdd-ts";
 import { expect, test } from "vitest";
 import { contextOn, onEveryExecutor } from "../support/executors.js";
 import { newFolder } from "../support/scratch.js";
@@ -60,11 +61,12 @@ onEveryExecutor("a class declared for one request", (sc) => {
 
 test("a worker lets go of the classes of jobs that have ended", async () => {
   const sc = contextOn("local[1]");
-  const note = (order) => Reflect.set(globalThis, "seen", [...(globalThis.seen ?? []), new WeakRef(order.constructor)]);
+  const seen = perWorker(() => []);
+  const note = (order) => seen.value.push(new WeakRef(order.constructor));
   for (let rate = 0; rate < 10; rate++) await sc.parallelize(ordersAt(rate), 1).foreach(note);
   const alive = sc.range(0, 1, 1, 1).map(() => {
     runInNewContext("gc")();
-    return [globalThis.seen.length, globalThis.seen.filter((type) => type.deref()).length < 3];
+    return [seen.value.length, seen.value.filter((type) => type.deref()).length < 3];
   });
   expect(await alive.collect()).toEqual([[10, true]]);
 });

@@ -55,7 +55,9 @@ export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | u
 }
 
 export function sortBy<K>(call: Call, parent: Node, f: unknown, options: SortOptions<K> | undefined): Node {
-  return step(call, sortByKey(call, step(call, parent, "keyBy", f), options), "values");
+  const keyed = step(call, parent, "keyBy", f);
+  keyed.isOnlyShuffled = true;
+  return step(call, sortByKey(call, keyed, options), "values");
 }
 
 export function repartitionAndSort(call: Call, parent: Node, target: Partitioner, compare: unknown): Node {
