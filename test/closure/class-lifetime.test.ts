@@ -63,10 +63,14 @@ test("a worker lets go of the classes of jobs that have ended", async () => {
   const sc = contextOn("local[1]");
   const seen = perWorker(() => []);
   const note = (order) => seen.value.push(new WeakRef(order.constructor));
-  for (let rate = 0; rate < 10; rate++) await sc.parallelize(ordersAt(rate), 1).foreach(note);
+  for (let rate = 0; rate < 20; rate++) await sc.parallelize(ordersAt(rate), 1).foreach(note);
   const alive = sc.range(0, 1, 1, 1).map(() => {
     runInNewContext("gc")();
-    return [seen.value.length, seen.value.filter((type) => type.deref()).length < 3];
+    return [seen.value.length, new Set(seen.value.flatMap((type) => type.deref() ?? [])).size];
   });
-  expect(await alive.collect()).toEqual([[10, true]]);
+  // V8 needs more than one collection to free a class.
+  for (let round = 0; round < 2; round++) await alive.collect();
+  const [[rows, classes]] = await alive.collect();
+  expect(rows).toBe(40);
+  expect(classes).toBeLessThan(3);
 });
