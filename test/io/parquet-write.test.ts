@@ -1,6 +1,7 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
+import { parquetMetadata } from "hyparquet";
 import { Context, RddError } from "rdd-ts";
 import { afterAll, describe, expect, test } from "vitest";
 import { planRowGroups } from "../../src/io/parquet/row-groups.js";
