@@ -84,6 +84,10 @@ export class MadeValue<T> implements Resource {
   }
 }
 
+export function hasValuesToDispose(): boolean {
+  return undisposed.size + disposing.size > 0;
+}
+
 /** Disposes some of this thread's values, and waits for those that were already being disposed too. */
 export async function disposeValues(isDue: (made: MadeValue<unknown>) => boolean = () => true): Promise<void> {
   for (const made of [...undisposed].filter(isDue)) void made.dispose();

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Context, perWorker } from "rdd-ts";
 import { describe, expect, it } from "vitest";
 import { MASTERS, onEveryExecutor } from "../support/executors.js";
-import { failAtFirst, mark, timesMarked } from "../support/markers.js";
+import { sleep as block, failAtFirst, mark, timesMarked } from "../support/markers.js";
 import { newFolder } from "../support/scratch.js";
 import { runScript } from "../support/scripts.js";
 
@@ -98,6 +98,18 @@ it.each(MASTERS)("an update after its task has ended is reported on %s", async (
     await sc.stop();
     console.log(String(total.value));`);
   expect([stdout, stderr]).toEqual(["0", expect.stringContaining("is not counted")]);
+});
+
+it("a worker whose cancelled task is slow to end still disposes", async () => {
+  const [folder, sc] = [newFolder(), new Context({ master: "local[1]" })];
+  const resource = perWorker(() => "closed", { dispose: (name) => mark(folder, name) });
+  const one = sc.range(0, 1, 1, 1);
+  await one.map(() => resource.value).count();
+  const slow = one.map(() => mark(folder, "started") ?? block(300));
+  const stopped = expect(slow.count()).rejects.toThrow(/stopped/);
+  await expect.poll(() => timesMarked(folder, "started"), { interval: 5, timeout: 10_000 }).toBe(1);
+  await Promise.all([sc.stop(), stopped]);
+  expect(timesMarked(folder, "closed")).toBe(1);
 });
 
 it("refuses a dispose that is no function", () => {

@@ -11,6 +11,8 @@ export interface WorkerSettings {
   readonly memory: MemorySettings;
   /** The id of an attempt that should stop. It is in shared memory, because a busy worker reads no message. */
   readonly cancelled: Int32Array;
+  /** Set while the worker has values to dispose, as of its latest task. */
+  readonly hasDisposables: Int32Array;
   readonly gauge: Gauge;
 }
 

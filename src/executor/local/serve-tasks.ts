@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { type MessagePort, threadId } from "node:worker_threads";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
-import { disposeValues } from "../../broadcast/made-value.js";
+import { disposeValues, hasValuesToDispose } from "../../broadcast/made-value.js";
 import { releasePerWorker } from "../../broadcast/revive-handle.js";
 import { Arena } from "../../storage/arena.js";
 import { scratchIn } from "../../storage/scratch-folder.js";
@@ -56,6 +56,7 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     await setImmediate();
     await Promise.all([drained(process.stdout), drained(process.stderr)]);
     leftovers.check();
+    Atomics.store(settings.hasDisposables, 0, Number(hasValuesToDispose()));
     port.postMessage(result satisfies FromWorker);
   }
 

@@ -10,6 +10,8 @@ import { type StartedWorker, startWorker } from "./start-worker.js";
 
 /** A task that is no longer wanted gets this long to finish, which saves its worker and that worker's compiled code. */
 const GRACE_MS = 150;
+/** A worker that is ended by force disposes nothing, so one with values to dispose gets longer. */
+const DISPOSER_GRACE_MS = 2000;
 const FORGET_MS = 100;
 
 /** One worker thread, and what it has been told. */
@@ -32,8 +34,9 @@ export class ThreadSlot implements Slot {
   #answered: Promise<unknown> | undefined;
   #receive: ((message: Answer | Error) => void) | undefined;
 
-  constructor(settings: Omit<WorkerSettings, "cancelled" | "gauge">, onScratchMade: () => void) {
-    this.#settings = { ...settings, gauge: this.gauge, cancelled: new Int32Array(new SharedArrayBuffer(4)) };
+  constructor(settings: Omit<WorkerSettings, "cancelled" | "hasDisposables" | "gauge">, onScratchMade: () => void) {
+    const [cancelled, hasDisposables] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
+    this.#settings = { ...settings, gauge: this.gauge, cancelled, hasDisposables };
     this.#onScratchMade = onScratchMade;
   }
 
@@ -49,7 +52,8 @@ export class ThreadSlot implements Slot {
     const abort = (): void => {
       Atomics.store(this.#settings.cancelled, 0, attempt.id);
       this.#post({ kind: "abort", id: attempt.id });
-      timer = setTimeout(terminate, GRACE_MS, thread);
+      const grace = Atomics.load(this.#settings.hasDisposables, 0) ? DISPOSER_GRACE_MS : GRACE_MS;
+      timer = setTimeout(terminate, grace, thread);
     };
     signal.addEventListener("abort", abort);
     const answered = new Promise<AttemptResult | Error>((resolve) => {
@@ -146,6 +150,7 @@ export class ThreadSlot implements Slot {
       for (let last = receiveMessageOnPort(port); last; last = receiveMessageOnPort(port)) hear(last.message);
       port.close();
       linger(false);
+      Atomics.store(this.#settings.hasDisposables, 0, 0);
       this.#thread = undefined;
       if (this.#receive) this.#receive(deathOf(exitCode, crash));
       else if (crash) console.warn(`rdd-ts: a worker died between tasks, and will be replaced: ${String(crash)}`);
