@@ -1,5 +1,6 @@
 import { ClassLog } from "../broadcast/class-log.js";
 import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
+import { lossless } from "../closure/lossless.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { KeySampler } from "../shuffle/key-sampler.js";
@@ -60,13 +61,18 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   };
   const outbox = host.push && new Outbox(host.push, classes, signal);
 
-  const builder: BlockBuilder = BlockBuilder.within(task, buckets, (bucket, block, rowCount) => {
-    bytes[bucket] += block.length;
-    rows[bucket] += rowCount;
-    if (limit) refuseOverLimit({ bytes: bytes[0], heapBytes: builder.heapBytes }, limit);
-    if (outbox) outbox.add(block);
-    else host.emit(shuffle ? bucket : partition, block);
-  });
+  const builder: BlockBuilder = BlockBuilder.within(
+    task,
+    buckets,
+    (bucket, block, rowCount) => {
+      bytes[bucket] += block.length;
+      rows[bucket] += rowCount;
+      if (limit) refuseOverLimit({ bytes: bytes[0], heapBytes: builder.heapBytes }, limit);
+      if (outbox) outbox.add(block);
+      else host.emit(shuffle ? bucket : partition, block);
+    },
+    plan.output.isLossless ? lossless(classes) : classes,
+  );
 
   const sampler = new KeySampler();
   const pump = async (): Promise<void> => {

@@ -1,4 +1,5 @@
 import { crc32 } from "node:zlib";
+import { lossless } from "../closure/lossless.js";
 import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../support/batch.js";
 import { BlockBuilder, decodeBatch, rowBytes } from "./block-builder.js";
 import { readBlock } from "./block-file.js";
@@ -53,7 +54,12 @@ export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
     this.#keepsLive = !isShared;
     this.#liveClaim = workspace.memory.claim();
     this.#blocks = new BlockList(workspace, workspace.memory.claim());
-    this.#builder = BlockBuilder.within(workspace, 1, (_, block, rows) => this.#blocks.append(block, rows));
+    this.#builder = BlockBuilder.within(
+      workspace,
+      1,
+      (_, block, rows) => this.#blocks.append(block, rows),
+      lossless(workspace.classes),
+    );
   }
 
   add(batch: Item): void {
