@@ -103,6 +103,26 @@ describe.each(["inline", "local[2]"])("parquetFile on %s", (master) => {
     expect(await read("duckdb", { columns: Object.keys(row) })).toEqual([row]);
   });
 
+  test("reads unsigned deltas, and an empty page of LZ4", async () => {
+    expect(await columnsOf("unsigned-deltas")).toEqual({ ip: Array.from({ length: 40 }, (_, n) => 3232235777 + n) });
+    expect(await columnsOf("lz4-nulls")).toEqual({ note: [null, null] });
+  });
+
+  test("reads the dates that Spark wrote, in either calendar", async () => {
+    const { text, day, noon } = await columnsOf("spark-julian");
+    expect(day).toEqual(text.map((date) => new Date(`${date}T00:00Z`)));
+    expect(noon).toEqual(text.map((date) => new Date(`${date}T12:00Z`)));
+    expect(await columnsOf("spark-julian-in-paris", { columns: ["day"] })).toEqual({ day });
+    expect(await read("spark-far", { columns: ["past"] })).toEqual([{ past: new Date("-009000-06-01T12:00:00.001Z") }]);
+  });
+
+  test("checks a page against its checksum", async () => {
+    expect(await read("checksums")).toEqual([{ word: "checksummed" }]);
+    const flipped = readFileSync(fixture("checksums"));
+    flipped[flipped.indexOf("checksummed")] ^= 1;
+    await expectRefusal(sc.parquetFile(fileWith(flipped)).collect(), /does not match its checksum/);
+  });
+
   test("makes a partition of each row group", async () => {
     const rdd = sc.parquetFile<{ n: bigint }>(fixture("large-groups"));
     expect(rdd.getNumPartitions()).toBe(3);
@@ -120,6 +140,8 @@ describe.each(["inline", "local[2]"])("parquetFile on %s", (master) => {
     ["times", ["nope"], /no column 'nope'. Its columns are 'date', 'ms'/],
     ["duckdb", ["span"], /'span'.*INTERVAL/],
     ["duckdb", ["never"], /'never'.*beyond any Date/],
+    ["spark-far", ["future"], /'future'.*beyond any Date/],
+    ["spark-julian-in-paris", ["noon"], /'noon'.*legacy calendar.*CORRECTED/],
     ["not-utf8", undefined, /'text'.*not UTF-8/],
     ["same-name", undefined, /'a'.*twice/],
   ])("refuses %s %j by name", (name, columns, message) => expectRefusal(read(name, { columns }), message));

@@ -101,7 +101,7 @@ function bits(bytes: Buffer): ReadStored {
 
 function booleanRuns(bytes: Buffer): ReadStored {
   const runs = new RunReader(bytes.subarray(4), 1, 1);
-  return (length) => ({ length, view: viewOf(runs.read(length)) });
+  return (length) => ({ length, view: viewOf(runs.read(new Int32Array(length))) });
 }
 
 function lengthPrefixed(bytes: Buffer): ReadStored {

@@ -36,11 +36,26 @@ interface OpenPage {
 
 const levelReader = (bytes: Buffer, most: number): RunReader => new RunReader(bytes, 32 - Math.clz32(most), most);
 
+type Room = (length: number) => Int32Array;
+
+const fresh: Room = (length) => new Int32Array(length);
+
+/** New memory costs more than decoding into it does. */
+function reused(): Room {
+  let room = new Int32Array(0);
+  return (length) => {
+    if (room.length < length) room = new Int32Array(length);
+    return room.length === length ? room : room.subarray(0, length);
+  };
+}
+
 /** Walks one leaf column of a row group. It holds the dictionary and one page. */
 export class LeafReader {
   readonly #leaf: Field;
   readonly #pages: Iterator<Page, undefined>;
   readonly #decode: Conversion["decode"] | undefined;
+  readonly #roomForLevels: Room;
+  readonly #roomForCodes: Room;
   #dictionary: Column | undefined;
   #page: OpenPage | undefined;
   #entry = 0;
@@ -50,6 +65,9 @@ export class LeafReader {
     this.#leaf = leaf;
     this.#pages = pages;
     this.#decode = decode;
+    // A batch of lists may need several at once.
+    this.#roomForLevels = leaf.repetitionLevel > 0 ? fresh : reused();
+    this.#roomForCodes = leaf.repetitionLevel > 0 ? fresh : reused();
   }
 
   /** The most rows that `take` may be asked for. Ending a batch with the page saves joining two. */
@@ -57,6 +75,7 @@ export class LeafReader {
     return this.#leaf.repetitionLevel > 0 ? Infinity : this.#needPage().length - this.#entry;
   }
 
+  /** The entries hold until the next call. */
   take(rows: number): Entries {
     return this.#leaf.repetitionLevel > 0 ? this.#takeLists(rows) : this.#takeEntries(this.#needPage(), rows);
   }
@@ -96,7 +115,9 @@ export class LeafReader {
 
   #takeEntries(page: OpenPage, length: number): Entries {
     const present = this.#leaf.definitionLevel;
-    const levels = page.definitions.skipsRepeated(present, length) ? undefined : page.definitions.read(length);
+    const levels = page.definitions.skipsRepeated(present, length)
+      ? undefined
+      : page.definitions.read(this.#roomForLevels(length));
     const count = levels === undefined ? length : countOf(levels, present);
     const repetitions = page.repetitions?.subarray(this.#entry, this.#entry + length);
     this.#entry += length;
@@ -133,7 +154,8 @@ export class LeafReader {
     const { repetitions, definitions, values } = page.open();
     return {
       length: page.entries,
-      repetitions: repetitionLevel > 0 ? levelReader(repetitions, repetitionLevel).read(page.entries) : undefined,
+      repetitions:
+        repetitionLevel > 0 ? levelReader(repetitions, repetitionLevel).read(new Int32Array(page.entries)) : undefined,
       definitions: levelReader(definitions, definitionLevel),
       readValues: this.#valueReader(page, values),
     };
@@ -149,7 +171,9 @@ export class LeafReader {
     // A column of nulls needs no dictionary.
     const dictionary = this.#dictionary ?? decode(storedReader(this.#leaf, PLAIN, Buffer.alloc(0), 0)(0));
     const codes = new RunReader(bytes.subarray(1), bytes[0] ?? 1, dictionary.length - 1);
-    return (count) => pickedColumn(dictionary, codes.read(count), false);
+    // The codes of text are handed on.
+    const room = dictionary.kind === "text" ? fresh : this.#roomForCodes;
+    return (count) => pickedColumn(dictionary, codes.read(room(count)), false);
   }
 }
 

@@ -47,14 +47,15 @@ export class RunReader {
     return true;
   }
 
-  read(count: number): Int32Array {
-    const out = new Int32Array(count);
+  /** Fills `out` with the next integers. */
+  read(out: Int32Array): Int32Array {
+    const count = out.length;
     for (let done = 0; done < count; ) {
       while (this.#left === 0) this.#startRun();
       const end = Math.min(count, done + this.#left);
       const repeated = this.#repeated;
       if (repeated < 0) this.#unpack(out, done, end);
-      else if (repeated > 0) for (let at = done; at < end; at++) out[at] = repeated;
+      else for (let at = done; at < end; at++) out[at] = repeated;
       this.#left -= end - done;
       done = end;
     }
@@ -63,16 +64,26 @@ export class RunReader {
 
   #unpack(out: Int32Array, from: number, to: number): void {
     const view = this.#view;
-    const width = this.#width;
-    const most = this.#most;
-    const at = this.#at;
-    let bit = this.#bit;
+    const width = this.#width | 0;
+    const most = this.#most | 0;
+    const at = this.#at | 0;
+    let bit = this.#bit | 0;
     // Turns negative at an integer that is out of range.
     let slack = 0;
     if (width <= 25) {
       const mask = (1 << width) - 1;
-      for (let index = from; index < to; index++, bit += width) {
-        const value = (view.getInt32(at + (bit >>> 3), true) >>> (bit & 7)) & mask;
+      let index = from;
+      // One word holds two.
+      for (; width <= 12 && index + 1 < to; index += 2, bit += 2 * width) {
+        const word = view.getInt32(at + (bit >>> 3), true) >> (bit & 7);
+        const first = word & mask;
+        const second = (word >> width) & mask;
+        slack |= (most - first) | (most - second);
+        out[index] = first;
+        out[index + 1] = second;
+      }
+      for (; index < to; index++, bit += width) {
+        const value = (view.getInt32(at + (bit >>> 3), true) >> (bit & 7)) & mask;
         slack |= most - value;
         out[index] = value;
       }
@@ -100,7 +111,7 @@ export class RunReader {
     if (header & 1) {
       // Some writers leave out the padding of the last run.
       this.#nextRun = Math.min(this.#end, at + length * width);
-      this.#left = Math.floor(((this.#nextRun - at) * 8) / width);
+      this.#left = (((this.#nextRun - at) * 8) / width) | 0;
       this.#repeated = -1;
       this.#at = at;
       this.#bit = 0;

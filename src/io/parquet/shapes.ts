@@ -83,16 +83,16 @@ export function shapeOfRows(schema: Field, rowDemand: Demand, file: string): Sha
 
   function struct({ children }: Field, demand: Demand): Shape {
     const wanted = children.filter(({ name }) => demandOfField(demand, name) !== "none");
-    const names = new Set<string>();
+    // An object, since that lists names such as "0" first.
+    const byName: Record<string, Shape> = Object.create(null);
     for (const child of wanted) {
-      if (names.has(child.name)) {
+      if (child.name in byName) {
         const remedy = "Rename one, or leave both out with the option columns";
         throw new Refusal("RDD_BAD_PARQUET", `${describeColumn(child, file)} appears twice. ${remedy}.`);
       }
-      names.add(child.name);
+      byName[child.name] = whole(child, demandOfField(demand, child.name));
     }
-    const fields = wanted.map((child) => whole(child, demandOfField(demand, child.name)));
-    return { kind: "struct", names: [...names], fields };
+    return { kind: "struct", names: Object.keys(byName), fields: Object.values(byName) };
   }
 
   return struct(schema, rowDemand);

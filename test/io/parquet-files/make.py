@@ -75,3 +75,21 @@ duckdb.sql("""copy (select
     [1, null] as list, {'x': [{'y': 'z'}]} as struct, map {'__proto__': 1} as map,
     interval 1 day as span, 'infinity'::timestamp as never
 ) to 'duckdb.parquet'""")
+
+duckdb.sql("""copy (select (3232235777 + i)::uinteger as ip from range(40) t(i))
+    to 'unsigned-deltas.parquet' (parquet_version v2)""")
+write("lz4-nulls", pa.table({"note": pa.array([None, None], pa.string())}), compression="lz4")
+write("checksums", pa.table({"word": ["checksummed"]}), compression="none", use_dictionary=False,
+      write_statistics=False, write_page_checksum=True)
+
+# Each pair of rows is a row group.
+write("statistics", pa.table({
+    "n": pa.array([1, 2, 3, None, None, None], pa.int32()),
+    "unsigned": pa.array([1, 2**63, 2, 3, 4, 5], pa.uint64()),
+    "real": [float("nan"), 1.0, 2.0, 3.0, float("nan"), float("nan")],
+    "text": ["a", "b", "\uffff", "😀", "é", "ü"],
+    "at": pa.array([-1, 999, 1000, 1999, 2000, 2001], pa.timestamp("us")),
+    "price": pa.array([Decimal(p) for p in "-0.07 0.05 0.06 0.07 0.08 1.10".split()], pa.decimal128(20, 2)),
+    "long": pa.array([Decimal(p) for p in "1 2 3 4 5 1234567890123456.78".split()], pa.decimal128(18, 2)),
+    "point": [{"x": 1}, {"x": 2}, {"x": 3}, None, {"x": 5}, {"x": 6}],
+}), row_group_size=2)
