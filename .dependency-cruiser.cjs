@@ -2,13 +2,17 @@
 const levels = [
   ["rdd"],
   ["report"],
-  ["join", "io"],
   ["scheduler"],
+  ["optimizer"],
   ["executor"],
+  ["task"],
+  ["kernels"],
+  ["join", "io"],
   ["graph", "broadcast"],
   ["shuffle", "storage"],
+  ["compiler"],
   ["partitioner", "closure", "syntax"],
-  ["codec", "columns", "keys"],
+  ["codec", "columns", "json", "keys"],
   ["support"],
 ];
 
@@ -24,6 +28,12 @@ const importsPointDown = levels.map((rooms, level) => ({
 module.exports = {
   forbidden: [
     ...importsPointDown,
+    {
+      name: "a-worker-loads-nothing-of-the-driver",
+      severity: "error",
+      from: { path: "^src/worker\\.ts$" },
+      to: { path: inside(["rdd", "report", "scheduler", "optimizer"]), reachable: true },
+    },
     { name: "no-cycles", severity: "error", from: {}, to: { circular: true } },
     { name: "every-import-resolves", severity: "error", from: {}, to: { couldNotResolve: true } },
     {

@@ -2,17 +2,19 @@ export { Accumulator } from "./broadcast/accumulator.js";
 export { Broadcast } from "./broadcast/broadcast.js";
 export { PerWorker, type PerWorkerOptions, perWorker } from "./broadcast/per-worker.js";
 export { Context } from "./context.js";
-export type { JoinSide, JoinType, KeyedStrategy, KeylessStrategy } from "./graph/join-plan.js";
-export type { ContextOptions } from "./options.js";
-export { HashPartitioner } from "./partitioner/hash-partitioner.js";
-export { Partitioner } from "./partitioner/partitioner.js";
 export {
   Dependency,
   NarrowDependency,
   OneToOneDependency,
   RangeDependency,
   ShuffleDependency,
-} from "./rdd/dependencies.js";
+} from "./graph/dependencies.js";
+export type { JoinSide, JoinType, KeyedStrategy, KeylessStrategy } from "./graph/join-plan.js";
+export type { ContextOptions } from "./options.js";
+export { HashPartitioner } from "./partitioner/hash-partitioner.js";
+export type { Comparator, OrderOptions } from "./partitioner/order-options.js";
+export { Partitioner } from "./partitioner/partitioner.js";
+export { RangePartitioner } from "./partitioner/range-partitioner.js";
 export type { CsvFileOptions, CsvRow, CsvTypes } from "./rdd/files/csv.js";
 export type { JsonlFileOptions } from "./rdd/files/jsonl.js";
 export type { ObjectFileOptions } from "./rdd/files/objects.js";
@@ -24,14 +26,10 @@ export type { JoinedRow, JoinHow, JoinOnOptions, JoinOptions } from "./rdd/joins
 export type { MapAsyncOptions } from "./rdd/ops/map-async.js";
 export type { PipeOptions } from "./rdd/ops/pipe.js";
 export type { Stats } from "./rdd/ops/statistics.js";
-export { RangePartitioner } from "./rdd/range-partitioner.js";
 export { type Groups, RDD } from "./rdd/rdd.js";
 export type {
   ActionOptions,
-  Comparator,
   Fractions,
-  OrderOptions,
-  Pair,
   PartitionOptions,
   PartitionRows,
   Row,
@@ -42,3 +40,4 @@ export type { ContextEvents } from "./report/events.js";
 export type { Advice, JobRecord, JoinRecord, StageRecord, TaskRecord } from "./scheduler/job-record.js";
 export { StorageLevel } from "./storage/storage-level.js";
 export { RddError } from "./support/errors.js";
+export type { Pair } from "./support/pair.js";

@@ -1,5 +1,5 @@
 import { type ClassDefinition, classTable, definitionOf, holdingTokens } from "../closure/classes.js";
-import { rebuildRows } from "../closure/lossless.js";
+import { rebuildRows } from "../closure/recording/lossless.js";
 import type { ClassTable } from "../codec/class-table.js";
 
 /** The thread's class table, noting which classes were encoded: whoever decodes the blocks needs their definitions. */

@@ -1,7 +1,7 @@
 import { deserialize, serialize } from "node:v8";
 import { type Capture, capture } from "../closure/capture.js";
 import { type ClassDefinition, learnClasses } from "../closure/classes.js";
-import { lossless } from "../closure/lossless.js";
+import { lossless } from "../closure/recording/lossless.js";
 import { reviveValue } from "../closure/revive.js";
 import { decodeBlock, encodeBlock } from "../codec/block.js";
 import type { ClassTable } from "../codec/class-table.js";

@@ -1,5 +1,5 @@
 import { THREAD } from "./identities.js";
-import { Recorder } from "./recorder.js";
+import { Recorder } from "./recording/recorder.js";
 
 export type Capture =
   | {

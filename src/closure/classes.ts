@@ -2,14 +2,14 @@
 import type { ClassTable } from "../codec/class-table.js";
 import { Refusal } from "../support/errors.js";
 import { lazily } from "../support/libraries.js";
-import { refreshBuiltIns } from "./built-ins.js";
-import { Graph } from "./graph.js";
 import { AS_HANDLE, DRIVER_ONLY, handleOf } from "./handles.js";
 import { ensureIdentity, identified, identify, learntPrototype } from "./identities.js";
-import { hiddenStateOf } from "./instances.js";
-import { Recorder } from "./recorder.js";
+import { hiddenStateOf } from "./kinds/instances.js";
+import { refreshBuiltIns } from "./origins/built-ins.js";
+import { Graph } from "./recording/rebuilt-graph.js";
+import { Recorder } from "./recording/recorder.js";
+import { readTape } from "./recording/tape-format.js";
 import { constructorOf } from "./reflection.js";
-import { readTape } from "./tape.js";
 
 const hashing = lazily<typeof import("node:crypto")>("node:crypto");
 

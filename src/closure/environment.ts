@@ -1,5 +1,5 @@
 import { KNOWN_GLOBALS } from "../syntax/pristine-built-ins.js";
-import { type Blueprint, recipes } from "./compile.js";
+import { type Blueprint, recipes } from "./functions/blueprint.js";
 import type { Callable } from "./reflection.js";
 
 /** What the names that a function does not declare stand for. */

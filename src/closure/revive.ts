@@ -1,6 +1,6 @@
-import { Graph } from "./graph.js";
 import { noteOrigin } from "./identities.js";
-import { readTape } from "./tape.js";
+import { Graph } from "./recording/rebuilt-graph.js";
+import { readTape } from "./recording/tape-format.js";
 
 export interface Revived {
   value: unknown;

@@ -1,11 +1,8 @@
-import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
-import type { ClassDefinition } from "../closure/classes.js";
 import type { CacheUsage } from "../graph/job.js";
 import type { Shipped } from "../graph/shipped.js";
-import type { HotKey } from "../shuffle/key-sampler.js";
 import type { StorageLevel } from "../storage/storage-level.js";
-import type { Counters } from "../support/counters.js";
-import { type CallSite, Refusal } from "../support/errors.js";
+import type { CallSite } from "../support/errors.js";
+import type { PushBlock, ResultSize, TaskProgress, TaskReport } from "../task/task-report.js";
 
 /** Runs whole stages and keeps their outputs. This is all that the scheduler knows of threads, files or a cluster. */
 export interface Executor {
@@ -26,12 +23,6 @@ export interface StageWatchers {
   readonly job?: AbortController | undefined;
   /** Told of each task as it succeeds, by an executor that can. */
   taskDone?(report: TaskReport): void;
-}
-
-export interface TaskProgress {
-  /** From sources, shuffles and caches. */
-  readonly rowsRead: number;
-  readonly spilledBytes: number;
 }
 
 export interface Stage {
@@ -74,8 +65,6 @@ export interface StreamOutput {
   taskDone(report: TaskReport): Promise<void>;
 }
 
-export type PushBlock = (block: Uint8Array, classes: readonly ClassDefinition[]) => Promise<void>;
-
 export interface StageOutcome {
   /** One for each task, in order. */
   readonly reports: readonly TaskReport[];
@@ -84,38 +73,4 @@ export interface StageOutcome {
   readonly recomputed?: ReadonlyMap<number, number>;
   /** For a result stage, each task's blocks. They can be read until the stage is released. */
   readonly results?: readonly Iterable<Uint8Array>[] | undefined;
-}
-
-export interface TaskReport extends TaskProgress {
-  readonly partition: number;
-  /** Bytes and rows written: for each partition of a shuffle, and otherwise one figure. */
-  readonly bytes: Float64Array;
-  readonly rows: Float64Array;
-  /** About what its rows take once they are decoded. */
-  readonly heapBytes: number;
-  readonly accumulators: AccumulatorUpdates;
-  readonly counters: Counters;
-  /** The classes of the instances in its output. */
-  readonly classes: readonly ClassDefinition[];
-  readonly hotKey: HotKey | undefined;
-  readonly worker: string;
-  /** In milliseconds since 1970. */
-  readonly startedAt: number;
-  readonly milliseconds: number;
-}
-
-export interface ResultSize {
-  readonly bytes: number;
-  readonly heapBytes: number;
-}
-
-/** Whoever set the limit says what it means. The cause is the number of bytes that were seen. */
-export function refuseOverLimit(size: ResultSize, limit: ResultSize | undefined): void {
-  if (limit === undefined || (size.bytes <= limit.bytes && size.heapBytes <= limit.heapBytes)) return;
-  throw new Refusal("RDD_OVER_LIMIT", "the result is over its limit", { cause: size.bytes });
-}
-
-export function bytesOverLimit(error: unknown): number | undefined {
-  const { code, cause } = (error ?? {}) as Partial<Refusal>;
-  return code === "RDD_OVER_LIMIT" ? (cause as number) : undefined;
 }

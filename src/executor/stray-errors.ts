@@ -1,7 +1,7 @@
 // Errors that nobody on a worker catches: a rejected promise that a function forgot to return, or a throw in its timer.
 import { unpack } from "../broadcast/packed-value.js";
 import { currentScope } from "../broadcast/task-scope.js";
-import { packThrown } from "./task-failure.js";
+import { packThrown } from "../task/task-failure.js";
 
 export interface StrayError {
   readonly event: "uncaughtException" | "unhandledRejection";

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { type CallSite, RddError } from "../support/errors.js";
-import type { PushBlock } from "./executor.js";
+import type { PushBlock } from "../task/task-report.js";
 
 /** Passes on the blocks of a streamed task, each once. A retry starts over, so what was passed on is skipped. */
 export class StreamRelay {

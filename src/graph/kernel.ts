@@ -56,22 +56,12 @@ export interface Kernel<Args = never> {
   mayPause(args: Args, partition: number): boolean;
 }
 
-const kernels = new Map<string, Kernel>();
-
+/** Workers find only the kernels that are listed in `kernels/table.ts`. */
 export function defineKernel<Args, Takes extends Form>(
   name: string,
   takes: Takes,
   run: (invocation: Invocation<Args, Forms[Takes]>) => Stream<Emitted>,
   mayPause: (args: Args, partition: number) => boolean = () => false,
 ): Kernel<Args> {
-  if (kernels.has(name)) throw new Error(`Two kernels are named ${name}.`);
-  const kernel = { name, takes, run, mayPause };
-  kernels.set(name, kernel);
-  return kernel;
-}
-
-export function kernelNamed(name: string): Kernel {
-  const kernel = kernels.get(name);
-  if (kernel === undefined) throw new Error(`No kernel is named ${name}.`);
-  return kernel;
+  return { name, takes, run, mayPause };
 }

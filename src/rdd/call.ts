@@ -1,11 +1,11 @@
 import { capture } from "../closure/capture.js";
 import { revive } from "../closure/revive.js";
-import { driverFailure } from "../executor/task-failure.js";
 import type { Job, JobRunner } from "../graph/job.js";
 import { HIDDEN, Node, type NodeSpec } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
 import { aFunction, aSignal, badArgument, type Check, checkArgument, checkOptions } from "../support/checks.js";
 import { type CallSite, describeSite, onBehalfOf, RddError } from "../support/errors.js";
+import { driverFailure } from "../task/task-failure.js";
 import type { ActionOptions } from "./types.js";
 
 /** What operators need of their context. */

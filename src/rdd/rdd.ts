@@ -1,17 +1,19 @@
 import { inspect } from "node:util";
 import { DRIVER_ONLY } from "../closure/handles.js";
+import { type Dependency, toDependency } from "../graph/dependencies.js";
 import type { JoinType } from "../graph/join-plan.js";
 import type { Node } from "../graph/node.js";
+import type { Comparator } from "../partitioner/order-options.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
+import { keySources } from "../partitioner/range-partitioner.js";
 import { debugString, summaryOf } from "../report/debug-string.js";
 import { mermaidOf } from "../report/mermaid.js";
 import { StorageLevel } from "../storage/storage-level.js";
 import { callSite } from "../support/call-site.js";
 import { aString, isPlainObject } from "../support/checks.js";
 import { show } from "../support/errors.js";
+import type { Pair } from "../support/pair.js";
 import { Call, type Engine } from "./call.js";
-import { type Dependency, toDependency } from "./dependencies.js";
-import { insidesOf } from "./facades.js";
 import { saveAsObjectFile } from "./files/objects.js";
 import { saveAsParquet } from "./files/parquet.js";
 import { type SaveCsvOptions, saveAsCsv, saveAsJsonl } from "./files/save-records.js";
@@ -34,6 +36,7 @@ import { type MapAsyncOptions, mapAsync } from "./ops/map-async.js";
 import { step } from "./ops/narrow.js";
 import * as perPartition from "./ops/per-partition.js";
 import { type PipeOptions, pipe } from "./ops/pipe.js";
+import { keySourceOf } from "./ops/ranges.js";
 import { coalesce } from "./ops/repartitioning.js";
 import * as sampling from "./ops/sampling.js";
 import * as sets from "./ops/sets.js";
@@ -45,9 +48,7 @@ import { union } from "./ops/union.js";
 import * as zipping from "./ops/zipping.js";
 import type {
   ActionOptions,
-  Comparator,
   Fractions,
-  Pair,
   PartitionOptions,
   PartitionRows,
   Row,
@@ -72,7 +73,10 @@ export class RDD<out T> {
   private constructor(engine: Engine, node: Node) {
     this.#engine = engine;
     this.#node = node;
-    insidesOf.set(this, { engine, node });
+    keySources.set(
+      this,
+      keySourceOf(node, (site) => new Call(engine, site)),
+    );
   }
 
   // Rows

@@ -1,10 +1,6 @@
+import type { OrderOptions } from "../partitioner/order-options.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
-
-/**
- * A key and its value.
- * @group Types
- */
-export type Pair<K = unknown, V = unknown> = readonly [K, V];
+import type { Pair } from "../support/pair.js";
 
 /**
  * Any value at all. Listing a pair among its forms makes TypeScript infer `[word, 1]` as a pair and not as an array.
@@ -42,23 +38,6 @@ export interface PartitionOptions {
  * @group Types
  */
 export type PartitionRows<U> = Iterable<U> | AsyncIterable<U> | PromiseLike<Iterable<U> | AsyncIterable<U>>;
-
-/**
- * Orders two values as `Array.prototype.sort` expects: negative if `a` comes first, positive if `b` does, else zero.
- * @group Types
- */
-export type Comparator<T> = (a: T, b: T) => number;
-
-/**
- * The order of keys.
- * @group Types
- */
-export interface OrderOptions<K> {
-  /** The default is `true`. */
-  readonly ascending?: boolean | undefined;
-  /** Replaces the default order, which is faster: `null` first, numbers by size, strings by UTF-16 unit, arrays item by item. */
-  readonly compare?: Comparator<K> | undefined;
-}
 
 /**
  * Options of {@link RDD.sortByKey} and {@link RDD.sortBy}.

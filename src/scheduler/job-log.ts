@@ -1,9 +1,9 @@
-import type { TaskReport } from "../executor/executor.js";
 import type { JoinCounter } from "../graph/join-plan.js";
 import type { JoinTrace, Node, Shuffle, SkipTrace } from "../graph/node.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
+import type { TaskReport } from "../task/task-report.js";
 import type { JobRecord, JoinRecord, Mutable, StageRecord } from "./job-record.js";
 import type { JobObserver, JobTrace, Pass } from "./pass.js";
 

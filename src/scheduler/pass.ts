@@ -1,7 +1,7 @@
-import type { TaskProgress, TaskReport } from "../executor/executor.js";
 import type { Node, Shuffle } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import type { CallSite } from "../support/errors.js";
+import type { TaskProgress, TaskReport } from "../task/task-report.js";
 import type { JobRecord, StageRecord, TaskRecord } from "./job-record.js";
 
 /**

@@ -1,6 +1,6 @@
 import { Accumulator } from "../broadcast/accumulator.js";
 import { classTable, learnClasses } from "../closure/classes.js";
-import { bytesOverLimit, type PushBlock, type StageOutcome, type TaskReport } from "../executor/executor.js";
+import type { StageOutcome } from "../executor/executor.js";
 import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
 import type { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
@@ -10,6 +10,7 @@ import { formatBytes } from "../support/bytes.js";
 import type { CallSite } from "../support/errors.js";
 import { heapLimit, heapUsed } from "../support/heap.js";
 import { linkedController, untilAborted } from "../support/signals.js";
+import { bytesOverLimit, type PushBlock, type TaskReport } from "../task/task-report.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import type { SharedWork } from "./shared-work.js";
 

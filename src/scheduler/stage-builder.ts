@@ -2,9 +2,9 @@ import { Broadcast } from "../broadcast/broadcast.js";
 import { registered } from "../broadcast/registry.js";
 import { type ClassDefinition, definitionOf } from "../closure/classes.js";
 import type { Stage, Task, TaskInput } from "../executor/executor.js";
-import { encodePlan, type PlanOutput, type Route } from "../executor/plan.js";
 import type { Read } from "../graph/node.js";
 import { uniqueId } from "../support/unique-id.js";
+import { encodePlan, type PlanOutput, type Route } from "../task/plan.js";
 import type { Output, StageRequest } from "./scope.js";
 import type { StageCut } from "./stage-cutter.js";
 

@@ -1,9 +1,9 @@
-import { expands } from "../executor/loop-source.js";
-import type { KernelOperation, Operation, Piece, Route, Step } from "../executor/plan.js";
 import { Late } from "../graph/late.js";
 import type { KernelCompute, Node, Read } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
 import { recurse } from "../support/trampoline.js";
+import { expands } from "../task/loop-source.js";
+import type { KernelOperation, Operation, Piece, Route, Step } from "../task/plan.js";
 import type { StageRequest } from "./scope.js";
 
 /** V8 does not optimise a very long function. */

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { lossless } from "../closure/lossless.js";
+import { lossless } from "../closure/recording/lossless.js";
 import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../support/batch.js";
 import { BlockBuilder, decodeBatch, rowBytes } from "./block-builder.js";
 import { readBlock } from "./block-file.js";

@@ -1,5 +1,5 @@
 import type { ArrowFunctionExpression, ClassExpression, FunctionExpression, Program } from "acorn";
-import { parse } from "../closure/parser.js";
+import { parse } from "./parser.js";
 
 export type FunctionTree = ArrowFunctionExpression | FunctionExpression | ClassExpression;
 

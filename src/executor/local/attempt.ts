@@ -6,10 +6,11 @@ import type { MemorySettings } from "../../storage/task-memory.js";
 import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";
 import type { Pause } from "../../support/batch.js";
 import type { CallSite } from "../../support/errors.js";
-import type { PushBlock, Task, TaskReport } from "../executor.js";
-import type { LoadedPlan } from "../plan.js";
-import { runTask } from "../run-task.js";
-import { blame, type FailureReport, reportFailure } from "../task-failure.js";
+import type { LoadedPlan } from "../../task/plan.js";
+import { runTask } from "../../task/run-task.js";
+import { blame, type FailureReport, reportFailure } from "../../task/task-failure.js";
+import type { PushBlock, TaskReport } from "../../task/task-report.js";
+import type { Task } from "../executor.js";
 
 /** Where a thread keeps blocks. */
 export interface Storage {

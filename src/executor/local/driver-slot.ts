@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { breath, type Pause } from "../../support/batch.js";
-import { type LoadedPlan, loadPlan } from "../plan.js";
+import { type LoadedPlan, loadPlan } from "../../task/plan.js";
 import {
   type Attempt,
   type AttemptLink,

@@ -2,15 +2,8 @@ import { onPerWorkerReleased } from "../../broadcast/per-worker.js";
 import type { CacheUsage } from "../../graph/job.js";
 import { Arena } from "../../storage/arena.js";
 import { ScratchFolder } from "../../storage/scratch-folder.js";
-import {
-  type Executor,
-  refuseOverLimit,
-  type Stage,
-  type StageOutcome,
-  type StageWatchers,
-  type TaskProgress,
-  type TaskReport,
-} from "../executor.js";
+import { refuseOverLimit, type TaskProgress, type TaskReport } from "../../task/task-report.js";
+import type { Executor, Stage, StageOutcome, StageWatchers } from "../executor.js";
 import { BlockStore } from "./block-store.js";
 import { DriverSlot } from "./driver-slot.js";
 import { Pool } from "./pool.js";

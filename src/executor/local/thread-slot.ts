@@ -1,7 +1,7 @@
 import { receiveMessageOnPort } from "node:worker_threads";
 import { MOST_MS_TO_DISPOSE } from "../../broadcast/made-value.js";
+import { blame, reportFailure } from "../../task/task-failure.js";
 import { raiseStrayError } from "../stray-errors.js";
-import { blame, reportFailure } from "../task-failure.js";
 import { type Attempt, type AttemptLink, type AttemptResult, type Gauge, newGauge } from "./attempt.js";
 import { LEFTOVER_MS } from "./leftovers.js";
 import type { Answer, FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";

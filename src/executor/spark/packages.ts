@@ -2,7 +2,7 @@ import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
-import { packagesInUse } from "../../closure/modules.js";
+import { packagesInUse } from "../../closure/origins/modules.js";
 import { Refusal } from "../../support/errors.js";
 import { homeUrl, isBundled, MISSING_LIBRARY } from "../../support/libraries.js";
 import type { ShippedPackage } from "./task-order.js";

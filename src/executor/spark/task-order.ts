@@ -1,8 +1,8 @@
 import type { MemorySettings } from "../../storage/task-memory.js";
 import type { CallSite } from "../../support/errors.js";
-import type { TaskReport } from "../executor.js";
+import type { FailureReport } from "../../task/task-failure.js";
+import type { TaskReport } from "../../task/task-report.js";
 import type { StrayError } from "../stray-errors.js";
-import type { FailureReport } from "../task-failure.js";
 
 /** What a Node process on an executor is told about each task of a stage. */
 export interface StageOrder {

@@ -10,17 +10,17 @@ import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js"
 import { disposeValues, MOST_MS_TO_DISPOSE } from "../../broadcast/made-value.js";
 import { releasePerWorker, revivedPerWorkers } from "../../broadcast/revive-handle.js";
 import { TaskScope } from "../../broadcast/task-scope.js";
-import { relocatePackage, shippedProject } from "../../closure/modules.js";
+import { relocatePackage, shippedProject } from "../../closure/origins/modules.js";
 import { BlockFile, removeFile } from "../../storage/block-file.js";
 import { type Scratch, scratchIn } from "../../storage/scratch-folder.js";
 import { KB, MB } from "../../support/bytes.js";
 import { show } from "../../support/errors.js";
 import { newController } from "../../support/signals.js";
-import type { TaskReport } from "../executor.js";
-import { type LoadedPlan, loadPlan } from "../plan.js";
-import { runTask } from "../run-task.js";
+import { type LoadedPlan, loadPlan } from "../../task/plan.js";
+import { runTask } from "../../task/run-task.js";
+import { blame, type FailureReport, reportFailure } from "../../task/task-failure.js";
+import type { TaskReport } from "../../task/task-report.js";
 import { forwardStrayErrors, type StrayError } from "../stray-errors.js";
-import { blame, type FailureReport, reportFailure } from "../task-failure.js";
 import { encodeMessage, type Message, parseMessage, partsOf, withLengths } from "./frames.js";
 import { type Logs, MOST_STREAM_BUCKETS, type TaskEnding, type TaskOrder } from "./task-order.js";
 

@@ -1,17 +1,16 @@
 import { byKernel } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Compute, Node } from "../../graph/node.js";
 import { chainScans, type QuoteScan } from "../../io/csv/quotes.js";
-import { type CsvOptions, checkCsvOptions, readCsv, scanCsv } from "../../io/csv/read.js";
+import { checkCsvOptions } from "../../io/csv/read.js";
 import { COLUMN_TYPES } from "../../io/csv/types.js";
 import { planSplits } from "../../io/splits.js";
-import { expand, rows } from "../../support/batch.js";
+import { type CsvArgs, csvKernel, scanCsvKernel } from "../../kernels/files/csv.js";
 import { aBoolean, aCount, aName, type Check, isPlainObject, oneOf } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { gatherRows } from "../ops/actions.js";
-import { countingSkips, newSkipsId, RECORD_CHECKS, type RecordArgs, skipTrace } from "./skipping.js";
+import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
 import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
 
 /**
@@ -75,18 +74,6 @@ const CSV_CHECKS = {
   dateOrder: oneOf("dmy", "mdy"),
 };
 
-type CsvArgs = RecordArgs<CsvOptions>;
-
-const scanKernel = defineKernel<CsvArgs, "rows">("scan csvFile", "rows", ({ args, partition }) =>
-  expand(scanCsv(args.splits[partition], args.options), (scans) => [rows(scans)]),
-);
-
-const csvKernel = defineKernel<CsvArgs & { inQuotes?: boolean[] }, "rows">("csvFile", "rows", (invocation) => {
-  const { args, partition } = invocation;
-  const startsInQuotes = args.inQuotes?.[partition] ?? false;
-  return countingSkips(invocation, (skipped) => readCsv(args.splits[partition], args.options, startsInQuotes, skipped));
-});
-
 /** Only a split in the middle of a file waits for the scan of quotes, so `take` reads no more than it needs. */
 function readingSplits(call: Call, args: () => CsvArgs): Compute {
   const nodeOf = (compute: Compute): Node =>
@@ -94,7 +81,7 @@ function readingSplits(call: Call, args: () => CsvArgs): Compute {
   const inQuotes = late(async (job) => {
     const { splits } = args();
     const followed = splits.flatMap(({ end, size }, partition) => (end < size ? [partition] : []));
-    const scans = await gatherRows<QuoteScan>(job, nodeOf(byKernel(scanKernel, args, [])), followed);
+    const scans = await gatherRows<QuoteScan>(job, nodeOf(byKernel(scanCsvKernel, args, [])), followed);
     const scanOf = new Map(followed.map((partition, index) => [partition, scans[index]]));
     return chainScans(splits, (partition) => scanOf.get(partition) as QuoteScan);
   });

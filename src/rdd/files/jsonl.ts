@@ -1,11 +1,11 @@
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { encodingNamed } from "../../io/encodings.js";
-import { readJsonl } from "../../io/jsonl.js";
 import { planSplits } from "../../io/splits.js";
+import { jsonlKernel } from "../../kernels/files/jsonl.js";
+import type { RecordArgs } from "../../kernels/files/skipping.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { countingSkips, newSkipsId, RECORD_CHECKS, type RecordArgs, skipTrace } from "./skipping.js";
+import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
 import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
 
 /**
@@ -16,11 +16,6 @@ export interface JsonlFileOptions extends TextFileOptions {
   /** A line that is not JSON fails the job by default. Those skipped are counted in {@link JobRecord.skippedRows}. */
   readonly onBadRow?: "error" | "skip" | undefined;
 }
-
-const jsonlKernel = defineKernel<RecordArgs, "rows">("jsonlFile", "rows", (invocation) => {
-  const { args, partition } = invocation;
-  return countingSkips(invocation, (skipped) => readJsonl(args.splits[partition], args.options, skipped));
-});
 
 export function jsonlFile(call: Call, paths: Paths, given?: number | JsonlFileOptions): Node {
   const checked = call.options<JsonlFileOptions>(

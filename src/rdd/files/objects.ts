@@ -1,16 +1,17 @@
 import { classTable } from "../../closure/classes.js";
 import { identified } from "../../closure/identities.js";
 import { carrierOf } from "../../codec/own-constructor.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { isGzip } from "../../io/bytes.js";
 import type { SavedClass } from "../../io/object/format.js";
-import { objectSink, savedNameOf } from "../../io/object/sink.js";
-import { type ObjectSplit, planObjects, readObjects } from "../../io/object/source.js";
+import { savedNameOf } from "../../io/object/sink.js";
+import { planObjects } from "../../io/object/source.js";
+import { objectKernel } from "../../kernels/files/objects.js";
+import { SINKS } from "../../kernels/files/sinks.js";
 import { aPositiveCount, type Check } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
+import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
 import { fileSource, type Paths } from "./sources.js";
 
 /**
@@ -38,12 +39,6 @@ const someClasses: Check = {
   test: (value) => Array.isArray(value) && value.every((type) => typeof type === "function" && type.prototype),
 };
 
-const readKernel = defineKernel<{ splits: ObjectSplit[] }, "either">(
-  "objectFile",
-  "either",
-  ({ args, partition, task }) => readObjects(args.splits[partition], task.classes),
-);
-
 export function objectFile(call: Call, paths: Paths, given?: number | ObjectFileOptions): Node {
   const checks = { minPartitions: aPositiveCount, classes: someClasses };
   const options = call.options<ObjectFileOptions>(typeof given === "number" ? { minPartitions: given } : given, checks);
@@ -54,7 +49,7 @@ export function objectFile(call: Call, paths: Paths, given?: number | ObjectFile
 
   const plan = () => ({ splits: planObjects(paths, minPartitions, (saved, path) => localToken(saved, path, byName)) });
   // A literal with no rows brings the classes' definitions to the workers.
-  return fileSource(call, paths, readKernel, plan, ({ splits }, partition) => [
+  return fileSource(call, paths, objectKernel, plan, ({ splits }, partition) => [
     { literal: { blocks: [], classTokens: splits[partition].tokens.map(([, local]) => local) } },
   ]);
 }
@@ -68,7 +63,7 @@ function localToken({ token, name, ownConstructor }: SavedClass, path: string, g
   throw new Refusal("RDD_UNKNOWN_CLASS", `${path} holds instances of ${what}, and a file holds no code. ${remedy}.`);
 }
 
-const saveObjects = defineSink(objectSink);
+const saveObjects = savingTo(SINKS.object);
 
 export function saveAsObjectFile(call: Call, node: Node, path: string, given?: SaveOptions): Promise<void> {
   const options = call.options(given, SAVE_CHECKS);

@@ -1,13 +1,10 @@
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { readRowGroup } from "../../io/parquet/read.js";
-import { decodedBytes, planRowGroups, type RowGroup } from "../../io/parquet/row-groups.js";
-import { parquetSink } from "../../io/parquet/sink.js";
-import type { Decimals } from "../../io/parquet/values.js";
-import { rows } from "../../support/batch.js";
+import { decodedBytes, planRowGroups } from "../../io/parquet/row-groups.js";
+import { parquetKernel } from "../../kernels/files/parquet.js";
+import { SINKS } from "../../kernels/files/sinks.js";
 import { aString, type Check, oneOf } from "../../support/checks.js";
 import type { Call } from "../call.js";
-import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
+import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
 import { type Paths, splitSource } from "./sources.js";
 
 /**
@@ -26,14 +23,6 @@ const someColumns: Check = {
   test: (value) => Array.isArray(value) && value.every(aString.test),
 };
 
-const parquetKernel = defineKernel<{ splits: RowGroup[]; decimals: Decimals }, "rows">(
-  "parquetFile",
-  "rows",
-  function* ({ args, partition, task }) {
-    for (const batch of readRowGroup(args.splits[partition], args.decimals, () => task.batchRows)) yield rows(batch);
-  },
-);
-
 export function parquetFile(call: Call, paths: Paths, given?: ParquetFileOptions): Node {
   const options = call.options(given, { columns: someColumns, decimals: oneOf("number", "string") });
   const { decimals = "number" } = options;
@@ -42,7 +31,7 @@ export function parquetFile(call: Call, paths: Paths, given?: ParquetFileOptions
   return splitSource(call, paths, parquetKernel, plan, decodedBytes);
 }
 
-const saveParquet = defineSink(parquetSink);
+const saveParquet = savingTo(SINKS.parquet);
 
 export function saveAsParquet(call: Call, node: Node, path: string, given?: SaveOptions): Promise<void> {
   const options = call.options(given, SAVE_CHECKS);

@@ -1,9 +1,8 @@
 import type { Node } from "../../graph/node.js";
-import { csvSink } from "../../io/csv/sink.js";
-import { jsonlSink } from "../../io/jsonl-sink.js";
+import { SINKS } from "../../kernels/files/sinks.js";
 import { aBoolean, type Check } from "../../support/checks.js";
 import type { Call } from "../call.js";
-import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
+import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
 
 /**
  * Options of {@link RDD.saveAsCsv}.
@@ -25,8 +24,8 @@ const aDelimiter: Check = {
 
 const CSV_CHECKS = { ...SAVE_CHECKS, delimiter: aDelimiter, header: aBoolean, escapeFormulas: aBoolean };
 
-const saveCsv = defineSink(csvSink);
-const saveJsonl = defineSink(jsonlSink);
+const saveCsv = savingTo(SINKS.csv);
+const saveJsonl = savingTo(SINKS.jsonl);
 
 export function saveAsCsv(call: Call, node: Node, path: string, given?: SaveCsvOptions): Promise<void> {
   const options = call.options(given, CSV_CHECKS);

@@ -1,13 +1,8 @@
-import { randomUUID } from "node:crypto";
-import { join } from "node:path";
 import type { Job } from "../../graph/job.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { isGzip } from "../../io/bytes.js";
 import { Destination } from "../../io/destination.js";
-import { PartFile } from "../../io/part-file.js";
-import type { SinkFormat } from "../../io/sink-format.js";
-import { consume, rows } from "../../support/batch.js";
+import type { Sink, Written } from "../../kernels/files/sinks.js";
 import { aBoolean, aName, aSignal, oneOf } from "../../support/checks.js";
 import { describeSite } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -30,20 +25,6 @@ export interface SaveOptions extends ActionOptions {
 
 export const SAVE_CHECKS = { overwrite: aBoolean, singleFile: aBoolean, compression: oneOf("gzip"), signal: aSignal };
 
-interface WriteArgs<Settings, Layout> {
-  settings: Settings;
-  layout: Layout;
-  folder: string;
-  destination: string;
-  isGzip: boolean;
-  isJoined: boolean;
-}
-
-interface Written {
-  readonly file: string;
-  readonly changes: number;
-}
-
 /** Saves with options that have been checked, and the format's own settings, which are plain data. */
 export type Save<Settings> = (
   call: Call,
@@ -53,41 +34,12 @@ export type Save<Settings> = (
   settings: Settings,
 ) => Promise<void>;
 
-/** Call it when the module loads, so that workers have the format's kernels too. */
-export function defineSink<Settings, Layout>(format: SinkFormat<Settings, Layout>): Save<Settings> {
+export function savingTo<Settings, Layout>({
+  format,
+  surveyKernel,
+  writeKernel,
+}: Sink<Settings, Layout>): Save<Settings> {
   const { survey } = format;
-  const surveyKernel = defineKernel(`survey ${format.name}`, "either", function* ({ inputs }) {
-    let layout = survey?.empty() as Layout;
-    yield* consume(inputs[0], (batch) => {
-      layout = survey?.add(layout, batch) as Layout;
-    });
-    yield rows([layout]);
-  });
-
-  const writeKernel = defineKernel<WriteArgs<Settings, Layout>, "either">(
-    `write ${format.name}`,
-    "either",
-    function* ({ inputs, args, partition, task }) {
-      const file = join(args.folder, `attempt-${partition}-${randomUUID()}`);
-      const out = new PartFile(file, args.destination, args.isGzip);
-      try {
-        const writer = format.open({
-          out,
-          settings: args.settings,
-          layout: args.layout,
-          startsFile: partition === 0 || !args.isJoined,
-          task,
-        });
-        yield* consume(inputs[0], (batch) => writer.write(batch));
-        const changes = writer.finish();
-        out.flush();
-        yield rows([{ file, changes } satisfies Written]);
-      } finally {
-        out.close();
-      }
-    },
-  );
-
   async function layoutOf(call: Call, job: Job, node: Node): Promise<Layout> {
     if (survey === undefined) return undefined as Layout;
     job.keep(node);

@@ -1,22 +1,15 @@
 // How the rows that tasks skip reach the job's record and the user.
-import type { TaskContext } from "../../graph/kernel.js";
+
 import type { SkipTrace } from "../../graph/node.js";
-import type { BadRowOptions, Skipped } from "../../io/bad-rows.js";
-import type { FileSplit } from "../../io/splits.js";
-import { type Batches, linesBeforeSplit } from "../../io/text-blocks.js";
-import { expand, type Rows, type Stream } from "../../support/batch.js";
+import type { Skipped } from "../../io/bad-rows.js";
+import { linesBeforeSplit } from "../../io/text-blocks.js";
+import type { RecordArgs } from "../../kernels/files/skipping.js";
 import { oneOf } from "../../support/checks.js";
 import { describeSite } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { asRows, TEXT_CHECKS } from "./sources.js";
+import { TEXT_CHECKS } from "./sources.js";
 
 export const RECORD_CHECKS = { ...TEXT_CHECKS, onBadRow: oneOf("error", "skip") };
-
-export interface RecordArgs<Options extends BadRowOptions = BadRowOptions> {
-  splits: FileSplit[];
-  options: Options;
-  skipsId: number;
-}
 
 type Note = Required<Skipped> & { readonly partition: number };
 
@@ -25,19 +18,6 @@ let lastId = 0;
 /** Negative, to keep clear of the counters of joins. */
 export function newSkipsId(): number {
   return --lastId;
-}
-
-/** The whole note is the counter's name, so a split that a job reads twice does not count twice. */
-export function* countingSkips(
-  { args, partition, task }: { args: RecordArgs; partition: number; task: TaskContext },
-  read: (skipped: Skipped) => Batches<unknown>,
-): Stream<Rows> {
-  const skipped: Skipped = { count: 0 };
-  try {
-    yield* expand(read(skipped), asRows(task));
-  } finally {
-    if (skipped.count > 0) task.count(args.skipsId, JSON.stringify({ ...skipped, partition }), 1);
-  }
 }
 
 export function skipTrace(call: Call, id: number, args: () => RecordArgs): SkipTrace {

@@ -1,10 +1,7 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
-import type { Kernel, TaskContext } from "../../graph/kernel.js";
+import type { Kernel } from "../../graph/kernel.js";
 import type { Node, NodeSpec, Read } from "../../graph/node.js";
-import { CHUNK_BYTES } from "../../io/bytes.js";
 import type { FileSplit } from "../../io/splits.js";
-import { rowBytes } from "../../storage/block-builder.js";
-import { type Rows, rows } from "../../support/batch.js";
 import { aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -33,15 +30,6 @@ const somePaths: Check = {
 };
 
 export const TEXT_CHECKS = { minPartitions: aPositiveCount, encoding: aName };
-
-/** A reader gives one batch for each chunk of text, which is longer only if a row is. */
-export function asRows(task: TaskContext): (values: unknown[]) => Rows[] {
-  return (values) => {
-    const batch = rows(values);
-    task.textRead += Math.max(CHUNK_BYTES, values.length <= 2 ? values.length * rowBytes(batch) : 0);
-    return [batch];
-  };
-}
 
 /** What a source's first node has in place of the usual. */
 type Refine<Args> = (args: () => Args) => Partial<Pick<NodeSpec, "className" | "compute" | "skips">>;

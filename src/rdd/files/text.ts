@@ -1,20 +1,12 @@
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { encodingNamed } from "../../io/encodings.js";
-import { type FileSplit, planSplits } from "../../io/splits.js";
-import { readLines } from "../../io/text.js";
-import { textSink } from "../../io/text-sink.js";
-import { expand } from "../../support/batch.js";
+import { planSplits } from "../../io/splits.js";
+import { SINKS } from "../../kernels/files/sinks.js";
+import { textKernel } from "../../kernels/files/text.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { defineSink, SAVE_CHECKS, type SaveOptions } from "./saving.js";
-import { asRows, fileSource, type Paths, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
-
-const textKernel = defineKernel<{ splits: FileSplit[]; encoding: string | undefined }, "rows">(
-  "textFile",
-  "rows",
-  ({ args, partition, task }) => expand(readLines(args.splits[partition], args), asRows(task)),
-);
+import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
+import { fileSource, type Paths, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
 
 export function textFile(call: Call, paths: Paths, given?: number | TextFileOptions): Node {
   const options = call.options(typeof given === "number" ? { minPartitions: given } : given, TEXT_CHECKS);
@@ -23,7 +15,7 @@ export function textFile(call: Call, paths: Paths, given?: number | TextFileOpti
   return fileSource(call, paths, textKernel, () => ({ splits: planSplits(paths, minPartitions), encoding }));
 }
 
-const saveText = defineSink(textSink);
+const saveText = savingTo(SINKS.text);
 
 export function saveAsTextFile(call: Call, node: Node, path: string, options?: SaveOptions): Promise<void> {
   return saveText(call, node, path, call.options(options, SAVE_CHECKS), undefined);

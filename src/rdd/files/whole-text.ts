@@ -1,20 +1,11 @@
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { encodingNamed } from "../../io/encodings.js";
 import type { InputFile } from "../../io/paths.js";
-import { groupFiles, readWhole } from "../../io/whole-text.js";
-import { expand } from "../../support/batch.js";
+import { groupFiles } from "../../io/whole-text.js";
+import { wholeTextKernel } from "../../kernels/files/text.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { asRows, type Paths, splitSource, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
-
-const wholeKernel = defineKernel<{ splits: InputFile[][]; encoding: string | undefined }, "rows">(
-  "wholeTextFiles",
-  "rows",
-  function* ({ args, partition, task }) {
-    for (const file of args.splits[partition]) yield* expand(readWhole(file, args.encoding), asRows(task));
-  },
-);
+import { type Paths, splitSource, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
 
 export function wholeTextFiles(call: Call, paths: Paths, given?: number | TextFileOptions): Node {
   const options = call.options(typeof given === "number" ? { minPartitions: given } : given, TEXT_CHECKS);
@@ -22,5 +13,5 @@ export function wholeTextFiles(call: Call, paths: Paths, given?: number | TextFi
   onBehalfOf(call.site, () => encodingNamed(encoding));
   const plan = () => ({ splits: groupFiles(paths, minPartitions), encoding });
   const bytesOf = (files: InputFile[]) => files.reduce((total, { size }) => total + size, 0);
-  return splitSource(call, paths, wholeKernel, plan, bytesOf, undefined, () => ({ className: "WholeTextFileRDD" }));
+  return splitSource(call, paths, wholeTextKernel, plan, bytesOf, undefined, () => ({ className: "WholeTextFileRDD" }));
 }

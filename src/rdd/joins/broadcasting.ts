@@ -8,10 +8,11 @@ import { type Node, type NodeSpec, oneToOne, type Read } from "../../graph/node.
 import { broadcastHashJoin } from "../../join/broadcast-hash.js";
 import type { BroadcastJoinArgs } from "../../join/broadcast-side.js";
 import { otherSide } from "../../join/join-type.js";
+import { asPairsKernel } from "../../kernels/actions.js";
 import { formatBytes } from "../../support/bytes.js";
 import { RddError } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { asPairs, finishing } from "../ops/actions.js";
+import { finishing } from "../ops/actions.js";
 import { type Arrangement, alternativesTo, type JoinRequest, wholeOf } from "./request.js";
 
 export const BROADCAST: Preparation = { text: "Broadcast to every worker", endsStage: true };
@@ -23,7 +24,7 @@ export function fetchForBroadcast(call: Call, job: Job, node: Node, maxBytes = I
 }
 
 export function fetchPairs(call: Call, job: Job, node: Node, maxBytes?: number): Promise<Fetched> {
-  return fetchForBroadcast(call, job, finishing(call, node, asPairs, {}), maxBytes);
+  return fetchForBroadcast(call, job, finishing(call, node, asPairsKernel, {}), maxBytes);
 }
 
 export function whyNotFetched(call: Call, { outcome, bytes }: Fetched): string {

@@ -1,9 +1,10 @@
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import { type Job, resultTooLarge } from "../../graph/job.js";
-import { defineKernel, type Kernel } from "../../graph/kernel.js";
+import type { Kernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
+import { asPairsKernel, countKernel, limitKernel, markKernel } from "../../kernels/actions.js";
 import { KeyMap } from "../../keys/key-map.js";
-import { type Batch, consume, expand, isPause, rows, rowsOf } from "../../support/batch.js";
+import { type Batch, rowsOf } from "../../support/batch.js";
 import { aCount } from "../../support/checks.js";
 import { Refusal } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -37,8 +38,6 @@ export function collect<T>(call: Call, node: Node, options?: ActionOptions): Pro
   return call.run(node, options, (job) => gatherRows<T>(job, node));
 }
 
-export const asPairs = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0]);
-
 export async function gatherMap<K, V>(job: Job, pairs: Node): Promise<Map<K, V>> {
   const map = new KeyMap<K, V>();
   await job.gather(pairs, ({ keys = [], values }) => {
@@ -49,16 +48,8 @@ export async function gatherMap<K, V>(job: Job, pairs: Node): Promise<Map<K, V>>
 }
 
 export function collectAsMap<K, V>(call: Call, node: Node, options?: ActionOptions): Promise<Map<K, V>> {
-  return call.run(node, options, (job) => gatherMap(job, finishing(call, node, asPairs, {})));
+  return call.run(node, options, (job) => gatherMap(job, finishing(call, node, asPairsKernel, {})));
 }
-
-export const countKernel = defineKernel("count", "either", function* ({ inputs }) {
-  let count = 0;
-  yield* consume(inputs[0], ({ values }) => {
-    count += values.length;
-  });
-  yield rows([count]);
-});
 
 export function count(call: Call, node: Node, options?: ActionOptions): Promise<number> {
   return call.run(node, options, async (job) => {
@@ -66,19 +57,6 @@ export function count(call: Call, node: Node, options?: ActionOptions): Promise<
     return counts.reduce((total, each) => total + each, 0);
   });
 }
-
-/** Up to this many rows are fetched one at a time, so that not one more is computed. */
-const EXACT_LIMIT = 10_000;
-
-const limitKernel = defineKernel<{ limit: number }, "rows">("limit", "rows", function* ({ inputs, args, task }) {
-  let missing = args.limit;
-  if (missing <= EXACT_LIMIT) task.batchRows = 1;
-  for (const item of inputs[0]) {
-    yield isPause(item) ? item : rows(item.values.slice(0, missing));
-    if (!isPause(item)) missing -= item.values.length;
-    if (missing <= 0) return;
-  }
-});
 
 /** Scans one partition, then as many more as the rows found so far suggest, by Spark's rule. */
 async function takeRows<T>(call: Call, job: Job, node: Node, wanted: number): Promise<T[]> {
@@ -107,11 +85,6 @@ export function first<T>(call: Call, node: Node, options?: ActionOptions): Promi
     return found[0];
   });
 }
-
-/** The row itself stays in the task, since it may be one that cannot be encoded. */
-const markKernel = defineKernel("mark", "either", ({ inputs }) =>
-  expand(inputs[0], ({ values }) => [rows(values.map(() => true))]),
-);
 
 export function isEmpty(call: Call, node: Node, options?: ActionOptions): Promise<boolean> {
   return call.run(

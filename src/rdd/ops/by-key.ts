@@ -1,42 +1,16 @@
-import type { ClassTable } from "../../codec/class-table.js";
-import { copierOf } from "../../codec/copy.js";
 import { byKernel, concatenating, type Shippable } from "../../graph/compute.js";
-import { defineKernel, type Kernel } from "../../graph/kernel.js";
+import type { Kernel } from "../../graph/kernel.js";
 import type { Compute, Edge, Node, NodeSpec } from "../../graph/node.js";
+import { type CombineArgs, combineKernel, type Phased } from "../../kernels/folds.js";
+import { groupKernel } from "../../kernels/grouping.js";
 import { isPlacedBy, type Partitioner } from "../../partitioner/partitioner.js";
-import { combineIn, type FoldPhase } from "../../shuffle/combine.js";
-import type { Fold } from "../../shuffle/combiner-table.js";
-import { group } from "../../shuffle/group.js";
+import type { FoldPhase } from "../../shuffle/combine.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
 import { narrowSpec, step } from "./narrow.js";
 import { aPartitioner, partitionerFor, placing, shuffleOf } from "./shuffling.js";
 import { type Meeting, slicedMeeting } from "./slicing.js";
 import { shipZero } from "./zero.js";
-
-type Merge = (a: unknown, b: unknown) => unknown;
-
-/** A key's first value goes through `create`, or is added to a copy of `zero`, or with neither is the combiner. */
-interface CombineArgs {
-  create?: (value: unknown) => unknown;
-  zero?: [unknown];
-  add: Merge;
-  merge: Merge;
-}
-
-function foldOf({ create, zero, add, merge }: CombineArgs, classes: ClassTable): Fold {
-  const copyZero = zero && copierOf(zero[0], classes);
-  if (copyZero) return { create: (value) => add(copyZero(), value), add, merge };
-  return { create: create ?? ((value) => value), add, merge };
-}
-
-export const combineKernel = defineKernel<CombineArgs & Phased, "pairs">("combine", "pairs", ({ inputs, args, task }) =>
-  combineIn(args.phase, inputs[0], foldOf(args, task.classes), task),
-);
-
-const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs", ({ inputs, args, task }) =>
-  group(inputs, args.nested, task),
-);
 
 /** The result of a by-key operator on one input: Spark's `ShuffledRDD`, or its `MapPartitionsRDD` if nothing moves. */
 export function regrouped(
@@ -61,10 +35,6 @@ export function partitionBy(call: Call, parent: Node, target: Partitioner): Node
   const partitioner = partitionerFor(call, [parent], call.check("the partitioner", target, aPartitioner));
   const edge = placing(call, parent, partitioner);
   return edge.kind === "shuffle" ? regrouped(call, edge, partitioner, concatenating([edge])) : parent;
-}
-
-export interface Phased {
-  phase: FoldPhase;
 }
 
 /** Combines in each map task first, so that the shuffle carries one row for each key of each task. */

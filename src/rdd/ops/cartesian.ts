@@ -1,19 +1,7 @@
 import { byKernel } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Compute, NarrowEdge, Node, NodeSpec, Read } from "../../graph/node.js";
-import { RowBuffer } from "../../storage/row-buffer.js";
-import { consume, expand, pairs } from "../../support/batch.js";
+import { cartesianKernel } from "../../kernels/zipping.js";
 import type { Call } from "../call.js";
-
-const cartesianKernel = defineKernel("cartesian", "rows", function* ({ inputs, task }) {
-  const buffer = new RowBuffer(task);
-  yield* consume(inputs[1], (batch) => buffer.add(batch));
-  const right = buffer.forManyReadings();
-  yield* expand(inputs[0], function* ({ values: lefts }) {
-    for (const left of lefts)
-      for (const { values } of right) yield pairs(new Array(values.length).fill(left), values.slice());
-  });
-});
 
 /** One partition for each pair of the parents' partitions, with the left parent as the outer loop. */
 export function product(

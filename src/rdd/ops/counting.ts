@@ -1,29 +1,19 @@
 import { byKernel } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { combineIn } from "../../shuffle/combine.js";
-import type { Fold } from "../../shuffle/combiner-table.js";
+import { countKeysKernel, estimateKernel, sketchByKeyKernel, sketchKernel } from "../../kernels/counting.js";
 import {
-  addToSketch,
   emptySketch,
   estimateDistinct,
   mergeSketches,
   precisionFor,
   type Sketch,
 } from "../../shuffle/hyper-log-log.js";
-import { consume, expand, pairs, rows } from "../../support/batch.js";
 import type { Check } from "../../support/checks.js";
 import type { Call } from "../call.js";
 import type { ActionOptions, ShuffleTarget } from "../types.js";
 import { finishing, gatherMap, gatherRows } from "./actions.js";
-import { combineBy, type Phased } from "./by-key.js";
+import { combineBy } from "./by-key.js";
 import { narrowSpec } from "./narrow.js";
-
-const COUNTING = { create: () => 1, add: (count: number) => count + 1, merge: (a: number, b: number) => a + b } as Fold;
-
-const countKeysKernel = defineKernel<Phased, "pairs">("countKeys", "pairs", ({ inputs, args, task }) =>
-  combineIn(args.phase, inputs[0], COUNTING, task),
-);
 
 export function countByKey<K>(call: Call, target: Node, keyed: Node, options?: ActionOptions): Promise<Map<K, number>> {
   return call.run(target, options, (job) =>
@@ -43,14 +33,6 @@ function precisionOf(call: Call, relativeSD = 0.05): number {
   return precisionFor(call.check("relativeSD", relativeSD, anAccuracy));
 }
 
-const sketchKernel = defineKernel<{ precision: number }, "rows">("sketch", "rows", function* ({ inputs, args }) {
-  const sketch = emptySketch(args.precision);
-  yield* consume(inputs[0], ({ values }) => {
-    for (const row of values) addToSketch(sketch, row);
-  });
-  yield rows([sketch]);
-});
-
 export function countApproxDistinct(
   call: Call,
   node: Node,
@@ -63,19 +45,6 @@ export function countApproxDistinct(
     return estimateDistinct(sketches.reduce(mergeSketches, emptySketch(precision)));
   });
 }
-
-const sketchByKeyKernel = defineKernel<Phased & { precision: number }, "pairs">(
-  "sketchByKey",
-  "pairs",
-  ({ inputs, args, task }) => {
-    const create = (value: unknown): Sketch => addToSketch(emptySketch(args.precision), value);
-    return combineIn(args.phase, inputs[0], { create, add: addToSketch, merge: mergeSketches } as Fold, task);
-  },
-);
-
-const estimateKernel = defineKernel("estimateDistinct", "pairs", ({ inputs }) =>
-  expand(inputs[0], ({ keys, values }) => [pairs(keys, (values as Sketch[]).map(estimateDistinct))]),
-);
 
 export function countApproxDistinctByKey(call: Call, parent: Node, relativeSD?: number, target?: ShuffleTarget): Node {
   const precision = precisionOf(call, relativeSD);

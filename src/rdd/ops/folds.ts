@@ -1,60 +1,20 @@
 import { classTable } from "../../closure/classes.js";
 import { copyValue } from "../../codec/copy.js";
 import { byKernel, type Shippable } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import type { Shipped } from "../../graph/shipped.js";
+import { branchKernel, combineKernel, type FoldArgs, foldKernel } from "../../kernels/folds.js";
 import { KeyMap } from "../../keys/key-map.js";
-import { consume, expand, pairs, rows } from "../../support/batch.js";
 import { aPositiveCount } from "../../support/checks.js";
-import { compileFor } from "../../support/compile.js";
 import { RowFailure } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
 import { emptyRefusal, finishing, gatherRows } from "./actions.js";
-import { combineKernel, foldBy } from "./by-key.js";
+import { foldBy } from "./by-key.js";
 import { narrowSpec, step } from "./narrow.js";
 import { shipZero } from "./zero.js";
 
 type Merge = (a: unknown, b: unknown) => unknown;
-type ReduceLoop = (total: unknown, values: unknown[], from: number, f: Merge, failure: typeof RowFailure) => unknown;
-
-const REDUCE_LOOP = `function reduce(total, values, i, f, RowFailure) {
-  try {
-    for (; i < values.length; i++) total = f(total, values[i]);
-  } catch (thrown) {
-    throw new RowFailure(thrown, values[i]);
-  }
-  return total;
-}`;
-
-interface FoldArgs {
-  f: Merge;
-  zero: [unknown] | undefined;
-}
-
-/** Emits a partition's total. With no zero and no rows, there is none. */
-const foldKernel = defineKernel<FoldArgs, "rows">("fold", "rows", function* ({ inputs, args: { f, zero }, task }) {
-  const loop = compileFor<ReduceLoop>([f], REDUCE_LOOP);
-  let totals: unknown[] = zero ? [copyValue(zero[0], task.classes)] : [];
-  yield* consume(inputs[0], ({ values }) => {
-    if (totals.length > 0) totals = [loop(totals[0], values, 0, f, RowFailure)];
-    else if (values.length > 0) totals = [loop(values[0], values, 1, f, RowFailure)];
-    task.pins.sweep(totals);
-  });
-  yield rows(totals);
-});
-
-/** Keys each total by the group of adjacent partitions that it is from, so that totals are still merged in order. */
-const branchKernel = defineKernel<{ ratio: number }, "rows">("treeBranch", "rows", ({ inputs, args, partition }) =>
-  expand(inputs[0], ({ values }) => [
-    pairs(
-      values.map(() => Math.floor(partition * args.ratio)),
-      values,
-    ),
-  ]),
-);
-
 /** Adds levels of shuffles, by Spark's rule, until merging what is left on the driver is quicker than another level. */
 function asTree(call: Call, leaves: Node, merge: Shipped<Merge>, depth: number): Node {
   const fanIn = Math.max(2, Math.ceil(leaves.partitions ** (1 / depth)));

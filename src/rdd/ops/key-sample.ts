@@ -1,48 +1,15 @@
 import type { Job } from "../../graph/job.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { detachKey } from "../../keys/kept-keys.js";
+import { sampleKeysKernel } from "../../kernels/measuring.js";
 import type { KeySample } from "../../shuffle/range-bounds.js";
-import { rowBytes } from "../../storage/block-builder.js";
-import { isPause, rows } from "../../support/batch.js";
 import type { Call } from "../call.js";
 import { finishing, gatherRows } from "./actions.js";
-import { randomFor } from "./random.js";
-
-/** Reservoir sampling by Li's algorithm L, which draws how many rows to skip and so never looks at most of them. */
-const sampleKernel = defineKernel<{ size: number; mostRows: number }, "pairs">(
-  "sampleKeys",
-  "pairs",
-  function* ({ inputs, args, partition }) {
-    const { size, mostRows } = args;
-    const random = randomFor(0, partition);
-    const reservoir: unknown[] = [];
-    let [count, heapBytes, next, threshold] = [0, 0, 0, 1];
-    for (const batch of inputs[0]) {
-      if (isPause(batch)) {
-        yield batch;
-        continue;
-      }
-      const { keys } = batch;
-      heapBytes += keys.length * rowBytes(batch);
-      for (; next < count + keys.length; next++) {
-        reservoir[next < size ? next : Math.floor(random() * size)] = detachKey(keys[next - count]);
-        if (next + 1 < size) continue;
-        threshold *= (1 - random()) ** (1 / size);
-        next += Math.floor(Math.log(1 - random()) / Math.log(1 - threshold));
-      }
-      count += keys.length;
-      if (count >= mostRows) break;
-    }
-    yield rows([{ keys: reservoir, count, heapBytes } satisfies KeySample]);
-  },
-);
 
 /** About `wanted` keys from all of a node's partitions. The rows are kept for the rest of the job, which will read them. */
 export async function sampleKeys(call: Call, job: Job, node: Node, wanted: number): Promise<KeySample[]> {
   job.keep(node);
   const sample = (size: number, partitions?: number[]): Promise<KeySample[]> =>
-    gatherRows(job, finishing(call, node, sampleKernel, { size, mostRows: Infinity }), partitions);
+    gatherRows(job, finishing(call, node, sampleKeysKernel, { size, mostRows: Infinity }), partitions);
   const samples = await sample(Math.ceil(wanted / Math.max(1, node.partitions)));
   // A partition far larger than the others is sampled again, in proportion.
   const total = samples.reduce((sum, each) => sum + each.count, 0);
@@ -59,5 +26,5 @@ const PEEKED_KEYS = 8000;
 /** A sample of the start of each partition. It costs little, and misses only what comes late in all of them. */
 export function peekKeys(call: Call, job: Job, node: Node): Promise<KeySample[]> {
   const [mostRows, size] = [PEEKED_ROWS, PEEKED_KEYS].map((total) => Math.max(50, Math.ceil(total / node.partitions)));
-  return gatherRows(job.aside(), finishing(call, node, sampleKernel, { size, mostRows }));
+  return gatherRows(job.aside(), finishing(call, node, sampleKeysKernel, { size, mostRows }));
 }

@@ -1,24 +1,12 @@
 import { byKernel } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { mix } from "../../keys/hash.js";
+import { dealKernel } from "../../kernels/grouping.js";
+import { sliceStart } from "../../kernels/range.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
-import { expand, pairs } from "../../support/batch.js";
 import { aBoolean, aPositiveCount } from "../../support/checks.js";
 import type { Call } from "../call.js";
 import { partitionBy } from "./by-key.js";
 import { narrowSpec, step } from "./narrow.js";
-import { sliceStart } from "./sources.js";
-
-/** Keys rows round robin. Each task starts elsewhere, but always at the same place, so a rerun deals the same way. */
-const dealKernel = defineKernel<{ count: number }, "rows">("deal", "rows", ({ inputs, args, partition }) => {
-  let next = (mix(partition) >>> 0) % args.count;
-  const deal = (): number => {
-    next = next + 1 === args.count ? 0 : next + 1;
-    return next;
-  };
-  return expand(inputs[0], ({ values }) => [pairs(values.map(deal), values)]);
-});
 
 export function coalesce(call: Call, parent: Node, count: number, shuffle: boolean): Node {
   call.check("numPartitions", count, aPositiveCount);

@@ -1,34 +1,16 @@
 import { byKernel } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { shuffleHashJoin } from "../../join/shuffle-hash.js";
+import { asKeysKernel, distinctKeysKernel, distinctRowsKernel, inBothKernel } from "../../kernels/sets.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
-import { combine, combineIn } from "../../shuffle/combine.js";
-import { expand, type Pairs, pairs, pairsWhere, type Rows, rows, type Stream } from "../../support/batch.js";
 import { aPositiveCount } from "../../support/checks.js";
 import { uniqueId } from "../../support/unique-id.js";
 import type { Call } from "../call.js";
 import type { ShuffleTarget } from "../types.js";
-import { cogroup, combineBy, type Phased } from "./by-key.js";
+import { cogroup, combineBy } from "./by-key.js";
 import { narrowSpec, step } from "./narrow.js";
 import { expectedPartitions, partitionerFor, placing, sourceOf } from "./shuffling.js";
-
-function asKeys(input: Stream<Rows>): Stream<Pairs> {
-  return expand(input, ({ values }) => [pairs(values, new Array(values.length).fill(null))]);
-}
-
-const KEEP_ONE = { create: () => null, add: () => null, merge: () => null };
-
-const asKeysKernel = defineKernel("asKeys", "rows", ({ inputs }) => asKeys(inputs[0]));
-
-const distinctKeysKernel = defineKernel<Phased, "pairs">("distinctKeys", "pairs", ({ inputs, args, task }) =>
-  combineIn(args.phase, inputs[0], KEEP_ONE, task),
-);
-
-const distinctRowsKernel = defineKernel("distinctRows", "rows", ({ inputs, task }) =>
-  expand(combine(asKeys(inputs[0]), KEEP_ONE, task), ({ keys }) => [rows(keys)]),
-);
 
 /** Each row as the key of a pair, which is how rows are compared by value. */
 export function keyedByRow(call: Call, parent: Node): Node {
@@ -47,12 +29,6 @@ export function distinct(call: Call, parent: Node, given: number | undefined): N
     "keys",
   );
 }
-
-const inBothKernel = defineKernel("inBoth", "pairs", ({ inputs }) =>
-  expand(inputs[0], (batch) => [
-    pairsWhere(batch, (_, at) => (batch.values[at] as unknown[][]).every((side) => side.length > 0)),
-  ]),
-);
 
 export function intersection(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
   const sides = [left, right].map((side) => keyedByRow(call, side));

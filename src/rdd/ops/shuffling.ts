@@ -2,11 +2,12 @@ import { type Edge, type Node, oneToOne, type Shuffle } from "../../graph/node.j
 import { defaultPartitioner } from "../../partitioner/default-partitioner.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
+import { RangePartitioner } from "../../partitioner/range-partitioner.js";
 import { aCount, aFunction, aPositiveCount, type Check } from "../../support/checks.js";
 import { RddError } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { RangePartitioner } from "../range-partitioner.js";
 import type { ShuffleTarget } from "../types.js";
+import { rangePlanOf } from "./ranges.js";
 
 export const aPartitioner: Check = {
   expects: "a Partitioner, such as new HashPartitioner(8)",
@@ -45,7 +46,8 @@ export function expectedPartitions(call: Call, node: Node): number {
 }
 
 export function shuffleOf(call: Call, parent: Node, partitioner: Partitioner, mapSide: Node = parent): Shuffle {
-  const placement = partitioner instanceof RangePartitioner ? partitioner.placement : call.ship(partitioner);
+  const placement =
+    partitioner instanceof RangePartitioner ? rangePlanOf(partitioner).placement : call.ship(partitioner);
   return { kind: "shuffle", parent, mapSide, partitioner, placement, site: call.site };
 }
 

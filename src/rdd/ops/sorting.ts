@@ -1,27 +1,21 @@
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
-import { defineKernel } from "../../graph/kernel.js";
 import { type NarrowEdge, type Node, oneToOne, type Read, type Shuffle } from "../../graph/node.js";
-import { compareKeys } from "../../keys/order.js";
+import { betweenKernel, least, leastKernel, sortKernel } from "../../kernels/sorting.js";
 import type { Partitioner } from "../../partitioner/partitioner.js";
+import { RangePartitioner } from "../../partitioner/range-partitioner.js";
 import { comparatorOf, type Ordering } from "../../shuffle/ordering.js";
-import { sort } from "../../shuffle/sort.js";
 import type { Compare } from "../../shuffle/sort-order.js";
-import { consume, expand, pairsWhere, rows } from "../../support/batch.js";
 import { aBoolean, aCount, aFunction, aPositiveCount } from "../../support/checks.js";
 import { attribute } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { RangePartitioner } from "../range-partitioner.js";
 import type { ActionOptions, SortOptions } from "../types.js";
 import { emptyRefusal, finishing, gatherRows } from "./actions.js";
 import { regrouped } from "./by-key.js";
 import { checkedKey } from "./lookups.js";
 import { narrowSpec, step } from "./narrow.js";
+import { keySourceOf, rangePlanOf } from "./ranges.js";
 import { aPartitioner, expectedPartitions, partitionerFor, placing, shuffleOf, sourceOf } from "./shuffling.js";
-
-const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args, task }) =>
-  sort(inputs[0], args, task),
-);
 
 function orderingOf(call: Call, compare: unknown, ascending: boolean): Shippable<Ordering> {
   return { compare: compare === undefined ? undefined : call.fn<Compare>(compare, "the comparator"), ascending };
@@ -30,12 +24,17 @@ function orderingOf(call: Call, compare: unknown, ascending: boolean): Shippable
 export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | undefined): Node {
   const options = call.options(given, { ascending: aBoolean, numPartitions: aPositiveCount, compare: aFunction });
   const { ascending = true, compare, numPartitions = Math.max(1, expectedPartitions(call, parent)) } = options;
-  const partitioner = new RangePartitioner<K>(numPartitions, parent, { ascending, compare }, call);
+  const partitioner = new RangePartitioner<K>(
+    numPartitions,
+    undefined,
+    { ascending, compare },
+    keySourceOf(parent, () => call),
+  );
   const ordering = orderingOf(call, compare, ascending);
-  const placement = late(async (job) => call.ship((await job.find(partitioner.ranges)).slices));
+  const placement = late(async (job) => call.ship((await job.find(rangePlanOf(partitioner).ranges)).slices));
   const shuffle: Shuffle = { ...shuffleOf(call, parent, partitioner), placement };
   const substitute = late(async (job) => {
-    const { slices, slicesOf } = await job.find(partitioner.ranges);
+    const { slices, slicesOf } = await job.find(rangePlanOf(partitioner).ranges);
     const compute = byKernel(sortKernel, ordering, [shuffle]);
     const node = call.hiddenNode({
       className: "ShuffledRDD",
@@ -72,12 +71,6 @@ export function repartitionAndSort(call: Call, parent: Node, target: Partitioner
   );
 }
 
-const betweenKernel = defineKernel<{ range: unknown[] }, "pairs">("filterByRange", "pairs", ({ inputs, args }) => {
-  const [lower, upper] = args.range;
-  const isInside = (key: unknown): boolean => compareKeys(key, lower) >= 0 && compareKeys(key, upper) <= 0;
-  return expand(inputs[0], (batch) => [pairsWhere(batch, isInside)]);
-});
-
 export function filterByRange(call: Call, parent: Node, lower: unknown, upper: unknown): Node {
   const range = [lower, upper].map((bound) => checkedKey(call, bound));
   const { partitioner } = parent;
@@ -88,7 +81,7 @@ export function filterByRange(call: Call, parent: Node, lower: unknown, upper: u
 /** The bounds are not known yet, so every partition stays. Those outside the range read nothing. */
 function pruned(call: Call, parent: Node, partitioner: RangePartitioner, range: readonly unknown[]): Node {
   const substitute = late(async (job) => {
-    const bounds = (await job.find(partitioner.ranges)).partitions;
+    const bounds = (await job.find(rangePlanOf(partitioner).ranges)).partitions;
     // A comparator's ranges say nothing about the default order, which the filter uses.
     const ends = bounds.ordering.compare ? [0, bounds.numPartitions] : range.map((key) => bounds.getPartition(key));
     const reads = (partition: number): Read[] =>
@@ -102,31 +95,6 @@ function pruned(call: Call, parent: Node, partitioner: RangePartitioner, range: 
     edges: [edge],
   });
 }
-
-/** Rows are boxed, because `sort` would move a bare `undefined` to the end without asking. */
-function least(boxes: [unknown][], count: number, compare: Compare): [unknown][] {
-  return boxes.sort((a, b) => compare(a[0], b[0])).slice(0, count);
-}
-
-const leastKernel = defineKernel<Ordering & { count: number }, "rows">(
-  "takeOrdered",
-  "rows",
-  function* ({ inputs, args }) {
-    const { count } = args;
-    const compare = comparatorOf(args);
-    let kept: [unknown][] = [];
-    let cutoff: [unknown] | undefined;
-    yield* consume(inputs[0], ({ values }) => {
-      for (const row of values) {
-        if (cutoff && compare(row, cutoff[0]) >= 0) continue;
-        if (kept.push([row]) < 2 * count + 64) continue;
-        kept = least(kept, count, compare);
-        cutoff = kept.at(-1);
-      }
-    });
-    yield rows(least(kept, count, compare));
-  },
-);
 
 export function takeOrdered<T>(
   call: Call,

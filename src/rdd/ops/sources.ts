@@ -1,7 +1,7 @@
 import { ClassLog } from "../../broadcast/class-log.js";
 import { byKernel } from "../../graph/compute.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Literal, Node, NodeSpec } from "../../graph/node.js";
+import { rangeKernel, sliceStart } from "../../kernels/range.js";
 import { BlockBuilder } from "../../storage/block-builder.js";
 import { inBatches, rows } from "../../support/batch.js";
 import { anInteger, aPositiveCount, type Check } from "../../support/checks.js";
@@ -13,11 +13,6 @@ const someItems: Check = {
   expects: "an array or another iterable",
   test: (value) => typeof value === "object" && value !== null && Symbol.iterator in value,
 };
-
-/** Where slice `index` of `slices` starts among `length` items. The product can pass 2^53. */
-export function sliceStart(index: number, slices: number, length: number): number {
-  return Number((BigInt(index) * BigInt(length)) / BigInt(slices));
-}
 
 function sliceCount(call: Call, slices: number | undefined): number {
   return slices === undefined ? call.engine.settings.parallelism : call.check("numSlices", slices, aPositiveCount);
@@ -62,30 +57,6 @@ function encodeSlice(items: readonly unknown[], start: number, end: number): Lit
     builder.add(batch);
   builder.flush();
   return { blocks, classTokens: classes.tokens };
-}
-
-interface RangeArgs {
-  start: number;
-  step: number;
-  length: number;
-  slices: number;
-}
-
-const rangeKernel = defineKernel<RangeArgs, "rows">("range", "rows", ({ args, partition }) => {
-  const { start, step, length, slices } = args;
-  const first = sliceStart(partition, slices, length);
-  return inBatches(sliceStart(partition + 1, slices, length) - first, (from, to) =>
-    rows(numbers(start + (first + from) * step, step, to - from)),
-  );
-});
-
-function numbers(start: number, step: number, count: number): number[] {
-  const values = new Array<number>(count);
-  // Arguments arrive as doubles. Whole 32-bit arithmetic gives V8's small integers, which need no boxing downstream.
-  const isSmall = Math.abs(start) + Math.abs(step) * count < 2 ** 31;
-  if (isSmall) for (let index = 0; index < count; index++) values[index] = (start + index * step) | 0;
-  else for (let index = 0; index < count; index++) values[index] = start + index * step;
-  return values;
 }
 
 export function range(call: Call, start: number, end: number, step: number, slices?: number): Node {

@@ -1,9 +1,8 @@
 import type { Job } from "../../graph/job.js";
-import { defineKernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
-import { consume, rows } from "../../support/batch.js";
+import { type Buckets, histogramKernel, type Moments, momentsKernel, NO_ROWS } from "../../kernels/statistics.js";
 import { aPositiveCount, type Check } from "../../support/checks.js";
-import { Refusal, show } from "../../support/errors.js";
+import { Refusal } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
 import { emptyRefusal, finishing, gatherRows } from "./actions.js";
@@ -33,35 +32,6 @@ export interface Stats {
   readonly sampleStdev: number;
 }
 
-/** `squares` adds up squared distances from the mean, which loses far less than adding up squares. */
-type Moments = Pick<Stats, "count" | "sum" | "mean" | "min" | "max"> & { readonly squares: number };
-
-const NO_ROWS: Moments = { count: 0, sum: 0, mean: 0, min: Infinity, max: -Infinity, squares: 0 };
-
-function numberOf(row: unknown): number {
-  if (typeof row === "number") return row;
-  throw new Refusal(
-    "RDD_NOT_A_NUMBER",
-    `every row must be a number, but one is ${show(row)}. Convert or filter them first, as with map(Number).`,
-  );
-}
-
-/** Welford's update, so that a partition's figures do not hang on how its rows fall into batches. */
-function addRows(start: Moments, values: readonly unknown[]): Moments {
-  let { count, sum, mean, min, max, squares } = start;
-  for (const row of values) {
-    const value = numberOf(row);
-    const distance = value - mean;
-    count++;
-    sum += value;
-    mean += distance / count;
-    squares += distance * (value - mean);
-    min = Math.min(min, value);
-    max = Math.max(max, value);
-  }
-  return { count, sum, mean, min, max, squares };
-}
-
 function merge(a: Moments, b: Moments): Moments {
   if (a.count === 0 || b.count === 0) return a.count === 0 ? b : a;
   const count = a.count + b.count;
@@ -75,14 +45,6 @@ function merge(a: Moments, b: Moments): Moments {
     squares: a.squares + b.squares + (distance ** 2 * a.count * b.count) / count,
   };
 }
-
-const momentsKernel = defineKernel("moments", "rows", function* ({ inputs }) {
-  let moments = NO_ROWS;
-  yield* consume(inputs[0], ({ values }) => {
-    moments = addRows(moments, values);
-  });
-  yield rows([moments]);
-});
 
 async function statsOf(call: Call, job: Job, node: Node): Promise<Stats> {
   const { squares, ...moments } = (await gatherRows<Moments>(job, finishing(call, node, momentsKernel, {}))).reduce(
@@ -116,37 +78,6 @@ export function statistic(call: Call, node: Node, name: keyof Stats, options?: A
   const all = name === "sum" ? call.run(node, options, (job) => statsOf(call, job, node)) : stats(call, node, options);
   return all.then((found) => found[name]);
 }
-
-interface Buckets {
-  edges: number[];
-  isEven: boolean;
-}
-
-/** A bucket holds its lower edge, and only the last holds its upper one. Even buckets are found as Spark finds them. */
-function bucketOf(value: number, { edges, isEven }: Buckets): number {
-  const last = edges.length - 1;
-  if (!(value >= edges[0] && value <= edges[last])) return -1;
-  if (value === edges[last]) return last - 1;
-  if (isEven) return Math.min(last - 1, Math.floor(((value - edges[0]) / (edges[last] - edges[0])) * last));
-  let low = 0;
-  for (let high = last - 1; low < high; ) {
-    const middle = (low + high + 1) >>> 1;
-    if (edges[middle] <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-const histogramKernel = defineKernel<Buckets, "rows">("histogram", "rows", function* ({ inputs, args }) {
-  const counts = new Array<number>(args.edges.length - 1).fill(0);
-  yield* consume(inputs[0], ({ values }) => {
-    for (const row of values) {
-      const bucket = bucketOf(numberOf(row), args);
-      if (bucket >= 0) counts[bucket]++;
-    }
-  });
-  yield rows([counts]);
-});
 
 async function countInBuckets(call: Call, job: Job, node: Node, buckets: Buckets): Promise<number[]> {
   const parts = await gatherRows<number[]>(job, finishing(call, node, histogramKernel, buckets));

@@ -1,0 +1,91 @@
+// Tells a package's code from the user's, and finds a value among a package's exports.
+import { existsSync, realpathSync } from "node:fs";
+import { relative } from "node:path";
+import { pathToFileURL } from "node:url";
+import { requireFromHome } from "../../support/libraries.js";
+import { scriptOf, scriptsUnder } from "../functions/inspector.js";
+import { type Callable, constructorOf, isObject, ownValue } from "../reflection.js";
+import { addToIndex, builtInReference, type Index } from "./built-ins.js";
+import { loadedModule, pathOf, type Reference } from "./modules.js";
+
+export interface Package {
+  readonly name: string;
+  readonly root: string;
+  readonly index: Index;
+  readonly indexedFiles: Set<string>;
+}
+
+/** Whose code a function is. */
+export type Author = "user" | "node" | Package;
+
+const IN_PACKAGE = /^(.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/.][^\\/]*)[\\/])/;
+const packages = new Map<string, Package>();
+let programRoot: string | undefined;
+
+function packageAt(file: string): Package | undefined {
+  const [, root, name] = IN_PACKAGE.exec(file) ?? [];
+  if (!root) return undefined;
+  // A program that is installed as a package is still the user's: importing it would run it again.
+  const [, main = ""] = process.argv;
+  programRoot ??= (existsSync(main) && IN_PACKAGE.exec(realpathSync(main))?.[1]) || "";
+  if (root === programRoot) return undefined;
+  if (!packages.has(root)) {
+    packages.set(root, { name: name.replace("\\", "/"), root, index: new Map(), indexedFiles: new Set() });
+  }
+  return packages.get(root);
+}
+
+export function authorOf(fn: Callable): Author {
+  const url = scriptOf(fn)?.url ?? "";
+  return url.startsWith("node:") ? "node" : (packageAt(pathOf(url)) ?? "user");
+}
+
+const FIRST_KEYS = 8;
+
+/** The author of a prototype or another bag of functions, going by its constructor or first function. */
+export function authorOfMembers(object: object): Author {
+  const members = Reflect.ownKeys(object)
+    .slice(0, FIRST_KEYS)
+    .map((key) => ownValue(object, key));
+  const fn = constructorOf(object) ?? members.find((each) => typeof each === "function" && !builtInReference(each));
+  return fn ? authorOf(fn as Callable) : "user";
+}
+
+/** Looks through the package's loaded files, in the order of loading, so that its entry comes first. */
+export function exportedBy(author: Author, value: object): Reference | undefined {
+  if (typeof author === "string") return undefined;
+  const { name, root, index, indexedFiles } = author;
+  if (index.has(value)) return index.get(value);
+  for (const { url, isModule } of scriptsUnder(pathToFileURL(root).href)) {
+    const file = pathOf(url);
+    if (indexedFiles.has(url) || packageAt(file) !== author) continue;
+    indexedFiles.add(url);
+    const reference: Reference = { from: "package", name, root, file: relative(root, file), isModule, path: [] };
+    const exports = isModule ? tryLoadedModule(file) : requireFromHome.cache[file]?.exports;
+    addToIndex(index, [[exports, reference]], 3, (member, key, depth) => {
+      if (builtInReference(member)) return false;
+      return key === "prototype" || depth === 1 || (depth === 2 && typeof member === "function");
+    });
+    if (index.has(value)) return index.get(value);
+  }
+  return undefined;
+}
+
+/** A module with a top-level `await` cannot be read synchronously; its functions then travel by value. */
+function tryLoadedModule(file: string): unknown {
+  try {
+    return loadedModule(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The file whose `module.exports` this is, if any, with a reference to it if it is a package's. */
+export function requiredAs(value: object): { reference?: Reference } | undefined {
+  const { cache } = requireFromHome;
+  const file = Object.keys(cache).find((each) => isObject(cache[each]) && ownValue(cache[each], "exports") === value);
+  if (file === undefined) return undefined;
+  const { name, root } = packageAt(file) ?? {};
+  if (name === undefined || root === undefined) return {};
+  return { reference: { from: "package", name, root, file: relative(root, file), isModule: false, path: [] } };
+}

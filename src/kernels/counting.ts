@@ -1,0 +1,33 @@
+import { defineKernel } from "../graph/kernel.js";
+import { combineIn } from "../shuffle/combine.js";
+import type { Fold } from "../shuffle/combiner-table.js";
+import { addToSketch, emptySketch, estimateDistinct, mergeSketches, type Sketch } from "../shuffle/hyper-log-log.js";
+import { consume, expand, pairs, rows } from "../support/batch.js";
+import type { Phased } from "./folds.js";
+
+const COUNTING = { create: () => 1, add: (count: number) => count + 1, merge: (a: number, b: number) => a + b } as Fold;
+
+export const countKeysKernel = defineKernel<Phased, "pairs">("countKeys", "pairs", ({ inputs, args, task }) =>
+  combineIn(args.phase, inputs[0], COUNTING, task),
+);
+
+export const sketchKernel = defineKernel<{ precision: number }, "rows">("sketch", "rows", function* ({ inputs, args }) {
+  const sketch = emptySketch(args.precision);
+  yield* consume(inputs[0], ({ values }) => {
+    for (const row of values) addToSketch(sketch, row);
+  });
+  yield rows([sketch]);
+});
+
+export const sketchByKeyKernel = defineKernel<Phased & { precision: number }, "pairs">(
+  "sketchByKey",
+  "pairs",
+  ({ inputs, args, task }) => {
+    const create = (value: unknown): Sketch => addToSketch(emptySketch(args.precision), value);
+    return combineIn(args.phase, inputs[0], { create, add: addToSketch, merge: mergeSketches } as Fold, task);
+  },
+);
+
+export const estimateKernel = defineKernel("estimateDistinct", "pairs", ({ inputs }) =>
+  expand(inputs[0], ({ keys, values }) => [pairs(keys, (values as Sketch[]).map(estimateDistinct))]),
+);

@@ -1,0 +1,69 @@
+import { randomUUID } from "node:crypto";
+import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { defineKernel } from "../../graph/kernel.js";
+import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
+import { BlockBuilder, decodeBatch } from "../../storage/block-builder.js";
+import { removeFile } from "../../storage/block-file.js";
+import { consume } from "../../support/batch.js";
+import { Refusal } from "../../support/errors.js";
+
+interface CheckpointArgs {
+  folder: string;
+}
+
+function partPath(folder: string, partition: number): string {
+  return join(folder, `part-${String(partition).padStart(5, "0")}`);
+}
+
+function writing<T>(folder: string, work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    const problem = `cannot write a checkpoint to ${folder} (${(cause as Error).message})`;
+    throw new Refusal("RDD_CHECKPOINT", `${problem}. Free some space there, or choose another checkpointDir.`, {
+      cause,
+    });
+  }
+}
+
+export const writeCheckpointKernel = defineKernel<CheckpointArgs, "either">(
+  "writeCheckpoint",
+  "either",
+  function* ({ inputs, args: { folder }, partition, task }) {
+    const unfinished = join(folder, `_attempt-${randomUUID()}`);
+    const file = writing(folder, () => {
+      mkdirSync(folder, { recursive: true, mode: 0o700 });
+      return openSync(unfinished, "wx");
+    });
+    const write = (bytes: Uint8Array): void => writing(folder, () => writeFileSync(file, bytes));
+    try {
+      const builder = BlockBuilder.within(task, 1, (_, block) => [frameHeader(block), block].forEach(write));
+      yield* consume(inputs[0], (batch) => builder.add(batch));
+      builder.flush();
+      write(LAST_FRAME);
+      writing(folder, () => renameSync(unfinished, partPath(folder, partition)));
+    } finally {
+      closeSync(file);
+      removeFile(unfinished);
+    }
+  },
+);
+
+export const readCheckpointKernel = defineKernel<CheckpointArgs, "either">(
+  "readCheckpoint",
+  "either",
+  function* ({ args, partition, task }) {
+    const path = partPath(args.folder, partition);
+    try {
+      for (const block of readFrames(path)) yield decodeBatch(block, task.classes);
+    } catch (cause) {
+      const problem = `the checkpoint ${path} cannot be read (${(cause as Error).message}), and its lineage has been cut`;
+      throw new Refusal(
+        "RDD_CHECKPOINT",
+        `${problem}. Make the RDD anew, with a checkpointDir that nothing else cleans.`,
+        { cause },
+      );
+    }
+  },
+);

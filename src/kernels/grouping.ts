@@ -1,0 +1,18 @@
+import { defineKernel } from "../graph/kernel.js";
+import { mix } from "../keys/hash.js";
+import { group } from "../shuffle/group.js";
+import { expand, pairs } from "../support/batch.js";
+
+export const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs", ({ inputs, args, task }) =>
+  group(inputs, args.nested, task),
+);
+
+/** Keys rows round robin. Each task starts elsewhere, but always at the same place, so a rerun deals the same way. */
+export const dealKernel = defineKernel<{ count: number }, "rows">("deal", "rows", ({ inputs, args, partition }) => {
+  let next = (mix(partition) >>> 0) % args.count;
+  const deal = (): number => {
+    next = next + 1 === args.count ? 0 : next + 1;
+    return next;
+  };
+  return expand(inputs[0], ({ values }) => [pairs(values.map(deal), values)]);
+});

@@ -1,0 +1,108 @@
+import type { Kernel } from "../graph/kernel.js";
+import { broadcastHashJoin } from "../join/broadcast-hash.js";
+import { cartesianJoin } from "../join/cartesian.js";
+import { findMatches, nestedLoopJoin } from "../join/nested-loop.js";
+import { splitByHeat } from "../join/partial-broadcast.js";
+import { shuffleHashJoin } from "../join/shuffle-hash.js";
+import { sortMergeJoin } from "../join/sort-merge.js";
+import { asPairsKernel, countKernel, limitKernel, lookupKernel, markKernel } from "./actions.js";
+import { countKeysKernel, estimateKernel, sketchByKeyKernel, sketchKernel } from "./counting.js";
+import { foreachKernel, foreachPartitionKernel } from "./effects.js";
+import { readCheckpointKernel, writeCheckpointKernel } from "./files/checkpoint.js";
+import { csvKernel, scanCsvKernel } from "./files/csv.js";
+import { jsonlKernel } from "./files/jsonl.js";
+import { objectKernel } from "./files/objects.js";
+import { parquetKernel } from "./files/parquet.js";
+import { SINKS } from "./files/sinks.js";
+import { textKernel, wholeTextKernel } from "./files/text.js";
+import { branchKernel, combineKernel, foldKernel } from "./folds.js";
+import { dealKernel, groupKernel } from "./grouping.js";
+import { mapAsyncKernel } from "./map-async.js";
+import { sampleKeysKernel, sizeKernel } from "./measuring.js";
+import { glomKernel, mapPartitionsKernel } from "./per-partition.js";
+import { pipeKernel } from "./pipe.js";
+import { rangeKernel } from "./range.js";
+import {
+  cellKernel,
+  exactByKeyKernel,
+  keyCountsKernel,
+  sampleByKeyKernel,
+  sampleKernel,
+  takeSampleKernel,
+} from "./sampling.js";
+import { asKeysKernel, distinctKeysKernel, distinctRowsKernel, inBothKernel } from "./sets.js";
+import { betweenKernel, leastKernel, sortKernel } from "./sorting.js";
+import { histogramKernel, momentsKernel } from "./statistics.js";
+import { cartesianKernel, indexKernel, uniqueIdKernel, zipKernel } from "./zipping.js";
+
+/** Everything that a plan can name. */
+const KERNELS: readonly Kernel[] = [
+  asPairsKernel,
+  countKernel,
+  limitKernel,
+  markKernel,
+  lookupKernel,
+  countKeysKernel,
+  sketchKernel,
+  sketchByKeyKernel,
+  estimateKernel,
+  foreachKernel,
+  foreachPartitionKernel,
+  writeCheckpointKernel,
+  readCheckpointKernel,
+  scanCsvKernel,
+  csvKernel,
+  jsonlKernel,
+  objectKernel,
+  parquetKernel,
+  textKernel,
+  wholeTextKernel,
+  combineKernel,
+  foldKernel,
+  branchKernel,
+  groupKernel,
+  dealKernel,
+  mapAsyncKernel,
+  sizeKernel,
+  sampleKeysKernel,
+  mapPartitionsKernel,
+  glomKernel,
+  pipeKernel,
+  rangeKernel,
+  sampleKernel,
+  cellKernel,
+  sampleByKeyKernel,
+  keyCountsKernel,
+  exactByKeyKernel,
+  takeSampleKernel,
+  asKeysKernel,
+  distinctKeysKernel,
+  distinctRowsKernel,
+  inBothKernel,
+  sortKernel,
+  betweenKernel,
+  leastKernel,
+  momentsKernel,
+  histogramKernel,
+  cartesianKernel,
+  zipKernel,
+  uniqueIdKernel,
+  indexKernel,
+  broadcastHashJoin,
+  cartesianJoin,
+  nestedLoopJoin,
+  findMatches,
+  splitByHeat,
+  shuffleHashJoin,
+  sortMergeJoin,
+  ...Object.values(SINKS).flatMap(({ surveyKernel, writeKernel }) => [surveyKernel, writeKernel]),
+];
+
+const byName = new Map(KERNELS.map((kernel) => [kernel.name, kernel]));
+if (byName.size < KERNELS.length) throw new Error("Two kernels have one name.");
+
+export function kernelNamed(name: string): Kernel {
+  const kernel = byName.get(name);
+  if (kernel === undefined) throw new Error(`No kernel is named ${name}.`);
+  return kernel;
+}

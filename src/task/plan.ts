@@ -1,0 +1,112 @@
+import { deserialize, serialize } from "node:v8";
+import { type ClassDefinition, findClassWrite, learnClasses } from "../closure/classes.js";
+import { type Revived, revive } from "../closure/revive.js";
+import type { StepKind } from "../graph/node.js";
+import type { Shipped } from "../graph/shipped.js";
+import { type CallSite, Refusal } from "../support/errors.js";
+import { blame } from "./task-failure.js";
+import type { ResultSize } from "./task-report.js";
+
+/** A stage as flat data. Its parts refer to each other by index. */
+export interface Plan {
+  readonly values: readonly PlanValue[];
+  readonly operations: readonly Operation[];
+  /** For each task's partition. */
+  readonly routes: ReadonlyMap<number, Route>;
+  readonly output: PlanOutput;
+  /** The classes of the instances in its inputs and broadcasts. */
+  readonly classes: readonly ClassDefinition[];
+}
+
+/** A user's function or value. With no bytes, the driver's original is used. */
+export interface PlanValue {
+  readonly site: CallSite;
+  readonly bytes: Uint8Array | undefined;
+}
+
+export interface PlanOutput {
+  readonly site: CallSite;
+  /** Set for rows that are kept though the user did not ask for it, and so must come back whole. */
+  readonly isLossless?: boolean;
+  readonly limit?: ResultSize | undefined;
+  readonly shuffle?: { readonly partitioner: number; readonly partitions: number; readonly slices: number };
+}
+
+export type Operation = { readonly kind: "steps"; readonly steps: readonly Step[] } | KernelOperation;
+
+export interface Step {
+  readonly kind: StepKind;
+  readonly site: CallSite;
+  readonly fn: number | undefined;
+}
+
+export interface KernelOperation {
+  readonly kind: "kernel";
+  readonly kernel: string;
+  readonly site: CallSite;
+  readonly plainArgs: Readonly<Record<string, unknown>>;
+  readonly shippedArgs: Readonly<Record<string, number>>;
+}
+
+/** What one task computes. Each piece comes after those that it reads. */
+export interface Route {
+  readonly pieces: readonly Piece[];
+  /** For each partition that it computes, the pieces whose rows, one after another, are that partition. */
+  readonly roots: readonly { readonly partition: number; readonly pieces: readonly number[] }[];
+  /** The size of each of the task's inputs. */
+  readonly inputBytes: readonly number[];
+}
+
+export type Piece = { readonly input: number } | ComputedPiece;
+
+/** One operation on one partition. */
+export interface ComputedPiece {
+  readonly operation: number;
+  readonly partition: number;
+  /** Each input is the rows of some pieces, one after another. */
+  readonly inputs: readonly (readonly number[])[];
+  /** Computed first and put aside, because it is costly and read twice, or to keep the stack shallow. */
+  readonly buffered: boolean;
+}
+
+export function encodePlan(plan: Plan): Uint8Array {
+  return serialize(plan);
+}
+
+/** A plan whose functions are ready to call. */
+export interface LoadedPlan extends Plan {
+  readonly revived: readonly Revived[];
+}
+
+export async function loadPlan(bytes: Uint8Array, driverValues?: readonly WeakRef<Shipped>[]): Promise<LoadedPlan> {
+  const plan = deserialize(bytes) as Plan;
+  await learnClasses(plan.classes);
+  const revived: Revived[] = [];
+  for (const [index, value] of plan.values.entries()) {
+    try {
+      revived.push(value.bytes ? await revive(value.bytes) : original(driverValues?.[index].deref()));
+    } catch (error) {
+      throw blame(error, value.site);
+    }
+  }
+  return { ...plan, revived };
+}
+
+function original(shipped: Shipped | undefined): Revived {
+  if (shipped === undefined) throw new Error("A function that stays on the driver is gone.");
+  return { value: shipped.original, findWrite: () => undefined };
+}
+
+/** A task changed its own copy of a captured value. The user's copy would silently miss that change. */
+export function refuseLostWrites({ revived, values, classes }: LoadedPlan): void {
+  for (const [index, each] of revived.entries()) {
+    const variable = each.findWrite() ?? (index === revived.length - 1 ? findClassWrite(classes) : undefined);
+    if (variable === undefined) continue;
+    const problem = `the function changed the captured variable \`${variable}\`, but a worker has only a copy of it`;
+    const remedy = "Use an accumulator for a total, perWorker for a worker's own state, or return the data as rows";
+    throw blame(
+      new Refusal("RDD_CAPTURED_WRITE", `${problem}, so the change would be lost. ${remedy}.`),
+      values[index].site,
+    );
+  }
+}

@@ -1,0 +1,143 @@
+import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
+import { kernelNamed } from "../kernels/table.js";
+import { decodeBatch } from "../storage/block-builder.js";
+import { RowBuffer } from "../storage/row-buffer.js";
+import { type Batch, consume, type Stream } from "../support/batch.js";
+import type { CallSite } from "../support/errors.js";
+import { type Consumer, fuse } from "./fused-loop.js";
+import type { ComputedPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
+import { blame } from "./task-failure.js";
+
+/** Turns a task's route into one lazy stream. Nothing is computed before a batch is pulled from it. */
+export class RouteReader {
+  readonly #plan: LoadedPlan;
+  readonly #route: Route;
+  readonly #blocks: readonly Iterable<Uint8Array>[];
+  readonly #task: TaskContext;
+  readonly #buffers = new Map<number, RowBuffer>();
+  readonly #storedBytes: number[] = [];
+  readonly #mayPause: boolean[] = [];
+
+  constructor(plan: LoadedPlan, route: Route, blocks: readonly Iterable<Uint8Array>[], task: TaskContext) {
+    this.#plan = plan;
+    this.#route = route;
+    this.#blocks = blocks;
+    this.#task = task;
+    for (const piece of route.pieces) {
+      this.#storedBytes.push("input" in piece ? route.inputBytes[piece.input] : this.#bytesOf(piece.inputs.flat()));
+      this.#mayPause.push("operation" in piece && !piece.buffered && this.#mightPause(piece));
+    }
+  }
+
+  *read(consumer: Consumer): Stream {
+    const readings = countReadings(this.#route);
+    for (const [index, piece] of this.#route.pieces.entries()) {
+      if ("input" in piece || !piece.buffered) continue;
+      const buffer = new RowBuffer(this.#task, readings[index] > 1);
+      yield* consume(this.#open(index, { form: "either", site: consumer.site }), (batch) => buffer.add(batch));
+      this.#buffers.set(index, buffer);
+    }
+    for (const { partition, pieces } of this.#route.roots) {
+      try {
+        yield* this.#openAll(pieces, consumer);
+      } catch (error) {
+        throw Object.assign(blame(error, consumer.site), { partition });
+      }
+    }
+  }
+
+  #bytesOf(pieces: readonly number[]): number {
+    return pieces.reduce((total, piece) => total + this.#storedBytes[piece], 0);
+  }
+
+  #mightPause({ operation: index, inputs, partition }: ComputedPiece): boolean {
+    const operation = this.#plan.operations[index];
+    if (inputs.some((pieces) => pieces.some((piece) => this.#mayPause[piece]))) return true;
+    return operation.kind === "kernel" && kernelNamed(operation.kernel).mayPause(this.#argsOf(operation), partition);
+  }
+
+  #argsOf({ plainArgs, shippedArgs }: KernelOperation): never {
+    const args = { ...plainArgs };
+    for (const [name, value] of Object.entries(shippedArgs)) args[name] = this.#value(value);
+    return args as never;
+  }
+
+  *#openAll(pieces: readonly number[], consumer: Consumer): Stream {
+    // A later piece may pause, and that has to be known before the first batch.
+    if (pieces.length > 1 && pieces.some((piece) => this.#mayPause[piece])) yield Promise.resolve();
+    for (const piece of pieces) yield* this.#open(piece, consumer);
+  }
+
+  #open(index: number, consumer: Consumer): Stream {
+    const piece = this.#route.pieces[index];
+    if ("input" in piece) return fuse(this.#counted(this.#decode(piece.input)), [], consumer, this.#task);
+    const buffer = this.#buffers.get(index);
+    if (buffer) return fuse(buffer, [], consumer, this.#task);
+    const operation = this.#plan.operations[piece.operation];
+    if (operation.kind === "kernel")
+      return this.#runKernel(operation, piece, (rows) => fuse(rows, [], consumer, this.#task));
+
+    const steps = operation.steps.map(({ kind, site, fn }) => ({ kind, site, fn: this.#value(fn) }));
+    const loop = (rows: Stream<Emitted>): Stream => fuse(rows, steps, consumer, this.#task);
+    const [sources] = piece.inputs;
+    // Straight after a kernel, the loop reads whatever form that emits.
+    const source = sources.length === 1 && !this.#buffers.has(sources[0]) ? this.#route.pieces[sources[0]] : undefined;
+    if (source && "operation" in source) {
+      const before = this.#plan.operations[source.operation];
+      if (before.kind === "kernel") return this.#runKernel(before, source, loop);
+    }
+    return loop(this.#openAll(sources, { form: "either", site: steps[0].site }));
+  }
+
+  /** The blame covers `follow` too, because that is where a user's lazy iterable runs. */
+  #runKernel(operation: KernelOperation, piece: ComputedPiece, follow: (rows: Stream<Emitted>) => Stream): Stream {
+    const { site } = operation;
+    const kernel = kernelNamed(operation.kernel);
+    const args = this.#argsOf(operation);
+    const inputs = piece.inputs.map(
+      (pieces): Input => ({
+        storedBytes: this.#bytesOf(pieces),
+        [Symbol.iterator]: () => this.#openAll(pieces, { form: kernel.takes, site })[Symbol.iterator](),
+      }),
+    );
+    const invocation = { inputs, args, partition: piece.partition, task: this.#task } as never;
+    return blaming(site, () =>
+      follow(inputs.length > 0 ? kernel.run(invocation) : this.#counted(kernel.run(invocation))),
+    );
+  }
+
+  *#counted(source: Stream<Emitted>): Stream<Emitted> {
+    for (const item of source) {
+      if ("values" in item) this.#task.rowsRead += item.values.length;
+      yield item;
+    }
+  }
+
+  *#decode(input: number): Generator<Batch> {
+    for (const block of this.#blocks[input]) yield decodeBatch(block, this.#task.classes);
+  }
+
+  #value(index: number | undefined): unknown {
+    return index === undefined ? undefined : this.#plan.revived[index].value;
+  }
+}
+
+/** How often each piece is read. A piece comes after those that it reads. */
+function countReadings({ pieces, roots }: Route): number[] {
+  const readings = pieces.map(() => 0);
+  for (const root of roots) for (const index of root.pieces) readings[index]++;
+  for (let index = pieces.length - 1; index >= 0; index--) {
+    const piece = pieces[index];
+    if ("input" in piece) continue;
+    for (const input of piece.inputs.flat()) readings[input] += piece.buffered ? 1 : readings[index];
+  }
+  return readings;
+}
+
+function* blaming(site: CallSite, open: () => Stream): Stream {
+  try {
+    yield* open();
+  } catch (error) {
+    throw blame(error, site);
+  }
+}

@@ -1,0 +1,47 @@
+import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
+import type { ClassDefinition } from "../closure/classes.js";
+import type { HotKey } from "../shuffle/key-sampler.js";
+import type { Counters } from "../support/counters.js";
+import { Refusal } from "../support/errors.js";
+
+export interface TaskProgress {
+  /** From sources, shuffles and caches. */
+  readonly rowsRead: number;
+  readonly spilledBytes: number;
+}
+
+export type PushBlock = (block: Uint8Array, classes: readonly ClassDefinition[]) => Promise<void>;
+
+export interface TaskReport extends TaskProgress {
+  readonly partition: number;
+  /** Bytes and rows written: for each partition of a shuffle, and otherwise one figure. */
+  readonly bytes: Float64Array;
+  readonly rows: Float64Array;
+  /** About what its rows take once they are decoded. */
+  readonly heapBytes: number;
+  readonly accumulators: AccumulatorUpdates;
+  readonly counters: Counters;
+  /** The classes of the instances in its output. */
+  readonly classes: readonly ClassDefinition[];
+  readonly hotKey: HotKey | undefined;
+  readonly worker: string;
+  /** In milliseconds since 1970. */
+  readonly startedAt: number;
+  readonly milliseconds: number;
+}
+
+export interface ResultSize {
+  readonly bytes: number;
+  readonly heapBytes: number;
+}
+
+/** Whoever set the limit says what it means. The cause is the number of bytes that were seen. */
+export function refuseOverLimit(size: ResultSize, limit: ResultSize | undefined): void {
+  if (limit === undefined || (size.bytes <= limit.bytes && size.heapBytes <= limit.heapBytes)) return;
+  throw new Refusal("RDD_OVER_LIMIT", "the result is over its limit", { cause: size.bytes });
+}
+
+export function bytesOverLimit(error: unknown): number | undefined {
+  const { code, cause } = (error ?? {}) as Partial<Refusal>;
+  return code === "RDD_OVER_LIMIT" ? (cause as number) : undefined;
+}
