@@ -1,4 +1,4 @@
-import type { Batch } from "../support/batch.js";
+import type { Batch } from "../columns/batch.js";
 import { type CallSite, Refusal } from "../support/errors.js";
 import { Late } from "./late.js";
 import type { Literal, Node, Shuffle } from "./node.js";

@@ -1,27 +1,26 @@
+import type { Batch, Pairs, Pause, Rows, Stream } from "../columns/batch.js";
+import type { Condition } from "../columns/conditions.js";
+import type { Demand } from "../columns/demand.js";
+import type { UnreadRows } from "../columns/unread-rows.js";
 import type { Workspace } from "../storage/workspace.js";
-import type { Batch, Pairs, Pause, Rows, Stream } from "../support/batch.js";
 
 /** A user's iterable, read a row at a time by the loop that follows. */
 export interface LazyRows {
   readonly iterable: Iterable<unknown>;
 }
 
-/** A join's rows, `[key, [left, right]]`, as three columns. */
-export interface Matches {
-  readonly keys: unknown[];
-  readonly lefts: unknown[];
-  readonly rights: unknown[];
-}
-
-export type Emitted = Batch | LazyRows | Matches;
+export type Emitted = Batch | LazyRows | UnreadRows;
 
 interface Forms {
   rows: Rows;
   pairs: Pairs;
-  either: Batch;
+  columns: Batch;
 }
 
-/** The form in which a kernel wants its input. The runner converts, and refuses rows that are no pairs. */
+/**
+ * The form in which a kernel wants its input: real values, a tuple column of two, or columns as they come. The runner converts,
+ * and refuses rows that are no pairs.
+ */
 export type Form = keyof Forms;
 
 export interface Input<Item = Batch> extends Stream<Item> {
@@ -32,6 +31,8 @@ export interface Input<Item = Batch> extends Stream<Item> {
 export interface TaskContext extends Workspace {
   /** Aborts when nobody wants the task any more. */
   readonly signal: AbortSignal;
+  /** Whether functions may be compiled, and rows filtered early. */
+  readonly isOptimized: boolean;
   /** From sources, shuffles and caches, so far. */
   rowsRead: number;
   /** Called between batches. Throws if the task has been cancelled, and now and then returns a breath to yield. */
@@ -43,6 +44,10 @@ export interface TaskContext extends Workspace {
 export interface Invocation<Args, Item> {
   readonly inputs: readonly Input<Item>[];
   readonly args: Args;
+  /** Of the rows that it emits. Emitting more is always right. */
+  readonly demand: Demand;
+  /** What the filter after a source requires, so that it can skip rows that cannot pass. */
+  readonly conditions: readonly Condition[];
   readonly partition: number;
   readonly task: TaskContext;
 }

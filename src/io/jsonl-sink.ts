@@ -1,6 +1,6 @@
 import type { ClassTable } from "../codec/class-table.js";
 import { DEEPEST_VALUE } from "../codec/format.js";
-import { rowsOf } from "../support/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { Refusal, show } from "../support/errors.js";
 import type { SinkFormat } from "./sink-format.js";
 import { hasJsonForm, isAllFields, numberText } from "./written-values.js";
@@ -88,7 +88,7 @@ export const jsonlSink: SinkFormat = {
     const exact = new ExactJson(task.classes);
     return {
       write(batch) {
-        for (const row of rowsOf(batch)) out.write(`${isOrdinary(row, 0) ? JSON.stringify(row) : exact.text(row)}\n`);
+        for (const row of valuesOf(batch)) out.write(`${isOrdinary(row, 0) ? JSON.stringify(row) : exact.text(row)}\n`);
       },
       finish: () => 0,
     };

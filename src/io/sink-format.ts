@@ -1,5 +1,5 @@
+import type { Batch } from "../columns/batch.js";
 import type { TaskContext } from "../graph/kernel.js";
-import type { Batch } from "../support/batch.js";
 
 /** Where a format puts its bytes. A string is written as UTF-8. */
 export interface ByteSink {

@@ -1,4 +1,4 @@
-import { rowsOf } from "../support/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { Refusal, show } from "../support/errors.js";
 import type { SinkFormat } from "./sink-format.js";
 
@@ -30,7 +30,7 @@ export const textSink: SinkFormat = {
   compressesItself: false,
   open: ({ out }) => ({
     write(batch) {
-      const lines = rowsOf(batch).map((row) => textOf(row));
+      const lines = valuesOf(batch).map((row) => textOf(row));
       if (lines.length > 0) out.write(refuseIllFormed(`${lines.join("\n")}\n`));
     },
     finish: () => 0,

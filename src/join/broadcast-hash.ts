@@ -1,5 +1,5 @@
+import type { Pairs } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import type { Pairs } from "../support/batch.js";
 import { type BroadcastJoinArgs, buildOnce } from "./broadcast-side.js";
 import { BuildTable } from "./build-table.js";
 import { JoinMeter } from "./join-meter.js";

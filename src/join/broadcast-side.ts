@@ -1,8 +1,8 @@
 import type { Broadcast } from "../broadcast/broadcast.js";
+import type { Batch } from "../columns/batch.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import type { TaskContext } from "../graph/kernel.js";
 import { decodeBatch } from "../storage/block-builder.js";
-import type { Batch } from "../support/batch.js";
 import type { JoinArgs } from "./join-args.js";
 import type { JoinMeter } from "./join-meter.js";
 

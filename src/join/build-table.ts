@@ -1,6 +1,6 @@
+import { BATCH_ROWS, inBatches, type Pairs, pairs, type RealPairs, realPairs } from "../columns/batch.js";
+import { rowBytes } from "../columns/size.js";
 import { KeyTable } from "../keys/key-table.js";
-import { rowBytes } from "../storage/block-builder.js";
-import { BATCH_ROWS, inBatches, type Pairs, pairs } from "../support/batch.js";
 import { IdBuffer, withRoom } from "../support/int-arrays.js";
 
 export const NO_ROW = -1;
@@ -22,8 +22,9 @@ export class BuildTable {
     return this.keys.bytes + 2 * this.first.byteLength + this.next.byteLength + this.#valueBytes;
   }
 
-  add({ keys, values }: Pairs): void {
-    this.#valueBytes += values.length * (4 + rowBytes({ keys: undefined, values }));
+  add(batch: Pairs): void {
+    const { keys, values } = realPairs(batch);
+    this.#valueBytes += values.length * (4 + rowBytes(batch.items[1]));
     const ids = this.#buffer.forRows(keys.length);
     let knownKeys = this.keys.size;
     this.keys.addAll(keys, ids);
@@ -43,7 +44,7 @@ export class BuildTable {
 
   /** Its rows, key by key, or only those that `isWanted`. */
   *rows(isWanted?: (row: number) => boolean): Generator<Pairs, void> {
-    let batch = pairs([], []);
+    let batch: RealPairs = { keys: [], values: [] };
     let id = 0;
     for (const keys of inBatches(this.keys.size, (from, to) => this.keys.keysBetween(from, to))) {
       for (const key of keys) {
@@ -51,12 +52,12 @@ export class BuildTable {
           if (isWanted && !isWanted(row)) continue;
           batch.keys.push(key);
           if (batch.values.push(this.values[row]) < BATCH_ROWS) continue;
-          yield batch;
-          batch = pairs([], []);
+          yield pairs(batch.keys, batch.values);
+          batch = { keys: [], values: [] };
         }
       }
     }
-    yield batch;
+    yield pairs(batch.keys, batch.values);
   }
 
   /** The first row for each of `keys`, or {@link NO_ROW}. The result is valid until the buffer's next use. */

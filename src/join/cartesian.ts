@@ -1,6 +1,6 @@
+import { consume } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { RowBuffer } from "../storage/row-buffer.js";
-import { consume } from "../support/batch.js";
 import type { JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
 import { everyPair } from "./nested-loop.js";

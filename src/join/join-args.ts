@@ -1,5 +1,5 @@
+import { isThenable } from "../columns/batch.js";
 import type { JoinSide, JoinType } from "../graph/join-plan.js";
-import { isThenable } from "../support/batch.js";
 import { Refusal, RowFailure } from "../support/errors.js";
 
 export type Condition = (left: unknown, right: unknown) => unknown;

@@ -1,7 +1,7 @@
+import { type Batch, isPause, type Stream } from "../columns/batch.js";
+import { rowBytes } from "../columns/size.js";
 import type { JoinCounter, JoinSide } from "../graph/join-plan.js";
 import type { Input, TaskContext } from "../graph/kernel.js";
-import { rowBytes } from "../storage/block-builder.js";
-import { type Batch, isPause, type Stream } from "../support/batch.js";
 
 /** Counts what passes through a join, for `sc.lastJob.joins`. */
 export class JoinMeter {
@@ -22,16 +22,16 @@ export class JoinMeter {
     this.add(`${side}Bytes`, input.storedBytes);
     for (const item of input) {
       if (!isPause(item)) {
-        this.add(`${side}Rows`, item.values.length);
-        if (input.storedBytes === 0) this.add(`${side}Bytes`, Math.round(item.values.length * rowBytes(item)));
+        this.add(`${side}Rows`, item.length);
+        if (input.storedBytes === 0) this.add(`${side}Bytes`, Math.round(item.length * rowBytes(item)));
       }
       yield item;
     }
   }
 
-  *output<Item extends Batch | { readonly lefts: unknown[] }>(rows: Stream<Item>): Stream<Item> {
+  *output<Item extends Batch>(rows: Stream<Item>): Stream<Item> {
     for (const item of rows) {
-      if (!isPause(item)) this.add("outputRows", ("lefts" in item ? item.lefts : item.values).length);
+      if (!isPause(item)) this.add("outputRows", item.length);
       yield item;
     }
   }

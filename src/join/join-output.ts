@@ -1,11 +1,11 @@
+import { BATCH_ROWS, type Pairs, pairs, pairsOf, rows } from "../columns/batch.js";
+import { rowBytes } from "../columns/size.js";
 import type { JoinSide, JoinType } from "../graph/join-plan.js";
-import type { Matches } from "../graph/kernel.js";
-import { rowBytes } from "../storage/block-builder.js";
-import { BATCH_ROWS, type Pairs, pairs, rows } from "../support/batch.js";
 import { MB } from "../support/bytes.js";
 import { isFilter } from "./join-type.js";
 
-export type Joined = Matches | Pairs;
+/** `[key, [left, right]]`, or for a semi or anti join `[key, left]`. */
+export type Joined = Pairs;
 
 /** A join's rows, from columns as one side sees them. */
 export function joinedFrom(
@@ -16,7 +16,7 @@ export function joinedFrom(
   partners: unknown[],
 ): Joined {
   const [lefts, rights] = ownSide === "left" ? [own, partners] : [partners, own];
-  return isFilter(type) ? pairs(keys, lefts) : { keys, lefts, rights };
+  return isFilter(type) ? pairs(keys, lefts) : pairsOf(rows(keys), pairs(lefts, rights));
 }
 
 /** Gathers a join's rows into batches. Rows come in as one side sees them: its own value, and its partner's. */

@@ -1,16 +1,8 @@
+import { type Batch, consume, expand, type Rows, rows, type Stream } from "../columns/batch.js";
+import { joinArrays } from "../columns/concat.js";
+import { valuesOf } from "../columns/values.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import { defineKernel, type TaskContext } from "../graph/kernel.js";
-import {
-  type Batch,
-  concatenated,
-  consume,
-  expand,
-  pairs,
-  type Rows,
-  rows,
-  rowsOf,
-  type Stream,
-} from "../support/batch.js";
 import { type BroadcastJoinArgs, buildOnce } from "./broadcast-side.js";
 import { type Condition, conditionFrom, type JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
@@ -23,7 +15,7 @@ export interface NestedLoopArgs extends BroadcastJoinArgs {
 }
 
 function broadcastRows(args: BroadcastJoinArgs, task: TaskContext, meter: JoinMeter): unknown[] {
-  return buildOnce(args, task, meter, (batches) => concatenated(batches.map(rowsOf)));
+  return buildOnce(args, task, meter, (batches) => joinArrays(batches.map(valuesOf)));
 }
 
 /** Broadcast nested loop join. Every worker has the whole of one side, and tries each of its rows against each of the other's. */
@@ -75,7 +67,8 @@ export function everyPair(
   const out = new JoinOutput(type, side, !Array.isArray(held));
   return expand(streamed, function* ({ values }) {
     const hasMatch = new Uint8Array(values.length);
-    for (const { values: partners } of emitsMatches || alone ? held : []) {
+    for (const batch of emitsMatches || alone ? held : []) {
+      const partners = valuesOf(batch);
       for (let index = 0; index < values.length; index++) {
         for (let row = 0; row < partners.length && (emitsMatches || !hasMatch[index]); row++) {
           if (!accepts(values[index], partners[row])) continue;
@@ -93,5 +86,5 @@ export function everyPair(
 
 /** A keyless join gives `[left, right]`, or for a semi or anti join the bare left row. */
 function keyless(joined: Joined): Batch {
-  return "lefts" in joined ? pairs(joined.lefts, joined.rights) : rows(joined.values);
+  return joined.items[1];
 }

@@ -1,6 +1,7 @@
+import { expand, rowsWhere } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { KeyTable } from "../keys/key-table.js";
-import { expand, pairsWhere } from "../support/batch.js";
 import { IdBuffer } from "../support/int-arrays.js";
 
 /**
@@ -16,9 +17,9 @@ export const splitByHeat = defineKernel<{ hotKeys: readonly unknown[]; wantsHot:
     for (const key of hotKeys) hot.add(key);
     const buffer = new IdBuffer();
     return expand(inputs[0], (batch) => {
-      const ids = buffer.forRows(batch.keys.length);
-      hot.findAll(batch.keys, ids);
-      return [pairsWhere(batch, (_, index) => (ids[index] < 0 ? !wantsHot : wantsHot))];
+      const ids = buffer.forRows(batch.length);
+      hot.findAll(valuesOf(batch.items[0]), ids);
+      return [rowsWhere(batch, (index) => (ids[index] < 0 ? !wantsHot : wantsHot))];
     });
   },
 );

@@ -1,5 +1,5 @@
+import { BATCH_ROWS, expand, type Pairs, type RealPairs, realPairs, type Stream } from "../columns/batch.js";
 import type { JoinSide } from "../graph/join-plan.js";
-import { BATCH_ROWS, expand, type Pairs, type Stream } from "../support/batch.js";
 import { IdBuffer } from "../support/int-arrays.js";
 import { type BuildTable, NO_ROW } from "./build-table.js";
 import { conditionFrom, type JoinArgs } from "./join-args.js";
@@ -24,11 +24,13 @@ export function* probe(
   const builtAlone = aloneIf(args.type, build);
   const matched = builtAlone && new Uint8Array(table.values.length);
   const prober = new Prober(table, otherSide(build), args, matched, chunk);
-  yield* expand(input, function* (batch) {
+  yield* expand(input, function* (columns) {
+    const batch = realPairs(columns);
     for (prober.start(batch); prober.index < batch.keys.length; ) yield prober.next(batch);
   });
   if (!matched) return;
-  for (const { keys, values } of table.rows((row) => matched[row] === Number(builtAlone === "matched"))) {
+  for (const batch of table.rows((row) => matched[row] === Number(builtAlone === "matched"))) {
+    const { keys, values } = realPairs(batch);
     yield joinedFrom(args.type, build, keys, values, new Array(keys.length).fill(undefined));
   }
 }
@@ -64,13 +66,13 @@ class Prober {
     this.#chunk = chunk;
   }
 
-  start({ keys }: Pairs): void {
+  start({ keys }: RealPairs): void {
     this.#firstRows = this.#table.firstRows(keys, this.#buffer);
     this.index = 0;
     this.#row = keys.length > 0 ? this.#firstRows[0] : NO_ROW;
   }
 
-  next({ keys, values }: Pairs): Joined {
+  next({ keys, values }: RealPairs): Joined {
     const { type } = this.#args;
     const { next, values: built } = this.#table;
     const firstRows = this.#firstRows;

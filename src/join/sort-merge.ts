@@ -1,4 +1,6 @@
 import { estimateSize } from "../codec/size.js";
+import { expand, type Pairs, pairs, pairsWhere, type Stream } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import { defineKernel, type TaskContext } from "../graph/kernel.js";
 import { compareKeys, hasNaturalOrder } from "../keys/order.js";
@@ -6,7 +8,6 @@ import { Cursor } from "../shuffle/cursor.js";
 import { ASCENDING } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
 import { RowBuffer, settled } from "../storage/row-buffer.js";
-import { expand, type Pairs, pairs, pairsWhere, type Stream } from "../support/batch.js";
 import { MB } from "../support/bytes.js";
 import { HashJoin } from "./hash-join.js";
 import { conditionFrom, type JoinArgs } from "./join-args.js";
@@ -50,7 +51,7 @@ export const sortMergeJoin = defineKernel<SortMergeArgs, "pairs">(
 function withOrder(input: Stream<Pairs>, unordered: RowBuffer<Pairs>): Stream<Pairs> {
   const isOrdered = (key: unknown): boolean => typeof key !== "object" || hasNaturalOrder(key);
   return expand(input, (batch) => {
-    if (batch.keys.every(isOrdered)) return [batch];
+    if (valuesOf(batch.items[0]).every(isOrdered)) return [batch];
     unordered.add(pairsWhere(batch, (key) => !isOrdered(key)));
     return [pairsWhere(batch, isOrdered)];
   });

@@ -1,13 +1,14 @@
+import { consume, expand, isPause, pairsWhere, rows } from "../columns/batch.js";
+import { constantColumn } from "../columns/column.js";
 import { defineKernel } from "../graph/kernel.js";
 import { keysEqual } from "../keys/equality.js";
-import { consume, expand, isPause, rows } from "../support/batch.js";
 
 export const asPairsKernel = defineKernel("asPairs", "pairs", ({ inputs }) => inputs[0]);
 
-export const countKernel = defineKernel("count", "either", function* ({ inputs }) {
+export const countKernel = defineKernel("count", "columns", function* ({ inputs }) {
   let count = 0;
-  yield* consume(inputs[0], ({ values }) => {
-    count += values.length;
+  yield* consume(inputs[0], ({ length }) => {
+    count += length;
   });
   yield rows([count]);
 });
@@ -26,10 +27,10 @@ export const limitKernel = defineKernel<{ limit: number }, "rows">("limit", "row
 });
 
 /** The row itself stays in the task, since it may be one that cannot be encoded. */
-export const markKernel = defineKernel("mark", "either", ({ inputs }) =>
-  expand(inputs[0], ({ values }) => [rows(values.map(() => true))]),
+export const markKernel = defineKernel("mark", "columns", ({ inputs }) =>
+  expand(inputs[0], ({ length }) => [constantColumn(true, length)]),
 );
 
 export const lookupKernel = defineKernel<{ key: [unknown] }, "pairs">("lookup", "pairs", ({ inputs, args }) =>
-  expand(inputs[0], ({ keys, values }) => [rows(values.filter((_, at) => keysEqual(keys[at], args.key[0])))]),
+  expand(inputs[0], (batch) => [pairsWhere(batch, (key) => keysEqual(key, args.key[0])).items[1]]),
 );

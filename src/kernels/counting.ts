@@ -1,8 +1,9 @@
+import { consume, expand, pairsOf, rows } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combineIn } from "../shuffle/combine.js";
 import type { Fold } from "../shuffle/combiner-table.js";
 import { addToSketch, emptySketch, estimateDistinct, mergeSketches, type Sketch } from "../shuffle/hyper-log-log.js";
-import { consume, expand, pairs, rows } from "../support/batch.js";
 import type { Phased } from "./folds.js";
 
 const COUNTING = { create: () => 1, add: (count: number) => count + 1, merge: (a: number, b: number) => a + b } as Fold;
@@ -29,5 +30,7 @@ export const sketchByKeyKernel = defineKernel<Phased & { precision: number }, "p
 );
 
 export const estimateKernel = defineKernel("estimateDistinct", "pairs", ({ inputs }) =>
-  expand(inputs[0], ({ keys, values }) => [pairs(keys, (values as Sketch[]).map(estimateDistinct))]),
+  expand(inputs[0], ({ items: [keys, sketches] }) => [
+    pairsOf(keys, rows((valuesOf(sketches) as Sketch[]).map(estimateDistinct))),
+  ]),
 );

@@ -1,5 +1,5 @@
+import { expand, isThenable, wait } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import { expand, isThenable, wait } from "../support/batch.js";
 import { RowFailure } from "../support/errors.js";
 import { RowIterator } from "./row-iterator.js";
 

@@ -1,9 +1,9 @@
 import type { ClassTable } from "../codec/class-table.js";
 import { copierOf, copyValue } from "../codec/copy.js";
+import { consume, expand, pairs, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combineIn, type FoldPhase } from "../shuffle/combine.js";
 import type { Fold } from "../shuffle/combiner-table.js";
-import { consume, expand, pairs, rows } from "../support/batch.js";
 import { compileFor } from "../support/compile.js";
 import { RowFailure } from "../support/errors.js";
 

@@ -1,7 +1,7 @@
+import { expand, pairs } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { mix } from "../keys/hash.js";
 import { group } from "../shuffle/group.js";
-import { expand, pairs } from "../support/batch.js";
 
 export const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs", ({ inputs, args, task }) =>
   group(inputs, args.nested, task),

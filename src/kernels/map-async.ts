@@ -1,5 +1,5 @@
+import { isPause, rows, type Stream } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import { isPause, rows, type Stream } from "../support/batch.js";
 import { RowFailure } from "../support/errors.js";
 
 interface AsyncArgs {

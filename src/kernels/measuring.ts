@@ -1,8 +1,10 @@
+import { consume, isPause, rows } from "../columns/batch.js";
+import { rowBytes } from "../columns/size.js";
+import { valueAt } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { detachKey } from "../keys/kept-keys.js";
 import type { KeySample } from "../shuffle/range-bounds.js";
-import { BlockBuilder, rowBytes } from "../storage/block-builder.js";
-import { consume, isPause, rows } from "../support/batch.js";
+import { BlockBuilder } from "../storage/block-builder.js";
 import { randomFor } from "../support/random.js";
 
 export interface Size {
@@ -11,7 +13,7 @@ export interface Size {
   bytes: number;
 }
 
-export const sizeKernel = defineKernel("size", "either", function* ({ inputs, task }) {
+export const sizeKernel = defineKernel("size", "columns", function* ({ inputs, task }) {
   const size: Size = { rows: 0, bytes: 0 };
   const builder = new BlockBuilder(1, task.classes, (_, block, rowCount) => {
     size.rows += rowCount;
@@ -36,10 +38,10 @@ export const sampleKeysKernel = defineKernel<{ size: number; mostRows: number },
         yield batch;
         continue;
       }
-      const { keys } = batch;
+      const keys = batch.items[0];
       heapBytes += keys.length * rowBytes(batch);
       for (; next < count + keys.length; next++) {
-        reservoir[next < size ? next : Math.floor(random() * size)] = detachKey(keys[next - count]);
+        reservoir[next < size ? next : Math.floor(random() * size)] = detachKey(valueAt(keys, next - count));
         if (next + 1 < size) continue;
         threshold *= (1 - random()) ** (1 / size);
         next += Math.floor(Math.log(1 - random()) / Math.log(1 - threshold));

@@ -1,8 +1,9 @@
 import { types } from "node:util";
 import { pausable } from "../closure/functions/pausable.js";
+import { consume, isThenable, rows, type Stream, wait } from "../columns/batch.js";
+import { joinArrays } from "../columns/concat.js";
+import { rowBytes } from "../columns/size.js";
 import { defineKernel, type LazyRows } from "../graph/kernel.js";
-import { rowBytes } from "../storage/block-builder.js";
-import { concatenated, consume, isThenable, rows, type Stream, wait } from "../support/batch.js";
 import { Refusal, show } from "../support/errors.js";
 import { RowIterator } from "./row-iterator.js";
 
@@ -100,5 +101,5 @@ export const glomKernel = defineKernel("glom", "rows", function* ({ inputs, task
       "Stream its rows with mapPartitions, or make more partitions",
     );
   });
-  yield rows([concatenated(parts)]);
+  yield rows([joinArrays(parts)]);
 });

@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { isPause, rows, type Stream } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import { isPause, rows, type Stream } from "../support/batch.js";
 import { Refusal, show } from "../support/errors.js";
 
 interface PipeArgs {

@@ -1,5 +1,5 @@
+import { inBatches, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import { inBatches, rows } from "../support/batch.js";
 
 /** Where slice `index` of `slices` starts among `length` items. The product can pass 2^53. */
 export function sliceStart(index: number, slices: number, length: number): number {

@@ -1,7 +1,8 @@
 import type { PausingRows } from "../closure/functions/pausable.js";
+import { type Batch, isPause, type Pause, type Stream } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import type { TaskContext } from "../graph/kernel.js";
 import { type Peeked, peek, settled } from "../storage/row-buffer.js";
-import { type Batch, isPause, type Pause, rowsOf, type Stream } from "../support/batch.js";
 
 /** A partition as the user's function sees it. */
 export class RowIterator implements IterableIterator<unknown>, PausingRows {
@@ -70,7 +71,7 @@ export class RowIterator implements IterableIterator<unknown>, PausingRows {
   }
 
   #take(batch: Batch): void {
-    this.#rows = rowsOf(batch);
+    this.#rows = valuesOf(batch);
     this.#next = 0;
   }
 

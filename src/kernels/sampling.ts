@@ -1,23 +1,43 @@
+import { BATCH_ROWS, type Batch, consume, expand, isPairs, type Pairs, rows, type Stream } from "../columns/batch.js";
+import { pickedColumn, tupleColumn } from "../columns/column.js";
+import { gather } from "../columns/gather.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { KeyMap } from "../keys/key-map.js";
-import { BATCH_ROWS, type Batch, consume, expand, rows, type Stream } from "../support/batch.js";
 import { Refusal, show } from "../support/errors.js";
 import { exactPicker, poisson, type Random, randomFor } from "../support/random.js";
 
-/** Repeats each row as often as `copiesOf` its key says, which is mostly 0 or 1. */
-function repeated(input: Stream, copiesOf: (key: unknown) => number): Stream {
-  return expand(input, function* ({ keys, values }) {
-    const fresh = (): Batch => ({ keys: keys && [], values: [] }) as Batch;
-    let out = fresh();
-    for (let index = 0; index < values.length; index++) {
-      for (let copies = copiesOf(keys?.[index]); copies > 0; copies--) {
-        out.keys?.push(keys?.[index]);
-        if (out.values.push(values[index]) < BATCH_ROWS) continue;
-        yield out;
-        out = fresh();
-      }
+/** Repeats each row as often as it is drawn, which is mostly 0 or 1. */
+function repeated<Item extends Batch>(input: Stream<Item>, copiesIn: (batch: Item) => (row: number) => number): Stream {
+  return expand(input, function* (batch) {
+    const copiesOf = copiesIn(batch);
+    const picked: number[] = [];
+    let hasRepeats = false;
+    // A row that is drawn twice is one object.
+    const take = (): Batch => (hasRepeats ? share : gather)(batch, Int32Array.from(picked.splice(0)));
+    for (let row = 0; row < batch.length; row++) {
+      const copies = copiesOf(row);
+      hasRepeats ||= copies > 1;
+      for (let copy = 0; copy < copies; copy++) if (picked.push(row) === BATCH_ROWS) yield take();
     }
-    yield out;
+    yield take();
+  });
+}
+
+/** The arrays of pairs are still made afresh. */
+function share(batch: Batch, picked: Int32Array): Batch {
+  if (isPairs(batch)) return tupleColumn(batch.items.map((item) => pickedColumn(item, picked, true)));
+  return pickedColumn(batch, picked, true);
+}
+
+function repeatedRows(input: Stream, copies: () => number): Stream {
+  return repeated(input, () => copies);
+}
+
+function repeatedByKey(input: Stream<Pairs>, copiesOf: (key: unknown) => number): Stream {
+  return repeated(input, ({ items }) => {
+    const keys = valuesOf(items[0]);
+    return (row) => copiesOf(keys[row]);
   });
 }
 
@@ -30,22 +50,22 @@ export interface Drawing {
   seed: number;
 }
 
-export const sampleKernel = defineKernel<Drawing & { fraction: number }, "either">(
+export const sampleKernel = defineKernel<Drawing & { fraction: number }, "columns">(
   "sample",
-  "either",
+  "columns",
   ({ inputs, args, partition }) => {
     const random = randomFor(args.seed, partition);
-    return repeated(inputs[0], () => copiesAt(args.fraction, args.withReplacement, random));
+    return repeatedRows(inputs[0], () => copiesAt(args.fraction, args.withReplacement, random));
   },
 );
 
 /** Every split draws the same number for a row, and takes the row if that falls in its own cell. */
-export const cellKernel = defineKernel<{ seed: number; from: number; to: number }, "either">(
+export const cellKernel = defineKernel<{ seed: number; from: number; to: number }, "columns">(
   "randomCell",
-  "either",
+  "columns",
   ({ inputs, args, partition }) => {
     const random = randomFor(args.seed, partition);
-    return repeated(inputs[0], () => {
+    return repeatedRows(inputs[0], () => {
       const draw = random();
       return Number(draw >= args.from && draw < args.to);
     });
@@ -73,7 +93,7 @@ export const sampleByKeyKernel = defineKernel<Drawing & { fractions: Fractions }
   ({ inputs, args, partition }) => {
     const random = randomFor(args.seed, partition);
     const fractionOf = fractionFinder(args.fractions);
-    return repeated(inputs[0], (key) => copiesAt(fractionOf(key), args.withReplacement, random));
+    return repeatedByKey(inputs[0], (key) => copiesAt(fractionOf(key), args.withReplacement, random));
   },
 );
 
@@ -82,8 +102,8 @@ export type Quota = [key: unknown, counts: number[], shares: number[]];
 
 export const keyCountsKernel = defineKernel("keyCounts", "pairs", function* ({ inputs }) {
   const counts = new KeyMap<unknown, number>();
-  yield* consume(inputs[0], ({ keys }) => {
-    for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
+  yield* consume(inputs[0], ({ items }) => {
+    for (const key of valuesOf(items[0])) counts.set(key, (counts.get(key) ?? 0) + 1);
   });
   yield rows([counts]);
 });
@@ -99,16 +119,16 @@ export const exactByKeyKernel = defineKernel<Drawing & { quotas: Quota[] }, "pai
         exactPicker(shares[partition], counts[partition], args.withReplacement, random),
       ]),
     );
-    return repeated(inputs[0], (key) => pickers.get(key)?.() ?? 0);
+    return repeatedByKey(inputs[0], (key) => pickers.get(key)?.() ?? 0);
   },
 );
 
-export const takeSampleKernel = defineKernel<Drawing & { counts: number[]; shares: number[] }, "either">(
+export const takeSampleKernel = defineKernel<Drawing & { counts: number[]; shares: number[] }, "columns">(
   "takeSample",
-  "either",
+  "columns",
   ({ inputs, args, partition }) => {
     const { shares, counts, withReplacement, seed } = args;
-    return repeated(
+    return repeatedRows(
       inputs[0],
       exactPicker(shares[partition], counts[partition], withReplacement, randomFor(seed, partition)),
     );

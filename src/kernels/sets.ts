@@ -1,6 +1,7 @@
+import { expand, type Pairs, pairs, type Rows, rowsWhere, type Stream } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combine, combineIn } from "../shuffle/combine.js";
-import { expand, type Pairs, pairs, pairsWhere, type Rows, rows, type Stream } from "../support/batch.js";
 import type { Phased } from "./folds.js";
 
 function asKeys(input: Stream<Rows>): Stream<Pairs> {
@@ -16,11 +17,12 @@ export const distinctKeysKernel = defineKernel<Phased, "pairs">("distinctKeys", 
 );
 
 export const distinctRowsKernel = defineKernel("distinctRows", "rows", ({ inputs, task }) =>
-  expand(combine(asKeys(inputs[0]), KEEP_ONE, task), ({ keys }) => [rows(keys)]),
+  expand(combine(asKeys(inputs[0]), KEEP_ONE, task), ({ items }) => [items[0]]),
 );
 
 export const inBothKernel = defineKernel("inBoth", "pairs", ({ inputs }) =>
-  expand(inputs[0], (batch) => [
-    pairsWhere(batch, (_, at) => (batch.values[at] as unknown[][]).every((side) => side.length > 0)),
-  ]),
+  expand(inputs[0], (batch) => {
+    const groups = valuesOf(batch.items[1]) as unknown[][][];
+    return [rowsWhere(batch, (row) => groups[row].every((side) => side.length > 0))];
+  }),
 );

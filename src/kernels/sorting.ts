@@ -1,9 +1,9 @@
+import { consume, expand, pairsWhere, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { compareKeys } from "../keys/order.js";
 import { comparatorOf, type Ordering } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
 import type { Compare } from "../shuffle/sort-order.js";
-import { consume, expand, pairsWhere, rows } from "../support/batch.js";
 
 export const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args, task }) =>
   sort(inputs[0], args, task),

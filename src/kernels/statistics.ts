@@ -1,5 +1,5 @@
+import { consume, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import { consume, rows } from "../support/batch.js";
 import { Refusal, show } from "../support/errors.js";
 
 /** `squares` adds up squared distances from the mean, which loses far less than adding up squares. */

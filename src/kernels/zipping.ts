@@ -1,6 +1,6 @@
+import { consume, expand, pairs, pairsOf, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { RowBuffer } from "../storage/row-buffer.js";
-import { consume, expand, pairs } from "../support/batch.js";
 import { Refusal } from "../support/errors.js";
 import { RowIterator } from "./row-iterator.js";
 
@@ -9,8 +9,7 @@ export const cartesianKernel = defineKernel("cartesian", "rows", function* ({ in
   yield* consume(inputs[1], (batch) => buffer.add(batch));
   const right = buffer.forManyReadings();
   yield* expand(inputs[0], function* ({ values: lefts }) {
-    for (const left of lefts)
-      for (const { values } of right) yield pairs(new Array(values.length).fill(left), values.slice());
+    for (const left of lefts) for (const batch of right) yield pairsOf(rows(new Array(batch.length).fill(left)), batch);
   });
 });
 

@@ -1,11 +1,11 @@
 import { Accumulator } from "../broadcast/accumulator.js";
 import { classTable, learnClasses } from "../closure/classes.js";
+import type { Batch } from "../columns/batch.js";
 import type { StageOutcome } from "../executor/executor.js";
 import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
 import type { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
 import { decodeBatch } from "../storage/block-builder.js";
-import type { Batch } from "../support/batch.js";
 import { formatBytes } from "../support/bytes.js";
 import type { CallSite } from "../support/errors.js";
 import { heapLimit, heapUsed } from "../support/heap.js";

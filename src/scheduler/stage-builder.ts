@@ -51,13 +51,20 @@ export function buildStage(
   const isLossless = output.kind === "cache" && root.storageLevel === undefined && !root.isOnlyShuffled;
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
-      ? { site, shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }
-      : { site, limit: output.kind === "result" ? output.limit : undefined, isLossless };
+      ? { site, demand: "all", shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }
+      : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
   const broadcasts = onDriver ? [] : broadcastsOf(cut, [...classesByToken.values()]);
   for (const each of broadcasts.flatMap(({ packed }) => packed?.classes ?? [])) classesByToken.set(each.token, each);
   const classes = [...classesByToken.values()];
-  const plan = encodePlan({ values, operations: cut.operations, routes, output: planOutput, classes });
+  const plan = encodePlan({
+    values,
+    operations: cut.operations,
+    routes,
+    output: planOutput,
+    isOptimized: false,
+    classes,
+  });
   const driverValues = onDriver ? cut.values.map((value) => new WeakRef(value)) : undefined;
   const stage = { id: uniqueId(), site, plan, broadcasts: broadcasts.map(({ id }) => id), tasks, output, driverValues };
   return { stage, broadcasts, shuffleReadBytes };

@@ -3,7 +3,7 @@ import type { KernelCompute, Node, Read } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
 import { recurse } from "../support/trampoline.js";
 import { expands } from "../task/loop-source.js";
-import type { KernelOperation, Operation, Piece, Route, Step } from "../task/plan.js";
+import type { InputPiece, KernelOperation, Operation, Piece, Route, Step } from "../task/plan.js";
 import type { StageRequest } from "./scope.js";
 
 /** V8 does not optimise a very long function. */
@@ -99,13 +99,14 @@ class StageCutter {
   }
 
   cut(node: Node, partitions: readonly number[]): TaskCut {
-    const pieces: (Draft | { input: number })[] = [];
+    const pieces: (Draft | InputPiece)[] = [];
     const inputs: Read[] = [];
     const known = new Map<object, Map<number, number[]>>();
     const cutter = this;
 
     function* piecesOf(read: Read): Generator<Read, number[], number[]> {
-      if (!("node" in read) || cutter.#isStored(read.node)) return [pieces.push({ input: inputs.push(read) - 1 }) - 1];
+      if (!("node" in read) || cutter.#isStored(read.node))
+        return [pieces.push({ input: inputs.push(read) - 1, demand: "all" }) - 1];
       const { node, partition } = read;
       cutter.computed.add(node);
       if (node.compute.kind === "union") return yield cutter.#memberOf(node, partition);
@@ -166,7 +167,7 @@ class StageCutter {
       const { step, fn, parent } = node.compute;
       if (expands(step) && steps.some(({ kind }) => expands(kind))) break;
       this.computed.add(node);
-      steps.push({ kind: step, site: node.site, fn: fn && this.valueIndex(fn) });
+      steps.push({ kind: step, site: node.site, fn: fn && this.valueIndex(fn), demand: "all" });
       node = parent;
     }
     return { steps: steps.reverse(), source: node };
@@ -180,7 +181,7 @@ class StageCutter {
       if (value instanceof Shipped) shippedArgs[name] = this.valueIndex(value);
       else plainArgs[name] = value;
     }
-    return { kind: "kernel", kernel: kernel.name, site, plainArgs, shippedArgs };
+    return { kind: "kernel", kernel: kernel.name, site, plainArgs, shippedArgs, demand: "all", conditions: [] };
   }
 
   /** Unions of unions are flattened once, so that a task finds its member by one search. */
@@ -213,7 +214,7 @@ class StageCutter {
  * it, rounds of a self-join would double the work each time. With a spill below it, the two readings could come in
  * different orders, and `zip` would pair the wrong rows.
  */
-function chooseBuffers(pieces: readonly (Draft | { input: number })[], root: readonly number[]): void {
+function chooseBuffers(pieces: readonly (Draft | InputPiece)[], root: readonly number[]): void {
   const readers = new Uint32Array(pieces.length);
   const sourcesOf = pieces.map((piece) => ("input" in piece ? [] : piece.inputs.flat()));
   for (const sources of [root, ...sourcesOf]) for (const source of sources) readers[source]++;

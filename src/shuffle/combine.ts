@@ -1,5 +1,6 @@
+import { expand, type Pairs, type Stream } from "../columns/batch.js";
+import { valueAt } from "../columns/values.js";
 import { consumeAll, type Workspace } from "../storage/workspace.js";
-import { expand, type Pairs, type Stream } from "../support/batch.js";
 import { show } from "../support/errors.js";
 import { CombinerTable, type Fold, merging } from "./combiner-table.js";
 import { DEEPEST_SPLIT, SpillBuckets } from "./spill-buckets.js";
@@ -24,7 +25,7 @@ export function* combine(input: Stream<Pairs>, fold: Fold, workspace: Workspace,
     } else {
       workspace.memory.refuseIfTooLarge(
         table.bytes,
-        () => `the result for the key ${show(batch.keys[0])}`,
+        () => `the result for the key ${show(valueAt(batch.items[0], 0))}`,
         GROUP_REMEDY,
       );
     }
@@ -50,7 +51,7 @@ function* combinePartly(input: Stream<Pairs>, fold: Fold, workspace: Workspace):
   let rowsToPass = 0;
   yield* expand(input, function* (batch) {
     if (rowsToPass > 0) {
-      rowsToPass -= batch.keys.length;
+      rowsToPass -= batch.length;
       return yield table.uncombined(batch);
     }
     const fits = table.add(batch);

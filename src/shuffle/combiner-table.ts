@@ -1,9 +1,10 @@
 import { estimateSize, forgetFieldLists } from "../codec/size.js";
+import { inBatches, type Pairs, pairs, pairsOf, type RealPairs, realPairs } from "../columns/batch.js";
+import { anyColumn } from "../columns/column.js";
+import { rowBytes } from "../columns/size.js";
 import { KeyTable } from "../keys/key-table.js";
-import { rowBytes } from "../storage/block-builder.js";
 import type { Claim } from "../storage/task-memory.js";
 import type { Workspace } from "../storage/workspace.js";
-import { inBatches, type Pairs, pairs } from "../support/batch.js";
 import { compileFor } from "../support/compile.js";
 import { RowFailure } from "../support/errors.js";
 import { IdBuffer } from "../support/int-arrays.js";
@@ -21,7 +22,7 @@ export function merging({ merge }: Pick<Fold, "merge">): Fold {
 }
 
 type FoldLoop = (
-  batch: Pairs,
+  batch: RealPairs,
   ids: Int32Array,
   combiners: unknown[] | undefined,
   fold: Fold,
@@ -75,12 +76,13 @@ export class CombinerTable {
 
   /** Returns whether the table still fits in memory. */
   add(batch: Pairs): boolean {
-    const { length } = batch.keys;
+    const { length } = batch;
     if (length === 0) return true;
     const ids = this.#ids.forRows(length);
     const knownKeys = this.keys.size;
-    this.keys.addAll(batch.keys, ids);
-    const combiners = this.#loop(batch, ids, this.#combiners, this.#fold, RowFailure);
+    const real = realPairs(batch);
+    this.keys.addAll(real.keys, ids);
+    const combiners = this.#loop(real, ids, this.#combiners, this.#fold, RowFailure);
     this.#combiners = combiners;
     this.rows += length;
 
@@ -99,9 +101,9 @@ export class CombinerTable {
 
   /** Makes each value a combiner of its own, and leaves the table alone. */
   uncombined(batch: Pairs): Pairs {
-    const ids = this.#ids.forRows(batch.keys.length);
-    for (let index = 0; index < batch.keys.length; index++) ids[index] = index;
-    return pairs(batch.keys, this.#loop(batch, ids, undefined, this.#fold, RowFailure));
+    const ids = this.#ids.forRows(batch.length);
+    for (let index = 0; index < batch.length; index++) ids[index] = index;
+    return pairsOf(batch.items[0], anyColumn(this.#loop(realPairs(batch), ids, undefined, this.#fold, RowFailure)));
   }
 
   /** Hands out the combiners, and gives up their memory. */

@@ -1,4 +1,5 @@
-import type { Pairs } from "../support/batch.js";
+import type { Pairs } from "../columns/batch.js";
+import { realPairs } from "../columns/batch.js";
 
 /** A position in a stream of pairs, for merging. */
 export class Cursor {
@@ -22,8 +23,7 @@ export class Cursor {
         this.isDone = true;
         return;
       }
-      this.#keys = item.value.keys;
-      this.#values = item.value.values;
+      ({ keys: this.#keys, values: this.#values } = realPairs(item.value));
       this.#next = 0;
     }
     this.key = this.#keys[this.#next];

@@ -1,7 +1,7 @@
+import { BATCH_ROWS, inBatches, type Pairs, pairs, type RealPairs, realPairs, type Stream } from "../columns/batch.js";
+import { rowBytes } from "../columns/size.js";
 import { KeyTable } from "../keys/key-table.js";
-import { rowBytes } from "../storage/block-builder.js";
 import { consumeAll, type Workspace } from "../storage/workspace.js";
-import { BATCH_ROWS, inBatches, type Pairs, pairs, type Stream } from "../support/batch.js";
 import { show } from "../support/errors.js";
 import { IdBuffer } from "../support/int-arrays.js";
 import { GROUP_REMEDY } from "./combine.js";
@@ -65,7 +65,8 @@ class GroupTable {
     return this.keys.bytes + this.keys.size * this.#sides.length * GROUP_BYTES + this.#valueBytes;
   }
 
-  add(side: number, { keys, values }: Pairs): void {
+  add(side: number, batch: Pairs): void {
+    const { keys, values } = realPairs(batch);
     const ids = this.#ids.forRows(keys.length);
     const groups = this.#sides[side];
     this.keys.addAll(keys, ids);
@@ -75,7 +76,7 @@ class GroupTable {
       if (members === undefined) groups[ids[index]] = [values[index]];
       else members.push(values[index]);
     }
-    this.#valueBytes += values.length * (4 + rowBytes({ keys: undefined, values }));
+    this.#valueBytes += values.length * (4 + rowBytes(batch.items[1]));
   }
 
   groups(nested: boolean): Iterable<Pairs> {
@@ -89,16 +90,16 @@ class GroupTable {
 
   /** One side's rows, ungrouped again. */
   *rowsOf(side: number): Generator<Pairs, void> {
-    let batch = pairs([], []);
+    let batch: RealPairs = { keys: [], values: [] };
     for (const [id, members] of this.#sides[side].entries()) {
       const [key] = this.keys.keysBetween(id, id + 1);
       for (const value of members ?? []) {
         batch.keys.push(key);
         if (batch.values.push(value) < BATCH_ROWS) continue;
-        yield batch;
-        batch = pairs([], []);
+        yield pairs(batch.keys, batch.values);
+        batch = { keys: [], values: [] };
       }
     }
-    yield batch;
+    yield pairs(batch.keys, batch.values);
   }
 }

@@ -1,5 +1,5 @@
-import { rowBytes } from "../storage/block-builder.js";
-import { BATCH_ROWS, type Pairs, pairs } from "../support/batch.js";
+import { BATCH_ROWS, type Pairs, pairs, type RealPairs } from "../columns/batch.js";
+import { rowBytes } from "../columns/size.js";
 import { MB } from "../support/bytes.js";
 import { Cursor } from "./cursor.js";
 import type { Compare } from "./sort-order.js";
@@ -10,15 +10,15 @@ export function* merge(runs: readonly Iterable<Pairs>[], compare: Compare): Gene
   const precedes = (a: number, b: number): boolean => (compare(cursors[a].key, cursors[b].key) || a - b) < 0;
   // A binary heap of run numbers. In sorted order it is one already.
   const heap = [...cursors.keys()].filter((run) => !cursors[run].isDone).sort((a, b) => (precedes(a, b) ? -1 : 1));
-  let batch = pairs([], []);
+  let batch: RealPairs = { keys: [], values: [] };
   let batchRows = 1;
   while (heap.length > 0) {
     const least = cursors[heap[0]];
     batch.keys.push(least.key);
     if (batch.values.push(least.value) >= batchRows) {
-      batchRows = Math.min(BATCH_ROWS, Math.ceil(MB / rowBytes(batch)));
-      yield batch;
-      batch = pairs([], []);
+      batchRows = Math.min(BATCH_ROWS, Math.ceil(MB / rowBytes(pairs(batch.keys, batch.values))));
+      yield pairs(batch.keys, batch.values);
+      batch = { keys: [], values: [] };
     }
     least.advance();
     const sinking = least.isDone ? (heap.pop() as number) : heap[0];
@@ -31,5 +31,5 @@ export function* merge(runs: readonly Iterable<Pairs>[], compare: Compare): Gene
     }
     if (at < heap.length) heap[at] = sinking;
   }
-  yield batch;
+  yield pairs(batch.keys, batch.values);
 }

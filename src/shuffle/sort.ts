@@ -1,7 +1,9 @@
-import { BlockBuilder, rowBytes } from "../storage/block-builder.js";
+import { inBatches, type Pairs, pairs, type RealPairs, realPairs, type Stream } from "../columns/batch.js";
+import { concat } from "../columns/concat.js";
+import { rowBytes } from "../columns/size.js";
+import { BlockBuilder } from "../storage/block-builder.js";
 import { BlockList } from "../storage/row-buffer.js";
 import { consumeAll, type Workspace } from "../storage/workspace.js";
-import { inBatches, joined, type Pairs, pairs, type Stream } from "../support/batch.js";
 import { merge } from "./merge.js";
 import { comparatorOf, type Ordering } from "./ordering.js";
 import { sortOrder } from "./sort-order.js";
@@ -20,13 +22,15 @@ export function* sort(input: Stream<Pairs>, ordering: Ordering, workspace: Works
   const held: Pairs[] = [];
   let bytes = 0;
   let largestRow = 0;
-  const sortHeld = (): Iterable<Pairs> => sorted(joined(held.splice(0)), ordering);
+  const sortHeld = (): Iterable<Pairs> =>
+    sorted(held.length === 0 ? { keys: [], values: [] } : realPairs(concat(held.splice(0)) as Pairs), ordering);
   yield* consumeAll(input, workspace, (batch) => {
+    if (batch.length === 0) return;
     if (held.length === 0) memory.tidy();
     held.push(batch);
     const eachRow = rowBytes(batch);
     largestRow = Math.max(largestRow, eachRow);
-    bytes += batch.keys.length * (SORTING_BYTES + eachRow);
+    bytes += batch.length * (SORTING_BYTES + eachRow);
     if (claim.resize(bytes)) return;
     runs.push(spilled(sortHeld(), workspace));
     claim.release();
@@ -58,7 +62,7 @@ function spilled(run: Iterable<Pairs>, workspace: Workspace): Iterable<Pairs> {
   return blocks;
 }
 
-function sorted({ keys, values }: Pairs, { compare, ascending }: Ordering): Iterable<Pairs> {
+function sorted({ keys, values }: RealPairs, { compare, ascending }: Ordering): Iterable<Pairs> {
   // Reversing both before and after keeps ties in order.
   if (!ascending) {
     keys.reverse();

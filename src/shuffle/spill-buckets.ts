@@ -1,8 +1,9 @@
+import type { Pairs } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { absorb, hashKey, mix } from "../keys/hash.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { BlockList } from "../storage/row-buffer.js";
 import type { Workspace } from "../storage/workspace.js";
-import type { Pairs } from "../support/batch.js";
 import { IdBuffer } from "../support/int-arrays.js";
 
 export const BUCKET_COUNT = 32;
@@ -28,7 +29,7 @@ export class SpillBuckets {
   }
 
   add(batch: Pairs): void {
-    const { keys } = batch;
+    const keys = valuesOf(batch.items[0]);
     const buckets = this.#ids.forRows(keys.length);
     const salt = mix(this.#depth + 1);
     for (let index = 0; index < keys.length; index++)

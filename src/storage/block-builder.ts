@@ -1,7 +1,9 @@
 import { decodeBlock, encodeBlock } from "../codec/block.js";
 import type { ClassTable } from "../codec/class-table.js";
-import { estimateSize } from "../codec/size.js";
-import { type Batch, concatenated, pairs, rows } from "../support/batch.js";
+import { type Batch, isPairs, pairs, realPairs, rows } from "../columns/batch.js";
+import { joinArrays } from "../columns/concat.js";
+import { rowBytes } from "../columns/size.js";
+import { valuesOf } from "../columns/values.js";
 import { KB, MB } from "../support/bytes.js";
 import { withRoom } from "../support/int-arrays.js";
 import type { Workspace } from "./workspace.js";
@@ -22,18 +24,6 @@ const MOST_PINNED_TEXT = 8 * MB;
 /** The array that holds a pair once the user has it. */
 const PAIR_BYTES = 64;
 
-/** Rough heap bytes for each row of a batch, from a few of them. */
-export function rowBytes({ keys, values }: Batch): number {
-  const samples = Math.min(values.length, 3);
-  let total = 0;
-  for (let sample = 0; sample < samples; sample++) {
-    const index = Math.floor(((sample + 0.5) * values.length) / samples);
-    // Indexing here, where arrays of every kind pass, would make V8 box each column of doubles.
-    total += 8 + estimateSize(Reflect.get(values, index)) + (keys ? 8 + estimateSize(Reflect.get(keys, index)) : 0);
-  }
-  return samples === 0 ? 8 : total / samples;
-}
-
 export function decodeBatch(block: Uint8Array, classes: ClassTable): Batch {
   const columns = decodeBlock(block, classes);
   return columns.length === 2 ? pairs(columns[0], columns[1]) : rows(columns[0]);
@@ -49,7 +39,7 @@ export class BlockBuilder {
   readonly #classes: ClassTable;
   readonly #sink: BlockSink;
   readonly #mostBytes: number;
-  #batches: Batch[] = [];
+  #batches: { readonly keys: unknown[] | undefined; readonly values: unknown[] }[] = [];
   /** The bucket of each waiting row. */
   #buckets: Int32Array = new Int32Array(0);
   #rows = 0;
@@ -81,18 +71,18 @@ export class BlockBuilder {
 
   /** Adds row `i` to `buckets[i]`. With one bucket, none need be given. The batch must not be changed afterwards. */
   add(batch: Batch, buckets?: Int32Array): void {
-    const { length } = batch.values;
+    const { length } = batch;
     if (length === 0) return;
-    if (this.#rows > 0 && (this.#batches[0].keys === undefined) !== (batch.keys === undefined)) this.flush();
+    if (this.#rows > 0 && (this.#batches[0].keys === undefined) !== !isPairs(batch)) this.flush();
     this.#buckets = withRoom(this.#buckets, this.#rows + length);
     if (buckets) this.#buckets.set(buckets.subarray(0, length), this.#rows);
-    this.#batches.push(batch);
+    this.#batches.push(isPairs(batch) ? realPairs(batch) : { keys: undefined, values: valuesOf(batch) });
     const text = this.#workspace?.textRead ?? 0;
     if (this.#rows === 0) this.#firstText = text;
     const bytes = length * rowBytes(batch);
     this.#rows += length;
     this.#bytes += bytes;
-    this.heapBytes += bytes + (batch.keys ? length * PAIR_BYTES : 0);
+    this.heapBytes += bytes + (isPairs(batch) ? length * PAIR_BYTES : 0);
     const isFull = this.#bytes >= this.#mostBytes || this.#rows >= MOST_ROWS * this.#bucketCount;
     if (isFull || text - this.#firstText > MOST_PINNED_TEXT) this.flush();
   }
@@ -140,7 +130,7 @@ const NO_ROWS: unknown[] = [];
 
 /** One column for each bucket, from the same column of several batches. */
 function deal(parts: readonly unknown[][], buckets: Int32Array, counts: Int32Array): unknown[][] {
-  if (counts.length === 1) return [parts.length === 1 ? parts[0] : concatenated(parts)];
+  if (counts.length === 1) return [parts.length === 1 ? parts[0] : joinArrays(parts)];
   const columns = new Array<unknown[]>(counts.length);
   for (let bucket = 0; bucket < counts.length; bucket++)
     columns[bucket] = counts[bucket] ? new Array(counts[bucket]) : NO_ROWS;

@@ -1,7 +1,9 @@
 import { crc32 } from "node:zlib";
 import { lossless } from "../closure/recording/lossless.js";
-import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../support/batch.js";
-import { BlockBuilder, decodeBatch, rowBytes } from "./block-builder.js";
+import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../columns/batch.js";
+import { concat } from "../columns/concat.js";
+import { rowBytes } from "../columns/size.js";
+import { BlockBuilder, decodeBatch } from "./block-builder.js";
 import { readBlock } from "./block-file.js";
 import type { Claim } from "./task-memory.js";
 import { consumeAll, type Workspace } from "./workspace.js";
@@ -44,6 +46,9 @@ export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
 export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
   readonly #live: Item[] = [];
   readonly #liveClaim: Claim;
+  /** The last of the live batches, while they are too small to stand alone. */
+  readonly #small: Item[] = [];
+  #smallRows = 0;
   #liveBytes = 0;
   #keepsLive: boolean;
   readonly #blocks: BlockList<Item>;
@@ -63,9 +68,9 @@ export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
   }
 
   add(batch: Item): void {
-    if (batch.values.length === 0) return;
+    if (batch.length === 0) return;
     if (this.#keepsLive) {
-      const bytes = this.#liveBytes + batch.values.length * rowBytes(batch);
+      const bytes = this.#liveBytes + batch.length * rowBytes(batch);
       this.#keepsLive = this.#liveClaim.resize(bytes);
       if (this.#keepsLive) this.#liveBytes = bytes;
       else this.#liveClaim.resize(this.#liveBytes);
@@ -76,26 +81,27 @@ export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
 
   /** The rows for a loop that goes over them again and again. */
   forManyReadings(): Iterable<Item> {
+    this.#joinSmall();
     return this.#keepsLive ? this.#live : this;
   }
 
   *[Symbol.iterator](): Generator<Item, void> {
     this.#builder.flush();
+    this.#joinSmall();
     yield* this.#live;
     yield* this.#blocks;
   }
 
   /** Fills whole batches, however small those that come. */
-  #keep({ keys, values }: Item): void {
-    let last = this.#live.at(-1);
-    for (let index = 0; index < values.length; index++) {
-      if (!last || last.values.length === BATCH_ROWS || !last.keys !== !keys) {
-        last = { keys: keys && [], values: [] } as Batch as Item;
-        this.#live.push(last);
-      }
-      last.keys?.push(keys?.[index]);
-      last.values.push(values[index]);
-    }
+  #keep(batch: Item): void {
+    if (this.#smallRows + batch.length > BATCH_ROWS) this.#joinSmall();
+    this.#small.push(batch);
+    this.#smallRows += batch.length;
+  }
+
+  #joinSmall(): void {
+    if (this.#smallRows > 0) this.#live.push(concat(this.#small.splice(0)) as Item);
+    this.#smallRows = 0;
   }
 }
 

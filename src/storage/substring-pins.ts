@@ -1,5 +1,6 @@
 import { types } from "node:util";
-import type { Batch } from "../support/batch.js";
+import type { Batch } from "../columns/batch.js";
+import { type Column, partsOf } from "../columns/column.js";
 import { MB } from "../support/bytes.js";
 import { collectGarbage, heapUsed } from "../support/heap.js";
 
@@ -36,12 +37,14 @@ export class SubstringPins {
   }
 
   /** For new rows, before anything holds them. */
-  check({ keys, values }: Batch): void {
+  check(batch: Batch): void {
+    const real = realArraysOf(batch);
+    if (real.length === 0) return;
     const used = heapUsed();
     this.#leastHeap = Math.min(this.#leastHeap, used);
     if (used - this.#leastHeap <= this.#explained) return;
     this.isSuspected = true;
-    unpinAll([keys, values], values.length * VALUES_FOR_EACH_ROW, this.#wideObjects);
+    unpinAll(real, batch.length * VALUES_FOR_EACH_ROW, this.#wideObjects);
   }
 
   /** For what a user's function builds up, and may have cut strings for. */
@@ -58,6 +61,12 @@ export class SubstringPins {
   get #explained(): number {
     return SLACK_BYTES + 2 * Math.min(this.#rowBytes, this.#mostHeld);
   }
+}
+
+function realArraysOf(column: Column): unknown[][] {
+  if (column.kind === "any") return [column.values];
+  // What rows are picked from was checked when it was made.
+  return column.kind === "picked" ? [] : partsOf(column).flatMap(realArraysOf);
 }
 
 /** V8 copies a shorter substring anyway. */

@@ -1,5 +1,5 @@
 import type { ClassTable } from "../codec/class-table.js";
-import { BATCH_ROWS, consume, type Pause, type Stream } from "../support/batch.js";
+import { BATCH_ROWS, consume, type Pause, type Stream } from "../columns/batch.js";
 import type { BlockFile } from "./block-file.js";
 import type { SubstringPins } from "./substring-pins.js";
 import type { TaskMemory } from "./task-memory.js";

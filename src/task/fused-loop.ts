@@ -1,25 +1,17 @@
-import type { Emitted, Form, TaskContext } from "../graph/kernel.js";
-import type { StepKind } from "../graph/node.js";
-import { rowBytes } from "../storage/block-builder.js";
-import {
-  BATCH_ROWS,
-  type Batch,
-  concatenated,
-  isPause,
-  joined,
-  type Pairs,
-  rows,
-  type Stream,
-} from "../support/batch.js";
-import { MB } from "../support/bytes.js";
+import { BATCH_ROWS, type Batch, isPairs, isPause, type Stream } from "../columns/batch.js";
+import { concat } from "../columns/concat.js";
+import type { Demand } from "../columns/demand.js";
+import { gather } from "../columns/gather.js";
+import { rowBytes } from "../columns/size.js";
+import type { Emitted, Form, LazyRows, TaskContext } from "../graph/kernel.js";
 import { compileFor } from "../support/compile.js";
 import { type CallSite, Refusal, RowFailure, show } from "../support/errors.js";
+import { BATCH_HEAP_BYTES, batchOf, type LoopInput, type LoopOutput, loopInputs, realPieces } from "./loop-input.js";
 import { Bookmark, type InputForm, loopSource } from "./loop-source.js";
+import type { Step } from "./plan.js";
 import { blame, type TaskFailure } from "./task-failure.js";
 
-export interface ReadyStep {
-  readonly kind: StepKind;
-  readonly site: CallSite;
+export interface ReadyStep extends Omit<Step, "fn"> {
   readonly fn: unknown;
 }
 
@@ -29,14 +21,24 @@ export interface Consumer {
   readonly site: CallSite;
 }
 
-type Loop = (input: Emitted, mark: Bookmark, limit: number, functions: readonly unknown[], faults: Faults) => Batch;
+type Loop = (
+  input: LoopInput,
+  mark: Bookmark,
+  limit: number,
+  functions: readonly unknown[],
+  faults: Faults,
+) => LoopOutput;
 
-/** Runs steps as one loop and gives the consumer its form. With no steps, it only converts. */
+/**
+ * Runs steps as one loop and gives the consumer its form. With no steps, it only converts.
+ * @param demand - of the input's rows
+ */
 export function* fuse(
   input: Stream<Emitted>,
   steps: readonly ReadyStep[],
   consumer: Consumer,
   task: TaskContext,
+  demand: Demand = "all",
 ): Stream<Batch> {
   const functions = steps.map((step) => step.fn);
   const kinds = steps.map((step) => step.kind);
@@ -54,38 +56,36 @@ export function* fuse(
     }
     const breath = task.pulse();
     if (breath) yield breath;
-    const form = formOf(item);
-    const isReady = form === consumer.form || (consumer.form === "either" && (form === "rows" || form === "pairs"));
-    if (isReady && steps.length === 0) {
-      pace.pass(item as Batch);
-      yield item as Batch;
+    const batch = "iterable" in item ? undefined : item.kind === "unread" ? item.read(demand) : unpicked(item);
+    if (batch && steps.length === 0 && (consumer.form !== "pairs" || isPairs(batch))) {
+      for (const piece of consumer.form === "rows" ? realPieces(batch) : [batch]) {
+        pace.pass(piece);
+        yield piece;
+      }
       continue;
     }
-    // One item can be a whole partition, such as a generator's.
-    const source = "iterable" in item && Array.isArray(item.iterable) ? rows(item.iterable) : item;
-    const loop = loopFor(formOf(source));
-    const mark = new Bookmark("iterable" in source ? source.iterable[Symbol.iterator]() : undefined);
-    try {
-      while (!mark.isDone) {
-        const batch = pace.fill((limit) => loop(source, mark, limit, functions, faults), mark);
-        if (batch.values.length === 0) continue;
-        yield batch;
-        const breath = task.pulse();
-        if (breath) yield breath;
+    for (const source of loopInputs(batch ?? (item as LazyRows))) {
+      const loop = loopFor(source.form);
+      const mark = new Bookmark(source.form === "iterable" ? source.iterable[Symbol.iterator]() : undefined);
+      try {
+        while (!mark.isDone) {
+          const made = pace.fill((limit) => loop(source, mark, limit, functions, faults), mark);
+          if (made.length === 0) continue;
+          yield made;
+          const breath = task.pulse();
+          if (breath) yield breath;
+        }
+      } finally {
+        mark.close();
       }
-    } finally {
-      mark.close();
     }
   }
 }
 
-function formOf(item: Emitted): InputForm {
-  if ("iterable" in item) return "iterable";
-  if ("lefts" in item) return "matches";
-  return item.keys === undefined ? "rows" : "pairs";
+function unpicked(batch: Batch): Batch {
+  return batch.kind === "picked" && !batch.isShared ? gather(batch.from, batch.rows) : batch;
 }
 
-const BATCH_HEAP_BYTES = 1 * MB;
 const FIRST_BATCH_ROWS = 4;
 /** Small rows may each pin a long string, so a batch of them may be too much to make without a look at the heap. */
 const WATCHED_ROWS = 32;
@@ -102,40 +102,36 @@ class Pace {
   }
 
   /** The loop's next batch. It has the same rows whether it is made at once or in parts. */
-  fill(run: (limit: number) => Batch, mark: Bookmark): Batch {
+  fill(run: (limit: number) => LoopOutput, mark: Bookmark): Batch {
     const { pins, batchRows } = this.#task;
     const wanted = Math.min(this.#rows, batchRows);
     const step = pins.isSuspected || this.#rowsMade < BATCH_ROWS ? WATCHED_ROWS : wanted;
     const parts: Batch[] = [];
     for (let left = wanted; left > 0 && !mark.isDone; left -= step)
-      parts.push(this.#checked(run(Math.min(left, step))));
-    const batch = parts.length === 1 ? parts[0] : whole(parts);
-    if (batch.values.length === 0 || batchRows === 1) return batch;
+      parts.push(this.#checked(batchOf(run(Math.min(left, step)))));
+    const batch = parts.length === 1 ? parts[0] : concat(parts);
+    if (batch.length === 0 || batchRows === 1) return batch;
     const bytes = rowBytes(batch);
-    pins.count(batch.values.length * bytes);
-    this.#rowsMade += batch.values.length;
+    pins.count(batch.length * bytes);
+    this.#rowsMade += batch.length;
     this.#rows = Math.min(8 * wanted, Math.ceil(BATCH_HEAP_BYTES / bytes));
     return batch;
   }
 
   /** For a batch that needs no loop. */
   pass(batch: Batch): void {
-    this.#task.pins.count(batch.values.length * rowBytes(batch));
+    this.#task.pins.count(batch.length * rowBytes(batch));
     this.#checked(batch);
   }
 
   #checked(batch: Batch): Batch {
     const { pins } = this.#task;
-    this.#rowsUnchecked += batch.values.length;
+    this.#rowsUnchecked += batch.length;
     if (this.#rowsUnchecked < WATCHED_ROWS && !pins.isSuspected) return batch;
     this.#rowsUnchecked = 0;
     pins.check(batch);
     return batch;
   }
-}
-
-function whole(parts: readonly Batch[]): Batch {
-  return parts[0].keys ? joined(parts as Pairs[]) : rows(concatenated(parts.map(({ values }) => values)));
 }
 
 /** The errors of a loop. `at` counts its steps, and then its consumer. */

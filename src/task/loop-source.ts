@@ -1,7 +1,8 @@
 import type { Form } from "../graph/kernel.js";
 import type { StepKind } from "../graph/node.js";
+import type { LoopInput } from "./loop-input.js";
 
-export type InputForm = "rows" | "pairs" | "matches" | "iterable";
+export type InputForm = LoopInput["form"];
 
 /** Where a loop left off, so that its next call can go on from there. */
 export class Bookmark {
@@ -156,7 +157,7 @@ class LoopWriter {
 
   /** Returns whether the loop emits pairs. */
   finish(wanted: Form, consumer: number): boolean {
-    if (wanted === "rows" || (wanted === "either" && "whole" in this.#row)) {
+    if (wanted === "rows" || (wanted === "columns" && "whole" in this.#row)) {
       this.#write(`values[n++] = ${this.#whole()};`);
       return false;
     }

@@ -1,6 +1,8 @@
 import { deserialize, serialize } from "node:v8";
 import { type ClassDefinition, findClassWrite, learnClasses } from "../closure/classes.js";
 import { type Revived, revive } from "../closure/revive.js";
+import type { Condition } from "../columns/conditions.js";
+import type { Demand } from "../columns/demand.js";
 import type { StepKind } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import { type CallSite, Refusal } from "../support/errors.js";
@@ -14,6 +16,8 @@ export interface Plan {
   /** For each task's partition. */
   readonly routes: ReadonlyMap<number, Route>;
   readonly output: PlanOutput;
+  /** Whether functions may be compiled, and rows filtered early. */
+  readonly isOptimized: boolean;
   /** The classes of the instances in its inputs and broadcasts. */
   readonly classes: readonly ClassDefinition[];
 }
@@ -26,6 +30,8 @@ export interface PlanValue {
 
 export interface PlanOutput {
   readonly site: CallSite;
+  /** What a shuffle must carry of its pairs. */
+  readonly demand: Demand;
   /** Set for rows that are kept though the user did not ask for it, and so must come back whole. */
   readonly isLossless?: boolean;
   readonly limit?: ResultSize | undefined;
@@ -38,6 +44,10 @@ export interface Step {
   readonly kind: StepKind;
   readonly site: CallSite;
   readonly fn: number | undefined;
+  /** Of the rows that leave it. */
+  readonly demand: Demand;
+  /** What a filter alone reads of a row, if it is pure. */
+  readonly looksAt?: Demand | undefined;
 }
 
 export interface KernelOperation {
@@ -46,6 +56,9 @@ export interface KernelOperation {
   readonly site: CallSite;
   readonly plainArgs: Readonly<Record<string, unknown>>;
   readonly shippedArgs: Readonly<Record<string, number>>;
+  /** Of the rows that it emits. */
+  readonly demand: Demand;
+  readonly conditions: readonly Condition[];
 }
 
 /** What one task computes. Each piece comes after those that it reads. */
@@ -57,7 +70,13 @@ export interface Route {
   readonly inputBytes: readonly number[];
 }
 
-export type Piece = { readonly input: number } | ComputedPiece;
+export type Piece = InputPiece | ComputedPiece;
+
+/** Stored blocks, of which only what is demanded is decoded. */
+export interface InputPiece {
+  readonly input: number;
+  readonly demand: Demand;
+}
 
 /** One operation on one partition. */
 export interface ComputedPiece {

@@ -1,11 +1,13 @@
+import { type Batch, consume, type Stream } from "../columns/batch.js";
+import type { Demand } from "../columns/demand.js";
+import { prune } from "../columns/prune.js";
 import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
 import { kernelNamed } from "../kernels/table.js";
 import { decodeBatch } from "../storage/block-builder.js";
 import { RowBuffer } from "../storage/row-buffer.js";
-import { type Batch, consume, type Stream } from "../support/batch.js";
 import type { CallSite } from "../support/errors.js";
 import { type Consumer, fuse } from "./fused-loop.js";
-import type { ComputedPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
+import type { ComputedPiece, InputPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
 import { blame } from "./task-failure.js";
 
 /** Turns a task's route into one lazy stream. Nothing is computed before a batch is pulled from it. */
@@ -34,7 +36,7 @@ export class RouteReader {
     for (const [index, piece] of this.#route.pieces.entries()) {
       if ("input" in piece || !piece.buffered) continue;
       const buffer = new RowBuffer(this.#task, readings[index] > 1);
-      yield* consume(this.#open(index, { form: "either", site: consumer.site }), (batch) => buffer.add(batch));
+      yield* consume(this.#open(index, { form: "columns", site: consumer.site }), (batch) => buffer.add(batch));
       this.#buffers.set(index, buffer);
     }
     for (const { partition, pieces } of this.#route.roots) {
@@ -70,28 +72,28 @@ export class RouteReader {
 
   #open(index: number, consumer: Consumer): Stream {
     const piece = this.#route.pieces[index];
-    if ("input" in piece) return fuse(this.#counted(this.#decode(piece.input)), [], consumer, this.#task);
+    if ("input" in piece) return fuse(this.#counted(this.#decode(piece)), [], consumer, this.#task);
     const buffer = this.#buffers.get(index);
     if (buffer) return fuse(buffer, [], consumer, this.#task);
     const operation = this.#plan.operations[piece.operation];
     if (operation.kind === "kernel")
-      return this.#runKernel(operation, piece, (rows) => fuse(rows, [], consumer, this.#task));
+      return this.#runKernel(operation, piece, (rows) => fuse(rows, [], consumer, this.#task, operation.demand));
 
-    const steps = operation.steps.map(({ kind, site, fn }) => ({ kind, site, fn: this.#value(fn) }));
-    const loop = (rows: Stream<Emitted>): Stream => fuse(rows, steps, consumer, this.#task);
+    const steps = operation.steps.map((step) => ({ ...step, fn: this.#value(step.fn) }));
+    const loop = (rows: Stream<Emitted>, demand?: Demand): Stream => fuse(rows, steps, consumer, this.#task, demand);
     const [sources] = piece.inputs;
     // Straight after a kernel, the loop reads whatever form that emits.
     const source = sources.length === 1 && !this.#buffers.has(sources[0]) ? this.#route.pieces[sources[0]] : undefined;
     if (source && "operation" in source) {
       const before = this.#plan.operations[source.operation];
-      if (before.kind === "kernel") return this.#runKernel(before, source, loop);
+      if (before.kind === "kernel") return this.#runKernel(before, source, (rows) => loop(rows, before.demand));
     }
-    return loop(this.#openAll(sources, { form: "either", site: steps[0].site }));
+    return loop(this.#openAll(sources, { form: "columns", site: steps[0].site }));
   }
 
   /** The blame covers `follow` too, because that is where a user's lazy iterable runs. */
   #runKernel(operation: KernelOperation, piece: ComputedPiece, follow: (rows: Stream<Emitted>) => Stream): Stream {
-    const { site } = operation;
+    const { site, demand, conditions } = operation;
     const kernel = kernelNamed(operation.kernel);
     const args = this.#argsOf(operation);
     const inputs = piece.inputs.map(
@@ -100,7 +102,7 @@ export class RouteReader {
         [Symbol.iterator]: () => this.#openAll(pieces, { form: kernel.takes, site })[Symbol.iterator](),
       }),
     );
-    const invocation = { inputs, args, partition: piece.partition, task: this.#task } as never;
+    const invocation = { inputs, args, demand, conditions, partition: piece.partition, task: this.#task } as never;
     return blaming(site, () =>
       follow(inputs.length > 0 ? kernel.run(invocation) : this.#counted(kernel.run(invocation))),
     );
@@ -108,13 +110,13 @@ export class RouteReader {
 
   *#counted(source: Stream<Emitted>): Stream<Emitted> {
     for (const item of source) {
-      if ("values" in item) this.#task.rowsRead += item.values.length;
+      if ("length" in item) this.#task.rowsRead += item.length;
       yield item;
     }
   }
 
-  *#decode(input: number): Generator<Batch> {
-    for (const block of this.#blocks[input]) yield decodeBatch(block, this.#task.classes);
+  *#decode({ input, demand }: InputPiece): Generator<Batch> {
+    for (const block of this.#blocks[input]) yield prune(decodeBatch(block, this.#task.classes), demand);
   }
 
   #value(index: number | undefined): unknown {

@@ -1,6 +1,11 @@
 import { ClassLog } from "../broadcast/class-log.js";
 import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
 import { lossless } from "../closure/recording/lossless.js";
+import { BATCH_ROWS, isPause, type Pairs, type Pause, pairsOf } from "../columns/batch.js";
+import { anyColumn } from "../columns/column.js";
+import { demandOfPosition } from "../columns/demand.js";
+import { prune } from "../columns/prune.js";
+import { valuesOf } from "../columns/values.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { KeySampler } from "../shuffle/key-sampler.js";
@@ -9,7 +14,6 @@ import { BlockBuilder } from "../storage/block-builder.js";
 import type { BlockFile } from "../storage/block-file.js";
 import { SubstringPins } from "../storage/substring-pins.js";
 import { type MemorySettings, TaskMemory } from "../storage/task-memory.js";
-import { BATCH_ROWS, isPause, type Pause } from "../support/batch.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { untilAborted } from "../support/signals.js";
 import { Outbox } from "./outbox.js";
@@ -40,7 +44,7 @@ export interface TaskHost {
 export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskReport> {
   const start = performance.now();
   const { partition, signal, spillFile, worker } = host;
-  const { site, shuffle, limit } = plan.output;
+  const { site, shuffle, limit, demand } = plan.output;
   const buckets = shuffle?.partitions ?? 1;
   const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
   const accumulators: AccumulatorUpdates = new Map();
@@ -57,6 +61,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     pulse: () => host.pulse(task.rowsRead),
     batchRows: BATCH_ROWS,
     signal,
+    isOptimized: plan.isOptimized,
     count: (id, name, amount) => addTo(counters, id, name, amount),
   };
   const outbox = host.push && new Outbox(host.push, classes, signal);
@@ -80,12 +85,16 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       shuffle &&
       placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets / shuffle.slices, shuffle.slices);
     const reader = new RouteReader(plan, plan.routes.get(partition) as Route, host.inputs, task);
-    for (const item of reader.read({ form: shuffle ? "pairs" : "either", site })) {
+    for (const item of reader.read({ form: shuffle ? "pairs" : "columns", site })) {
       if (isPause(item)) {
         await item;
       } else {
-        builder.add(item, item.keys && place?.(item.keys));
-        if (shuffle && item.keys) sampler.add(item.keys);
+        if (place) {
+          const [keys, values] = (item as Pairs).items;
+          const realKeys = valuesOf(keys);
+          builder.add(pairsOf(anyColumn(realKeys), prune(values, demandOfPosition(demand, 1))), place(realKeys));
+          sampler.add(realKeys);
+        } else builder.add(item);
         // A stream's first rows leave at once, and its blocks grow from there.
         if (outbox && 4 * builder.waitingRows > rows[0]) builder.flush();
         if (outbox?.isFilled) await outbox.send();

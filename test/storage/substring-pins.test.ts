@@ -1,8 +1,8 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { expect, it } from "vitest";
+import { rows } from "../../src/columns/batch.js";
 import { SubstringPins } from "../../src/storage/substring-pins.js";
-import { rows } from "../../src/support/batch.js";
 import { MB } from "../../src/support/bytes.js";
 import { heapUsed } from "../../src/support/heap.js";
 

@@ -1,10 +1,10 @@
 import { onWorker, TaskScope } from "../../broadcast/task-scope.js";
+import type { Pause } from "../../columns/batch.js";
 import type { Arena } from "../../storage/arena.js";
 import { BlockFile, removeFile } from "../../storage/block-file.js";
 import type { Scratch } from "../../storage/scratch-folder.js";
 import type { MemorySettings } from "../../storage/task-memory.js";
 import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";
-import type { Pause } from "../../support/batch.js";
 import type { CallSite } from "../../support/errors.js";
 import type { LoadedPlan } from "../../task/plan.js";
 import { runTask } from "../../task/run-task.js";

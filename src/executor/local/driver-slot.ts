@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { breath, type Pause } from "../../support/batch.js";
+import { breath, type Pause } from "../../columns/batch.js";
 import { type LoadedPlan, loadPlan } from "../../task/plan.js";
 import {
   type Attempt,

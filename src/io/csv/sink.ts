@@ -1,5 +1,6 @@
 import type { ClassTable } from "../../codec/class-table.js";
-import { type Batch, rowsOf } from "../../support/batch.js";
+import type { Batch } from "../../columns/batch.js";
+import { valuesOf } from "../../columns/values.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { ByteSink, Part, PartWriter, SinkFormat, Survey } from "../sink-format.js";
 import { refuseIllFormed } from "../text-sink.js";
@@ -18,10 +19,10 @@ type Columns = readonly string[];
 
 const survey: Survey<Columns> = {
   empty: () => [],
-  add(columns, { keys, values }) {
-    if (keys !== undefined) return columns;
+  add(columns, batch) {
+    if (batch.kind === "tuple") return columns;
     const names = new Set(columns);
-    for (const row of values) {
+    for (const row of valuesOf(batch)) {
       // Rows that are not objects have no columns. Whether they can be written is for the writer to say.
       if (typeof row !== "object" || row === null || Array.isArray(row) || ArrayBuffer.isView(row)) continue;
       for (const name of Object.keys(row)) names.add(name);
@@ -52,7 +53,7 @@ class CsvWriter implements PartWriter {
   }
 
   write(batch: Batch): void {
-    for (const row of rowsOf(batch)) {
+    for (const row of valuesOf(batch)) {
       if (Array.isArray(row)) {
         this.#checkArraysFit(row);
         this.#writeLine(row, undefined);

@@ -1,8 +1,8 @@
 import { closeSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import type { ClassTable } from "../../codec/class-table.js";
+import type { Batch } from "../../columns/batch.js";
 import { decodeBatch } from "../../storage/block-builder.js";
-import type { Batch } from "../../support/batch.js";
 import { MB } from "../../support/bytes.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
 import { changed, openInput } from "../bytes.js";

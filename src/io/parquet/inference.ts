@@ -1,4 +1,4 @@
-import { rowsOf } from "../../support/batch.js";
+import { valuesOf } from "../../columns/values.js";
 import { isPlainObject } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Survey } from "../sink-format.js";
@@ -26,7 +26,7 @@ const unknownType = (): ColumnType => ({ kind: "null", isWide: false, isSigned: 
 export const schemaSurvey: Survey<ColumnType> = {
   empty: unknownType,
   add(type, batch) {
-    for (const row of rowsOf(batch)) {
+    for (const row of valuesOf(batch)) {
       if (!isPlainObject(row)) {
         const remedy = "Map each row to one, such as ([key, value]) => ({ key, value })";
         throw new Refusal("RDD_CANNOT_WRITE", `the row ${show(row)} is not a plain object of columns. ${remedy}.`);

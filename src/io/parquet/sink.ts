@@ -1,6 +1,7 @@
 import type { ByteWriter, ColumnSource, ParquetWriter } from "hyparquet-writer";
+import type { Batch } from "../../columns/batch.js";
+import { valuesOf } from "../../columns/values.js";
 import type { Claim } from "../../storage/task-memory.js";
-import { type Batch, rowsOf } from "../../support/batch.js";
 import { MB } from "../../support/bytes.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Part, PartWriter, SinkFormat } from "../sink-format.js";
@@ -51,7 +52,7 @@ class ParquetPart implements PartWriter {
   }
 
   write(batch: Batch): void {
-    for (const row of rowsOf(batch)) {
+    for (const row of valuesOf(batch)) {
       if (kindOf(row) !== "object" || this.#columns.length === 0) throw notSurveyed(row);
       const fields = this.#copy(row, this.#part.layout) as Record<string, unknown>;
       for (const { name, data } of this.#columns) data.push(fields[name]);

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { consume } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
 import { BlockBuilder, decodeBatch } from "../../storage/block-builder.js";
 import { removeFile } from "../../storage/block-file.js";
-import { consume } from "../../support/batch.js";
 import { Refusal } from "../../support/errors.js";
 
 interface CheckpointArgs {
@@ -27,9 +27,9 @@ function writing<T>(folder: string, work: () => T): T {
   }
 }
 
-export const writeCheckpointKernel = defineKernel<CheckpointArgs, "either">(
+export const writeCheckpointKernel = defineKernel<CheckpointArgs, "columns">(
   "writeCheckpoint",
-  "either",
+  "columns",
   function* ({ inputs, args: { folder }, partition, task }) {
     const unfinished = join(folder, `_attempt-${randomUUID()}`);
     const file = writing(folder, () => {
@@ -50,9 +50,9 @@ export const writeCheckpointKernel = defineKernel<CheckpointArgs, "either">(
   },
 );
 
-export const readCheckpointKernel = defineKernel<CheckpointArgs, "either">(
+export const readCheckpointKernel = defineKernel<CheckpointArgs, "columns">(
   "readCheckpoint",
-  "either",
+  "columns",
   function* ({ args, partition, task }) {
     const path = partPath(args.folder, partition);
     try {

@@ -1,6 +1,6 @@
+import { expand, rows } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { type CsvOptions, readCsv, scanCsv } from "../../io/csv/read.js";
-import { expand, rows } from "../../support/batch.js";
 import { countingSkips, type RecordArgs } from "./skipping.js";
 
 export type CsvArgs = RecordArgs<CsvOptions>;

@@ -1,8 +1,8 @@
 import { defineKernel } from "../../graph/kernel.js";
 import { type ObjectSplit, readObjects } from "../../io/object/source.js";
 
-export const objectKernel = defineKernel<{ splits: ObjectSplit[] }, "either">(
+export const objectKernel = defineKernel<{ splits: ObjectSplit[] }, "columns">(
   "objectFile",
-  "either",
+  "columns",
   ({ args, partition, task }) => readObjects(args.splits[partition], task.classes),
 );

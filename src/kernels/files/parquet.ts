@@ -1,8 +1,8 @@
+import { rows } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { readRowGroup } from "../../io/parquet/read.js";
 import type { RowGroup } from "../../io/parquet/row-groups.js";
 import type { Decimals } from "../../io/parquet/values.js";
-import { rows } from "../../support/batch.js";
 
 export const parquetKernel = defineKernel<{ splits: RowGroup[]; decimals: Decimals }, "rows">(
   "parquetFile",

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
+import { consume, rows } from "../../columns/batch.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import { csvSink } from "../../io/csv/sink.js";
 import { jsonlSink } from "../../io/jsonl-sink.js";
@@ -8,7 +9,6 @@ import { parquetSink } from "../../io/parquet/sink.js";
 import { PartFile } from "../../io/part-file.js";
 import type { SinkFormat } from "../../io/sink-format.js";
 import { textSink } from "../../io/text-sink.js";
-import { consume, rows } from "../../support/batch.js";
 
 export interface WriteArgs<Settings, Layout> {
   settings: Settings;
@@ -33,7 +33,7 @@ export interface Sink<Settings, Layout> {
 
 function sinkOf<Settings, Layout>(format: SinkFormat<Settings, Layout>): Sink<Settings, Layout> {
   const { survey } = format;
-  const surveyKernel = defineKernel(`survey ${format.name}`, "either", function* ({ inputs }) {
+  const surveyKernel = defineKernel(`survey ${format.name}`, "columns", function* ({ inputs }) {
     let layout = survey?.empty() as Layout;
     yield* consume(inputs[0], (batch) => {
       layout = survey?.add(layout, batch) as Layout;
@@ -41,9 +41,9 @@ function sinkOf<Settings, Layout>(format: SinkFormat<Settings, Layout>): Sink<Se
     yield rows([layout]);
   });
 
-  const writeKernel = defineKernel<WriteArgs<Settings, Layout>, "either">(
+  const writeKernel = defineKernel<WriteArgs<Settings, Layout>, "columns">(
     `write ${format.name}`,
-    "either",
+    "columns",
     function* ({ inputs, args, partition, task }) {
       const file = join(args.folder, `attempt-${partition}-${randomUUID()}`);
       const out = new PartFile(file, args.destination, args.isGzip);

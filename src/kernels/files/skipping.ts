@@ -1,8 +1,8 @@
+import { expand, type Rows, type Stream } from "../../columns/batch.js";
 import type { TaskContext } from "../../graph/kernel.js";
 import type { BadRowOptions, Skipped } from "../../io/bad-rows.js";
 import type { FileSplit } from "../../io/splits.js";
 import type { Batches } from "../../io/text-blocks.js";
-import { expand, type Rows, type Stream } from "../../support/batch.js";
 import { asRows } from "./text.js";
 
 export interface RecordArgs<Options extends BadRowOptions = BadRowOptions> {

@@ -1,3 +1,5 @@
+import { expand, type Rows, rows } from "../../columns/batch.js";
+import { rowBytes } from "../../columns/size.js";
 import type { TaskContext } from "../../graph/kernel.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { CHUNK_BYTES } from "../../io/bytes.js";
@@ -5,8 +7,6 @@ import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
 import { readLines } from "../../io/text.js";
 import { readWhole } from "../../io/whole-text.js";
-import { rowBytes } from "../../storage/block-builder.js";
-import { expand, type Rows, rows } from "../../support/batch.js";
 
 /** A reader gives one batch for each chunk of text, which is longer only if a row is. */
 export function asRows(task: TaskContext): (values: unknown[]) => Rows[] {

@@ -1,10 +1,11 @@
+import { type Batch, type Pairs, realPairs } from "../../columns/batch.js";
+import { valuesOf } from "../../columns/values.js";
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import { type Job, resultTooLarge } from "../../graph/job.js";
 import type { Kernel } from "../../graph/kernel.js";
 import type { Node } from "../../graph/node.js";
 import { asPairsKernel, countKernel, limitKernel, markKernel } from "../../kernels/actions.js";
 import { KeyMap } from "../../keys/key-map.js";
-import { type Batch, rowsOf } from "../../support/batch.js";
 import { aCount } from "../../support/checks.js";
 import { Refusal } from "../../support/errors.js";
 import type { Call } from "../call.js";
@@ -28,7 +29,7 @@ export async function gatherRows<T>(job: Job, node: Node, partitions?: readonly 
   const all: unknown[] = [];
   const append = (batch: Batch): void => {
     if (all.length > LONGEST_ARRAY) throw resultTooLarge("has more rows than an array can hold");
-    for (const row of rowsOf(batch)) all.push(row);
+    for (const row of valuesOf(batch)) all.push(row);
   };
   await job.gather(node, append, partitions);
   return all as T[];
@@ -40,7 +41,8 @@ export function collect<T>(call: Call, node: Node, options?: ActionOptions): Pro
 
 export async function gatherMap<K, V>(job: Job, pairs: Node): Promise<Map<K, V>> {
   const map = new KeyMap<K, V>();
-  await job.gather(pairs, ({ keys = [], values }) => {
+  await job.gather(pairs, (batch) => {
+    const { keys, values } = realPairs(batch as Pairs);
     if (map.size + keys.length > LARGEST_MAP) throw resultTooLarge("has more keys than a Map can hold");
     for (let index = 0; index < keys.length; index++) map.set(keys[index] as K, values[index] as V);
   });

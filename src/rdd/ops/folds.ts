@@ -1,5 +1,6 @@
 import { classTable } from "../../closure/classes.js";
 import { copyValue } from "../../codec/copy.js";
+import { type Pairs, realPairs } from "../../columns/batch.js";
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import type { Node } from "../../graph/node.js";
 import type { Shipped } from "../../graph/shipped.js";
@@ -77,8 +78,9 @@ export function reduceByKeyLocally<K, V>(
   return call.run(node, options, async (job) => {
     if (node.partitions === 0) throw emptyRefusal("It has no partitions either: use reduceByKey and collectAsMap");
     const totals = new KeyMap<unknown, unknown>();
-    await job.gather(finishing(call, node, combineKernel, { add, merge: add, phase: "map" }), ({ keys = [], values }) =>
+    await job.gather(finishing(call, node, combineKernel, { add, merge: add, phase: "map" }), (batch) =>
       call.onDriver(() => {
+        const { keys, values } = realPairs(batch as Pairs);
         for (const [at, key] of keys.entries())
           totals.set(key, totals.has(key) ? merge(totals.get(key), values[at]) : values[at]);
       }),

@@ -1,9 +1,9 @@
 import { ClassLog } from "../../broadcast/class-log.js";
+import { inBatches, rows } from "../../columns/batch.js";
 import { byKernel } from "../../graph/compute.js";
 import type { Literal, Node, NodeSpec } from "../../graph/node.js";
 import { rangeKernel, sliceStart } from "../../kernels/range.js";
 import { BlockBuilder } from "../../storage/block-builder.js";
-import { inBatches, rows } from "../../support/batch.js";
 import { anInteger, aPositiveCount, type Check } from "../../support/checks.js";
 import { attribute } from "../../support/errors.js";
 import type { Call } from "../call.js";

@@ -1,5 +1,5 @@
+import { valuesOf } from "../../columns/values.js";
 import type { Node } from "../../graph/node.js";
-import { rowsOf } from "../../support/batch.js";
 import { aSignal } from "../../support/checks.js";
 import { keepAlive } from "../../support/keep-alive.js";
 import { linkedController } from "../../support/signals.js";
@@ -37,7 +37,7 @@ async function* iterate<T>(
     .runInBackground(node, call.site, controller.signal, (job) =>
       job.stream(node, (batch) => {
         return new Promise<void>((taken) => {
-          offer = { rows: rowsOf(batch), taken };
+          offer = { rows: valuesOf(batch), taken };
           wake();
         });
       }),

@@ -1,12 +1,19 @@
-/** Rows move between operators a batch at a time. Pairs travel as two columns, so that no `[key, value]` is built. */
-export type Batch = Rows | Pairs;
+import { type AnyColumn, anyColumn, type Column, type TupleColumn, tupleColumn } from "./column.js";
+import { gather } from "./gather.js";
+import { valuesOf } from "./values.js";
+/** Rows move between operators a batch at a time, as one column. */
+export type Batch = Column;
 
-export interface Rows {
-  readonly keys: undefined;
-  readonly values: unknown[];
+/** Real values. */
+export type Rows = AnyColumn;
+
+/** Keys and values, so that no `[key, value]` is built. A join's values are a tuple column in turn. */
+export interface Pairs extends TupleColumn {
+  readonly items: readonly [keys: Column, values: Column];
 }
 
-export interface Pairs {
+/** Pairs whose keys and values have been made real. */
+export interface RealPairs {
   readonly keys: unknown[];
   readonly values: unknown[];
 }
@@ -22,9 +29,17 @@ export type Stream<Item = Batch> = Iterable<Item | Pause>;
 /** Small enough to stay in the CPU cache, large enough to hide the cost of passing it on. */
 export const BATCH_ROWS = 1024;
 
-export const rows = (values: unknown[]): Rows => ({ keys: undefined, values });
+export const rows = (values: unknown[]): Rows => anyColumn(values);
 
-export const pairs = (keys: unknown[], values: unknown[]): Pairs => ({ keys, values });
+export const pairs = (keys: unknown[], values: unknown[]): Pairs => pairsOf(anyColumn(keys), anyColumn(values));
+
+export const pairsOf = (keys: Column, values: Column): Pairs => tupleColumn([keys, values]) as Pairs;
+
+export const isPairs = (column: Column): column is Pairs => column.kind === "tuple" && column.items.length === 2;
+
+export function realPairs({ items }: Pairs): RealPairs {
+  return { keys: valuesOf(items[0]), values: valuesOf(items[1]) };
+}
 
 export const isPause = (item: unknown): item is Pause => item instanceof Promise;
 
@@ -41,14 +56,6 @@ export const isBreath = (item: unknown): item is Pause => isPause(item) && breat
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
-}
-
-/** A batch's rows as the user knows them. */
-export function rowsOf({ keys, values }: Batch): unknown[] {
-  if (keys === undefined) return values;
-  const all = new Array<unknown>(keys.length);
-  for (let index = 0; index < keys.length; index++) all[index] = [keys[index], values[index]];
-  return all;
 }
 
 /** Reads a stream to its end. Use as `yield* consume(input, visit)`. */
@@ -82,26 +89,15 @@ export function* inBatches<Item>(count: number, slice: (from: number, to: number
   for (let from = 0; from < count; from += BATCH_ROWS) yield slice(from, Math.min(count, from + BATCH_ROWS));
 }
 
-/** Too many arguments would overflow the stack. */
-const MOST_JOINED_AT_ONCE = 8192;
-
-/** The items of several columns as a new one. */
-export function concatenated(columns: readonly unknown[][]): unknown[] {
-  if (columns.length <= MOST_JOINED_AT_ONCE) return ([] as unknown[]).concat(...columns);
-  const half = columns.length >> 1;
-  return concatenated(columns.slice(0, half)).concat(concatenated(columns.slice(half)));
+/** The pairs whose key `keeps` is true of. */
+export function pairsWhere(batch: Pairs, keeps: (key: unknown, index: number) => boolean): Pairs {
+  const keys = valuesOf(batch.items[0]);
+  return rowsWhere(batch, (row) => keeps(keys[row], row));
 }
 
-export function joined(batches: readonly Pairs[]): Pairs {
-  return pairs(concatenated(batches.map(({ keys }) => keys)), concatenated(batches.map(({ values }) => values)));
-}
-
-export function pairsWhere({ keys, values }: Pairs, keeps: (key: unknown, index: number) => boolean): Pairs {
-  const kept = pairs([], []);
-  for (let index = 0; index < keys.length; index++) {
-    if (!keeps(keys[index], index)) continue;
-    kept.keys.push(keys[index]);
-    kept.values.push(values[index]);
-  }
-  return kept;
+export function rowsWhere<Item extends Batch>(batch: Item, keeps: (row: number) => boolean): Item {
+  const kept = new Int32Array(batch.length);
+  let count = 0;
+  for (let row = 0; row < batch.length; row++) if (keeps(row)) kept[count++] = row;
+  return count === batch.length ? batch : (gather(batch, kept.subarray(0, count)) as Item);
 }
