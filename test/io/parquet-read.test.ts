@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Context, RddError } from "rdd-ts";
 import { afterAll, describe, expect, test } from "vitest";
-import { decodedBytes, planRowGroups } from "../../src/io/parquet/row-groups.js";
+import { planRowGroups } from "../../src/io/parquet/row-groups.js";
 import { fileWith } from "./files.js";
 
 const fixture = (name) => fileURLToPath(new URL(`parquet-files/${name}.parquet`, import.meta.url));
@@ -168,5 +168,5 @@ describe.each(["inline", "local[2]"])("parquetFile on %s", (master) => {
 test("a source's size is that of the chosen columns once decoded", () => {
   const [group] = planRowGroups(fixture("large-groups"), ["n"]);
   expect(group.file.size).toBeLessThan(20_000);
-  expect(decodedBytes(group)).toBe(200_000 * 8);
+  expect(group.decodedBytes).toBe(200_000 * 8);
 });

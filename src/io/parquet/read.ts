@@ -2,7 +2,6 @@ import { closeSync, fstatSync } from "node:fs";
 import type { Condition } from "../../columns/conditions.js";
 import type { Demand } from "../../columns/demand.js";
 import type { UnreadRows } from "../../columns/unread-rows.js";
-import { valuesOf } from "../../columns/values.js";
 import { MB } from "../../support/bytes.js";
 import { Refusal } from "../../support/errors.js";
 import { openInput } from "../bytes.js";
@@ -53,11 +52,6 @@ export function* readSplit(split: ParquetSplit, scan: ParquetScan): Generator<Un
   } finally {
     closeSync(descriptor);
   }
-}
-
-export function* readRowGroup(split: ParquetSplit, decimals: Decimals, batchRows: () => number): Generator<unknown[]> {
-  for (const batch of readSplit(split, { decimals, demand: "all", conditions: [], batchRows }))
-    yield valuesOf(batch.read("all"));
 }
 
 function checkUnchanged(descriptor: number, file: ParquetFile): void {

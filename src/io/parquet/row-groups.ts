@@ -17,10 +17,6 @@ export interface ParquetSplit {
   readonly decodedBytes: number;
 }
 
-export type RowGroup = ParquetSplit;
-
-export const decodedBytes = (split: ParquetSplit): number => split.decodedBytes;
-
 /** One split for each row group that has rows. */
 export function planRowGroups(paths: string | readonly string[], columns?: readonly string[]): ParquetSplit[] {
   return listFiles(paths).flatMap((input) => rowGroupsOf(input, columns));

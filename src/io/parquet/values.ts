@@ -9,8 +9,6 @@ import type { ParquetFile } from "./footer.js";
 import { conversions } from "./libraries.js";
 import { dateConversion, timeOfDayConversion } from "./times.js";
 
-export type { Decimals };
-
 export function conversionFor(leaf: Field, file: ParquetFile, decimals: Decimals): Conversion {
   switch (leaf.annotation.name) {
     case "STRING":

@@ -1,13 +1,31 @@
-import { rows } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
-import { readRowGroup } from "../../io/parquet/read.js";
-import type { RowGroup } from "../../io/parquet/row-groups.js";
-import type { Decimals } from "../../io/parquet/values.js";
+import type { Decimals } from "../../io/parquet/decimals.js";
+import { readSplit, type ScanSummary } from "../../io/parquet/read.js";
+import type { ParquetSplit } from "../../io/parquet/row-groups.js";
 
-export const parquetKernel = defineKernel<{ splits: RowGroup[]; decimals: Decimals }, "rows">(
+interface ParquetArgs {
+  splits: ParquetSplit[];
+  decimals: Decimals;
+  /** Names its counters: the id of the RDD that `parquetFile` gave. */
+  id: number;
+}
+
+/** A source's counters. Each is a sum over its row groups, so `columnsRead / rowGroups` is the number for one. */
+export type ParquetCounters = Record<
+  "rowGroups" | "columns" | "columnsRead" | "rowGroupsSkipped" | "rowsSkipped",
+  number
+>;
+
+export const parquetKernel = defineKernel<ParquetArgs, "columns">(
   "parquetFile",
-  "rows",
-  function* ({ args, partition, task }) {
-    for (const batch of readRowGroup(args.splits[partition], args.decimals, () => task.batchRows)) yield rows(batch);
+  "columns",
+  ({ args, partition, demand, conditions, task }) => {
+    const split = args.splits[partition];
+    function onOpen({ columns, columnsRead, isSkipped }: ScanSummary): void {
+      const [rowGroupsSkipped, rowsSkipped] = isSkipped ? [1, split.rows] : [0, 0];
+      const counters: ParquetCounters = { rowGroups: 1, columns, columnsRead, rowGroupsSkipped, rowsSkipped };
+      for (const [name, amount] of Object.entries(counters)) task.count(args.id, name, amount);
+    }
+    return readSplit(split, { decimals: args.decimals, demand, conditions, batchRows: () => task.batchRows, onOpen });
   },
 );

@@ -1,5 +1,5 @@
 import type { Node } from "../../graph/node.js";
-import { decodedBytes, planRowGroups } from "../../io/parquet/row-groups.js";
+import { planRowGroups } from "../../io/parquet/row-groups.js";
 import { parquetKernel } from "../../kernels/files/parquet.js";
 import { SINKS } from "../../kernels/files/sinks.js";
 import { aString, type Check, oneOf } from "../../support/checks.js";
@@ -27,8 +27,9 @@ export function parquetFile(call: Call, paths: Paths, given?: ParquetFileOptions
   const options = call.options(given, { columns: someColumns, decimals: oneOf("number", "string") });
   const { decimals = "number" } = options;
   const columns = options.columns?.slice();
-  const plan = () => ({ splits: planRowGroups(paths, columns), decimals });
-  return splitSource(call, paths, parquetKernel, plan, decodedBytes);
+  const plan = () => ({ splits: planRowGroups(paths, columns), decimals, id: node.id });
+  const node: Node = splitSource(call, paths, parquetKernel, plan, (split) => split.decodedBytes);
+  return node;
 }
 
 const saveParquet = savingTo(SINKS.parquet);
