@@ -14,6 +14,7 @@ import {
   checkArgument,
   checkOptions,
   isPlainObject,
+  oneOf,
 } from "./support/checks.js";
 import { usableCores } from "./support/cores.js";
 import type { CallSite } from "./support/errors.js";
@@ -60,6 +61,12 @@ export interface ContextOptions {
   readonly checkpointDir?: string | undefined;
   /** Spark's own settings, for a cluster. Local masters ignore them. */
   readonly sparkConf?: Readonly<Record<string, string | number | boolean>> | undefined;
+  /**
+   * Whether to read and move only the fields that a job's functions use, and to compile those functions. It changes no result.
+   * `true` does so where the input is large enough to gain, and `"always"` for any input. The default is the environment's
+   * `RDD_OPTIMIZE`, which is `always` or `off`, and otherwise `true`. Under `"inline"` nothing is optimised.
+   */
+  readonly optimize?: boolean | "always" | undefined;
   /** Whether a job that takes a while shows its stages on stderr. By default it does on a terminal, outside CI. */
   readonly progress?: boolean | undefined;
 }
@@ -103,6 +110,7 @@ const CHECKS: Record<keyof ContextOptions, Check> = {
         ([name, each]) => /^spark\.[^=\0]+$/.test(name) && /^(string|number|boolean)$/.test(typeof each),
       ),
   },
+  optimize: oneOf(true, false, "always"),
   progress: aBoolean,
 };
 
@@ -137,10 +145,17 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
     // A cluster's size is not known.
     fewestMapTasks: isCluster ? Infinity : 8 * Math.max(1, threads),
     maxResultSize: parseBytes(options.maxResultSize) ?? 1024 * MB,
+    optimize: master !== "inline" && (options.optimize ?? defaultOptimize(site)),
     progress: options.progress,
     checkpointDir: options.checkpointDir,
     stayingClosures: options.strictClosures || isCluster ? "refuse" : threads === 0 ? "allow" : "warn",
   };
+}
+
+function defaultOptimize(site: CallSite): Settings["optimize"] {
+  const given = process.env.RDD_OPTIMIZE;
+  if (!given) return true;
+  return checkArgument(site, "RDD_OPTIMIZE", given, oneOf("always", "off")) === "always" && "always";
 }
 
 function threadsOf(master: string): number {

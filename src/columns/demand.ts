@@ -11,7 +11,7 @@ export type Demand = "all" | "none" | PartialDemand;
 export interface PartialDemand {
   /** By property name, which for a position in an array is its digits. */
   readonly fields: ReadonlyMap<string, Demand>;
-  /** Of every item, if it is an array. */
+  /** Of every item of an array, and of every field of an object whose name spells a number. */
   readonly items: Demand;
 }
 
@@ -23,18 +23,25 @@ export function pairDemand(key: Demand, value: Demand): Demand {
   return key === "all" && value === "all" ? "all" : partial({ 0: key, 1: value });
 }
 
+/** Whether a number or a bigint, used as a key, may give this name. */
+export function isIndex(name: string): boolean {
+  return /^-?\d+$/.test(name) || String(Number(name)) === name;
+}
+
 export function demandOfField(demand: Demand, name: string): Demand {
-  return typeof demand === "string" ? demand : (demand.fields.get(name) ?? "none");
+  if (typeof demand === "string") return demand;
+  const named = demand.fields.get(name) ?? "none";
+  return demand.items !== "none" && isIndex(name) ? union(named, demand.items) : named;
 }
 
 export function demandOfPosition(demand: Demand, position: number): Demand {
-  return typeof demand === "string" ? demand : union(demandOfField(demand, String(position)), demand.items);
+  return demandOfField(demand, String(position));
 }
 
 /** What is demanded of an item whose position is not known. */
 export function demandOfItems(demand: Demand): Demand {
   if (typeof demand === "string") return demand;
-  return [...demand.fields].reduce((all, [name, each]) => (/^\d+$/.test(name) ? union(all, each) : all), demand.items);
+  return [...demand.fields].reduce((all, [name, each]) => (isIndex(name) ? union(all, each) : all), demand.items);
 }
 
 export function union(a: Demand, b: Demand): Demand {

@@ -33,6 +33,8 @@ export interface Stage {
   readonly broadcasts: readonly number[];
   readonly tasks: readonly Task[];
   readonly output: StageOutput;
+  /** Set for tasks that are expected to fail, and need not be tried again. */
+  readonly isLastAttempt?: boolean | undefined;
   /**
    * Present when the stage must run on the driver's thread: the plan's values, of which it uses some as they are.
    * The references are weak because a closure can reach its own RDD, which would then never be released.

@@ -14,6 +14,8 @@ export interface Job {
   stream(node: Node, visit: (batch: Batch) => Promise<void>): Promise<void>;
   /** Says that the job will read a node more than once. If that would call a user's function again, its rows are kept. */
   keep(node: Node): void;
+  /** Whether a node can be computed again, or only in part, with nothing to show for it. False if the job is not optimised. */
+  isPure(node: Node): Promise<boolean>;
   find<T>(value: Late<T>): Promise<T>;
   /** Brings a node's rows to the driver still encoded, and gives up as soon as they pass a limit. */
   fetch(node: Node, limits: { readonly maxBytes: number; readonly timeoutMs: number }): Promise<Fetched>;

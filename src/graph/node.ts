@@ -26,6 +26,8 @@ export interface Shuffle {
   readonly partitioner: Partitioner;
   /** What the map tasks place rows by. A sort's is finer than its partitioner. */
   readonly placement: Shipped<Partitioner> | Late<Shipped<Partitioner>>;
+  /** Whether placing a key calls a function of the user's: a partitioner's or a comparator. */
+  readonly isPlacedByUser: boolean;
   /** Into how many slices each partition is cut, by hash. Reads then name a slice in place of a partition. */
   readonly slices?: () => number;
   readonly site: CallSite;
@@ -62,7 +64,12 @@ export type Compute =
   /** The partitions of some other nodes, one after another. */
   | { readonly kind: "union"; readonly parents: readonly Node[] }
   /** Whatever another node computes, which a job chooses. It has as many partitions. */
-  | { readonly kind: "deferred"; readonly substitute: Late<Node> };
+  | {
+      readonly kind: "deferred";
+      readonly substitute: Late<Node>;
+      /** What it will do to its rows, for the optimiser. A join's is in its trace. */
+      readonly meaning?: Compute;
+    };
 
 export interface KernelCompute {
   readonly kind: "kernel";
@@ -78,6 +85,9 @@ export interface JoinTrace {
   readonly id: number;
   readonly type: JoinType;
   readonly sides: Readonly<Record<JoinSide, Node>>;
+  readonly isKeyed: boolean;
+  /** The condition, if there is one. */
+  readonly where: Shipped | undefined;
   /** Rows that the driver measured once, and that no task counts. */
   readonly measured: Partial<Record<JoinSide, { readonly rows: number; readonly bytes: number }>>;
   /** Set at the call, or by the first job that runs it. */

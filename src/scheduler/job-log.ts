@@ -1,5 +1,6 @@
 import type { JoinCounter } from "../graph/join-plan.js";
 import type { JoinTrace, Node, Shuffle, SkipTrace } from "../graph/node.js";
+import type { Scan } from "../optimizer/scans.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
@@ -105,7 +106,7 @@ export class JobLog {
     this.#observer.passEnded(this.#id, pass);
   }
 
-  end(status: JobRecord["status"], error?: unknown): void {
+  end(status: JobRecord["status"], scans: readonly Scan[] | undefined, error?: unknown): void {
     const stageIds = new Map(Array.from(this.#shuffles, ([shuffle, stage]) => [shuffle, stage.id]));
     const joinSites = [...this.#joins].filter(([join]) => join.plan).map(([, site]) => site);
     this.#observer.jobEnded({
@@ -114,6 +115,7 @@ export class JobLog {
       passes: this.#passes,
       stageIds,
       joinSites,
+      scans,
       error,
     });
   }

@@ -1,5 +1,6 @@
 import type { Node, Shuffle } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
+import type { Scan } from "../optimizer/scans.js";
 import type { CallSite } from "../support/errors.js";
 import type { TaskProgress, TaskReport } from "../task/task-report.js";
 import type { JobRecord, StageRecord, TaskRecord } from "./job-record.js";
@@ -37,6 +38,8 @@ export interface JobTrace {
   readonly stageIds: ReadonlyMap<Shuffle, number>;
   /** Where each of the record's joins was called. */
   readonly joinSites: readonly CallSite[];
+  /** What was read of each source. Undefined if the job was not optimised. */
+  readonly scans: readonly Scan[] | undefined;
   readonly error: unknown;
 }
 

@@ -2,6 +2,7 @@ import { shareDriverValues } from "../broadcast/made-value.js";
 import type { Executor } from "../executor/executor.js";
 import type { CacheUsage, Job, JobRunner } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
+import { JobOptimizer } from "../optimizer/job-optimizer.js";
 import { attribute, type CallSite, RddError } from "../support/errors.js";
 import { keepAlive } from "../support/keep-alive.js";
 import { linkedController } from "../support/signals.js";
@@ -44,21 +45,29 @@ export class Scheduler implements JobRunner {
     if (this.#stopping) throw stopped(site);
     this.#stages.reaper.sweepIfDue();
     const log = new JobLog(this.#numbering, this.#observer, target, site);
+    const optimizer = JobOptimizer.for(target, site, this.#stages.settings.optimize);
     const controller = linkedController(signal);
     this.#running.set(controller, site);
     this.#caches.jobStarted(log);
     try {
       controller.signal.throwIfAborted();
-      const scope = { log, stage: log.result, isPreparing: false, signal: controller.signal, job: controller };
+      const scope = {
+        log,
+        optimizer,
+        stage: log.result,
+        isPreparing: false,
+        signal: controller.signal,
+        job: controller,
+      };
       const job = this.#stages.jobIn(scope, site);
       for (const node of log.toCheckpoint) await this.#checkpoint(node, job);
       const result = await body(job);
-      log.end("succeeded");
+      log.end("succeeded", optimizer?.scans);
       return result;
     } catch (error) {
       const isStale = error instanceof RddError && error.code === "RDD_NOT_REPEATABLE";
       const failure = attribute(error, site);
-      log.end(controller.signal.aborted && !isStale ? "cancelled" : "failed", failure);
+      log.end(controller.signal.aborted && !isStale ? "cancelled" : "failed", optimizer?.scans, failure);
       // Stages beside the one that failed are no longer needed.
       controller.abort(error);
       throw failure;

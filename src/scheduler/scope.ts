@@ -1,7 +1,10 @@
 import type { ClassDefinition } from "../closure/classes.js";
+import type { Demand } from "../columns/demand.js";
 import type { StageOutput } from "../executor/executor.js";
 import type { Node, Shuffle } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
+import type { JobOptimizer } from "../optimizer/job-optimizer.js";
+import type { Optimize } from "../optimizer/worth.js";
 import type { CallSite } from "../support/errors.js";
 import type { JobLog, StageTally } from "./job-log.js";
 
@@ -9,6 +12,8 @@ import type { JobLog, StageTally } from "./job-log.js";
 export interface Scope {
   readonly log: JobLog;
   readonly stage: StageTally;
+  /** Undefined for a job that runs as it is written. */
+  readonly optimizer: JobOptimizer | undefined;
   /** Set for work that only prepares the stage, such as filling a cache. Its tasks are not counted as the stage's. */
   readonly isPreparing: boolean;
   /** Set for a look at rows that will be computed again. */
@@ -23,6 +28,12 @@ export interface StageRequest {
   readonly partitions: readonly number[];
   readonly site: CallSite;
   readonly output: StageOutput;
+  /** Of the root's rows. The default is all. */
+  readonly demand?: Demand;
+  /** Keeps the optimiser out of it. */
+  readonly isAsWritten?: boolean;
+  /** A task that fails is not tried again. */
+  readonly isLastAttempt?: boolean;
   readonly shuffle?: Shuffle;
   readonly placement?: Shipped;
   readonly slices?: number;
@@ -45,4 +56,5 @@ export interface SchedulerSettings {
   readonly fewestMapTasks: number;
   readonly memory: number;
   readonly maxResultSize: number;
+  readonly optimize: Optimize;
 }

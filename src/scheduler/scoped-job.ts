@@ -1,6 +1,7 @@
 import { Accumulator } from "../broadcast/accumulator.js";
 import { classTable, learnClasses } from "../closure/classes.js";
 import type { Batch } from "../columns/batch.js";
+import type { Demand } from "../columns/demand.js";
 import type { StageOutcome } from "../executor/executor.js";
 import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
 import type { Late } from "../graph/late.js";
@@ -18,7 +19,7 @@ import type { SharedWork } from "./shared-work.js";
 export interface Stages {
   readonly settings: SchedulerSettings;
   run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome>;
-  shuffle(shuffle: Shuffle, scope: Scope): SharedWork<Output>;
+  shuffle(shuffle: Shuffle, wanted: Demand, scope: Scope): SharedWork<Output>;
   late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }>;
   keep(node: Node, site: CallSite, scope: Scope): void;
   release(output: Output): Promise<void>;
@@ -124,6 +125,8 @@ export class ScopedJob implements Job {
       partitions: everyPartition(root),
       site: root.site,
       output: { kind: "result", limit: { bytes: maxBytes, heapBytes: Infinity } },
+      // The size of these rows chooses a join's strategy, and so where its rows are placed.
+      isAsWritten: true,
     } as const;
     try {
       return await this.#withResult(
@@ -155,12 +158,16 @@ export class ScopedJob implements Job {
     if (!this.#scope.isAside) this.#stages.keep(node, this.#site, this.#scope);
   }
 
+  async isPure(node: Node): Promise<boolean> {
+    return (await this.#scope.optimizer?.isPure(node)) ?? false;
+  }
+
   async find<T>(late: Late<T>): Promise<T> {
     return (await this.#stages.late(late, this.#site, this.#scope).join(this.#scope.signal)).value as T;
   }
 
   async shuffleBytes(shuffle: Shuffle): Promise<number> {
-    const { bytes } = await this.#stages.shuffle(shuffle, this.#scope).join(this.#scope.signal);
+    const { bytes } = await this.#stages.shuffle(shuffle, "all", this.#scope).join(this.#scope.signal);
     return [...bytes.values()].reduce((total, each) => total + each, 0);
   }
 

@@ -3,8 +3,10 @@ import { registered } from "../broadcast/registry.js";
 import { type ClassDefinition, definitionOf } from "../closure/classes.js";
 import type { Stage, Task, TaskInput } from "../executor/executor.js";
 import type { Read } from "../graph/node.js";
+import type { OptimizedStage } from "../optimizer/job-optimizer.js";
 import { uniqueId } from "../support/unique-id.js";
 import { encodePlan, type PlanOutput, type Route } from "../task/plan.js";
+import { hintedOperations, hintedPieces } from "./hinting.js";
 import type { Output, StageRequest } from "./scope.js";
 import type { StageCut } from "./stage-cutter.js";
 
@@ -17,8 +19,9 @@ export interface BuiltStage {
 
 /** Writes a cut stage down for the executor, once everything that it reads has been made. */
 export function buildStage(
-  { root, site, output, slices = 1 }: StageRequest,
+  { root, site, output, slices = 1, demand = "all", isLastAttempt }: StageRequest,
   cut: StageCut,
+  optimized: OptimizedStage | undefined,
   outputOf: (read: Read) => Output,
   alwaysOnDriver: boolean,
 ): BuiltStage {
@@ -40,7 +43,8 @@ export function buildStage(
 
   const tasks = cut.tasks.map(({ partition, pieces, roots, inputs }): Task => {
     const located = inputs.map(locate);
-    routes.set(partition, { pieces, roots, inputBytes: located.map(({ bytes }) => bytes) });
+    const hinted = optimized ? hintedPieces(pieces, inputs, cut, optimized) : pieces;
+    routes.set(partition, { pieces: hinted, roots, inputBytes: located.map(({ bytes }) => bytes) });
     return { partition, inputs: located.map(({ input }) => input) };
   });
 
@@ -51,22 +55,30 @@ export function buildStage(
   const isLossless = output.kind === "cache" && root.storageLevel === undefined && !root.isOnlyShuffled;
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
-      ? { site, demand: "all", shuffle: { partitioner: cut.placement, partitions: output.partitions, slices } }
+      ? {
+          site,
+          demand: optimized ? demand : "all",
+          shuffle: { partitioner: cut.placement, partitions: output.partitions, slices },
+        }
       : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
   const broadcasts = onDriver ? [] : broadcastsOf(cut, [...classesByToken.values()]);
   for (const each of broadcasts.flatMap(({ packed }) => packed?.classes ?? [])) classesByToken.set(each.token, each);
   const classes = [...classesByToken.values()];
-  const plan = encodePlan({
-    values,
-    operations: cut.operations,
-    routes,
-    output: planOutput,
-    isOptimized: false,
-    classes,
-  });
+  const operations = optimized ? hintedOperations(cut, optimized) : cut.operations;
+  const isOptimized = optimized !== undefined;
+  const plan = encodePlan({ values, operations, routes, output: planOutput, isOptimized, classes });
   const driverValues = onDriver ? cut.values.map((value) => new WeakRef(value)) : undefined;
-  const stage = { id: uniqueId(), site, plan, broadcasts: broadcasts.map(({ id }) => id), tasks, output, driverValues };
+  const stage = {
+    id: uniqueId(),
+    site,
+    plan,
+    broadcasts: broadcasts.map(({ id }) => id),
+    tasks,
+    output,
+    driverValues,
+    isLastAttempt,
+  };
   return { stage, broadcasts, shuffleReadBytes };
 }
 

@@ -1,6 +1,7 @@
 import { Late } from "../graph/late.js";
 import type { KernelCompute, Node, Read } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
+import type { StageBounds } from "../optimizer/stage-demands.js";
 import { recurse } from "../support/trampoline.js";
 import { expands } from "../task/loop-source.js";
 import type { InputPiece, KernelOperation, Operation, Piece, Route, Step } from "../task/plan.js";
@@ -28,12 +29,14 @@ interface Draft {
   buffered: boolean;
 }
 
-export interface StageCut {
+export interface StageCut extends StageBounds {
   readonly tasks: readonly TaskCut[];
   readonly operations: readonly Operation[];
   readonly values: readonly Shipped[];
-  /** Every node that its tasks compute. */
-  readonly computed: ReadonlySet<Node>;
+  /** For each operation, its node, or the node of each of its steps. */
+  readonly nodesOf: readonly (readonly Node[])[];
+  /** The node whose rows each literal is. */
+  readonly holders: ReadonlyMap<Read, Node>;
   /** For a shuffle, which of the values is the partitioner. */
   readonly placement: number | undefined;
   /** Late values that have not been found yet. While there are any, the cut is incomplete. */
@@ -54,8 +57,13 @@ export function cutStage(request: StageRequest, knowledge: Knowledge): StageCut 
   const cutter = new StageCutter(knowledge);
   const tasks: TaskCut[] = [];
   for (let at = 0; at < partitions.length; at += each) tasks.push(cutter.cut(root, partitions.slice(at, at + each)));
-  const { operations, values, unknowns, computed } = cutter;
+  const { operations, values, unknowns, computed, nodesOf, holders, substitutes } = cutter;
   return {
+    root,
+    nodesOf,
+    holders,
+    substitutes,
+    readFromCache: new Set(tasks.flatMap(({ inputs }) => inputs.flatMap((read) => ("node" in read ? read.node : [])))),
     tasks,
     operations,
     values,
@@ -75,6 +83,9 @@ class StageCutter {
   readonly values: Shipped[] = [];
   readonly unknowns = new Set<Late>();
   readonly computed = new Set<Node>();
+  readonly nodesOf: Node[][] = [];
+  readonly holders = new Map<Read, Node>();
+  readonly substitutes = new Map<Node, Node>();
   readonly #isStored: Knowledge["isStored"];
   readonly #found: Knowledge["found"];
   readonly #operationOf = new Map<Node, KnownOperation>();
@@ -112,6 +123,7 @@ class StageCutter {
       if (node.compute.kind === "union") return yield cutter.#memberOf(node, partition);
       if (node.compute.kind === "deferred") {
         const substitute = cutter.known(node.compute.substitute);
+        if (substitute) cutter.substitutes.set(node, substitute);
         return substitute ? yield { node: substitute, partition } : [];
       }
       const operation = node.compute.kind === "concat" ? undefined : cutter.#operation(node);
@@ -119,7 +131,10 @@ class StageCutter {
         node.compute.kind === "concat" ? node.compute.reads(partition) : (operation?.inputs(partition) ?? []);
       const sources: number[][] = [];
       for (const source of reads) sources.push(yield source);
-      if (operation === undefined) return sources.flat();
+      if (operation === undefined) {
+        for (const source of reads) if ("literal" in source) cutter.holders.set(source, node);
+        return sources.flat();
+      }
       const isByKey = node.partitioner !== undefined || reads.some((source) => "shuffle" in source);
       const mayReorder = node.compute.kind === "kernel" && isByKey;
       return [pieces.push({ operation: operation.index, partition, inputs: sources, mayReorder, buffered: false }) - 1];
@@ -150,8 +165,10 @@ class StageCutter {
     if (known === undefined) {
       if (node.compute.kind === "kernel") {
         known = { index: this.operations.push(this.#kernel(node, node.compute)) - 1, inputs: node.compute.inputs };
+        this.nodesOf.push([node]);
       } else {
-        const { steps, source } = this.#stepsEndingAt(node);
+        const { steps, nodes, source } = this.#stepsEndingAt(node);
+        this.nodesOf.push(nodes);
         const index = this.operations.push({ kind: "steps", steps }) - 1;
         known = { index, inputs: (partition) => [{ node: source, partition }] };
       }
@@ -160,17 +177,19 @@ class StageCutter {
     return known;
   }
 
-  #stepsEndingAt(last: Node): { steps: Step[]; source: Node } {
+  #stepsEndingAt(last: Node): { steps: Step[]; nodes: Node[]; source: Node } {
     const steps: Step[] = [];
+    const nodes: Node[] = [];
     let node = last;
     while (node.compute.kind === "step" && steps.length < MOST_FUSED_STEPS && !this.#isStored(node)) {
       const { step, fn, parent } = node.compute;
       if (expands(step) && steps.some(({ kind }) => expands(kind))) break;
       this.computed.add(node);
+      nodes.push(node);
       steps.push({ kind: step, site: node.site, fn: fn && this.valueIndex(fn), demand: "all" });
       node = parent;
     }
-    return { steps: steps.reverse(), source: node };
+    return { steps: steps.reverse(), nodes: nodes.reverse(), source: node };
   }
 
   #kernel({ site }: Node, { kernel, args }: KernelCompute): KernelOperation {

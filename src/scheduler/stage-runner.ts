@@ -2,10 +2,12 @@ import { Accumulator } from "../broadcast/accumulator.js";
 import type { Broadcast } from "../broadcast/broadcast.js";
 import type { Packed } from "../broadcast/packed-value.js";
 import type { ClassDefinition } from "../closure/classes.js";
+import { covers, type Demand } from "../columns/demand.js";
 import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
 import type { Job } from "../graph/job.js";
 import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
+import type { OptimizedStage } from "../optimizer/job-optimizer.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import type { Caches } from "./caches.js";
 import { holdOutputClasses } from "./output-classes.js";
@@ -14,8 +16,9 @@ import { Reaper } from "./reaper.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import { ScopedJob, type Stages } from "./scoped-job.js";
 import { joinAll, SharedWork } from "./shared-work.js";
-import { buildStage } from "./stage-builder.js";
+import { type BuiltStage, buildStage } from "./stage-builder.js";
 import { cutStage, type StageCut } from "./stage-cutter.js";
+import { errorAsWritten } from "./whole-row-errors.js";
 
 /**
  * Each map task writes at least one block for each partition that it has rows for. Past this many, adjacent map partitions
@@ -29,7 +32,7 @@ export class StageRunner implements Stages {
   readonly #caches: Caches;
   readonly settings: SchedulerSettings;
   readonly reaper: Reaper;
-  readonly #shuffles = new WeakMap<Shuffle, SharedWork<Output>>();
+  readonly #shuffles = new WeakMap<Shuffle, { readonly work: SharedWork<Output>; readonly carries: Demand }>();
   readonly #lates = new WeakMap<Late, SharedWork<{ readonly value: unknown }>>();
   readonly #sentBroadcasts = new WeakMap<Broadcast<unknown>, Promise<void>>();
 
@@ -48,18 +51,15 @@ export class StageRunner implements Stages {
     return this.#executor.release(output.id);
   }
 
-  /** Caches a node for the rest of a job, unless computing it again would call no function of the user's. */
-  keep(root: Node, site: CallSite, { log }: Scope): void {
-    const { values, unknowns } = this.#cut({
-      root,
-      partitions: everyPartition(root),
-      site,
-      output: { kind: "result" },
-    });
-    if (values.length + unknowns.length > 0) this.#caches.keep(root, log);
+  /** Caches a node for the rest of a job, unless computing it again would call no function of the user's, or read less. */
+  keep(root: Node, site: CallSite, { log, optimizer }: Scope): void {
+    const cut = this.#cut({ root, partitions: everyPartition(root), site, output: { kind: "result" } });
+    if (cut.values.length + cut.unknowns.length > 0 && !optimizer?.isCheaperToRepeat(cut)) this.#caches.keep(root, log);
   }
 
   async run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome> {
+    const { root, demand = "all", isAsWritten } = request;
+    await scope.optimizer?.foresee(root, demand, scope.isPreparing);
     let cut = this.#cut(request);
     // What is found can lead to more that is unknown, and can put nodes in the cache, so the stage is cut anew.
     for (; cut.unknowns.length > 0; cut = this.#cut(request)) {
@@ -68,8 +68,29 @@ export class StageRunner implements Stages {
         scope.signal,
       );
     }
-    const outputOf = await this.#inputsOf(cut, scope);
-    const { stage, broadcasts, shuffleReadBytes } = buildStage(request, cut, outputOf, this.settings.isInline);
+    const staysOnDriver = cut.values.some(({ capture }) => !capture.travels);
+    const optimized = isAsWritten || staysOnDriver ? undefined : await scope.optimizer?.optimize(cut, demand);
+    const outputOf = await this.#inputsOf(cut, optimized, scope);
+    const built = buildStage(request, cut, optimized, outputOf, this.settings.isInline);
+    try {
+      return await this.#execute(built, request, cut, scope);
+    } catch (error) {
+      if (optimized === undefined) throw error;
+      throw await errorAsWritten(error, request, cut, optimized, async (again) => {
+        await this.release(
+          await this.run(again, { ...scope, stage: { ...scope.stage }, isPreparing: true, isAside: true }),
+        );
+      });
+    }
+  }
+
+  async #execute(
+    built: BuiltStage,
+    request: StageRequest,
+    cut: StageCut,
+    scope: Scope,
+  ): Promise<Output & StageOutcome> {
+    const { stage, broadcasts, shuffleReadBytes } = built;
     await Promise.all(broadcasts.map((broadcast) => this.#send(broadcast)));
     scope.signal.throwIfAborted();
     scope.stage.skipped = false;
@@ -120,12 +141,19 @@ export class StageRunner implements Stages {
   }
 
   /** Makes every missing shuffle and cached partition, side by side. Resolves to a way of finding each. */
-  async #inputsOf(cut: StageCut, scope: Scope): Promise<(read: Read) => Output> {
+  async #inputsOf(cut: StageCut, optimized: OptimizedStage | undefined, scope: Scope): Promise<(read: Read) => Output> {
     const makers = new Map<Read, SharedWork<Output>>();
     const cacheReads = new Map<Node, Extract<Read, { node: Node }>[]>();
+    const shuffles = new Map<Shuffle, SharedWork<Output>>();
     for (const read of cut.tasks.flatMap((task) => task.inputs)) {
-      if ("shuffle" in read) makers.set(read, this.shuffle(read.shuffle, scope));
-      else if ("node" in read && !cacheReads.get(read.node)?.push(read)) cacheReads.set(read.node, [read]);
+      if ("shuffle" in read) {
+        const { shuffle } = read;
+        if (!shuffles.has(shuffle))
+          shuffles.set(shuffle, this.shuffle(shuffle, optimized?.demandOf(shuffle) ?? "all", scope));
+        makers.set(read, shuffles.get(shuffle) as SharedWork<Output>);
+      } else if ("node" in read && !cacheReads.get(read.node)?.push(read)) {
+        cacheReads.set(read.node, [read]);
+      }
     }
     for (const [root, reads] of cacheReads) {
       const fills = this.#caches.ensure(
@@ -144,22 +172,33 @@ export class StageRunner implements Stages {
     return (read) => makers.get(read)?.result as Output;
   }
 
-  shuffle(shuffle: Shuffle, { log }: Scope): SharedWork<Output> {
+  /** A shuffle that lacks something that is wanted is computed again, whole, so that this happens once at most. */
+  shuffle(shuffle: Shuffle, wanted: Demand, { log, optimizer }: Scope): SharedWork<Output> {
     const stage = log.stageOf(shuffle);
-    return SharedWork.in(this.#shuffles, shuffle, async (signal) => {
-      const { mapSide: root, site, placement: given } = shuffle;
-      const scope = { log, stage, isPreparing: false, signal };
-      const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
-      const slices = shuffle.slices?.() ?? 1;
-      const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
-      const partitionsForEachTask =
-        Math.ceil(root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1;
-      return this.#store(
-        shuffle,
-        { root, partitions: everyPartition(root), site, output, shuffle, placement, slices, partitionsForEachTask },
-        scope,
-      );
-    });
+    const { needed, foreseen } = optimizer?.carriedBy(shuffle, wanted) ?? { needed: wanted, foreseen: wanted };
+    const made = this.#shuffles.get(shuffle);
+    if (made?.work.isViable && covers(made.carries, needed)) return made.work;
+    const carries = made?.work.isViable ? "all" : foreseen;
+    const work = new SharedWork((signal) =>
+      this.#write(shuffle, carries, { log, optimizer, stage, isPreparing: false, signal }),
+    );
+    this.#shuffles.set(shuffle, { work, carries });
+    return work;
+  }
+
+  async #write(shuffle: Shuffle, demand: Demand, scope: Scope): Promise<Output> {
+    const { mapSide: root, site, placement: given } = shuffle;
+    const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
+    const slices = shuffle.slices?.() ?? 1;
+    const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
+    const partitionsForEachTask =
+      Math.ceil(root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1;
+    const partitions = everyPartition(root);
+    return this.#store(
+      shuffle,
+      { root, partitions, site, output, demand, shuffle, placement, slices, partitionsForEachTask },
+      scope,
+    );
   }
 
   late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }> {
@@ -193,7 +232,7 @@ function passOf(
   scope: Scope,
   running: Pass["running"],
 ): Pass {
-  const { tasks, computed, values, operations } = cut;
+  const { tasks, computed, readFromCache, values, operations } = cut;
   const isLimited = operations.some((operation) => operation.kind === "kernel" && operation.kernel === "limit");
   return {
     stage: scope.stage,
@@ -205,7 +244,7 @@ function passOf(
     reports: [],
     isWhole: partitions.length === root.partitions && !isLimited && (output.kind === "cache" || !scope.isPreparing),
     computed,
-    readFromCache: new Set(tasks.flatMap(({ inputs }) => inputs.flatMap((read) => ("node" in read ? read.node : [])))),
+    readFromCache,
     values,
     startedAt: performance.now(),
     running,

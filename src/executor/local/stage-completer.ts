@@ -50,7 +50,8 @@ export class StageCompleter {
     this.#stored = stored;
     this.#observer = observer;
     this.#controller = controller;
-    const { storage, maxTaskAttempts: maxAttempts } = machinery;
+    const { storage, maxTaskAttempts } = machinery;
+    const maxAttempts = stored.stage.isLastAttempt ? 1 : maxTaskAttempts;
     this.#retries = { storage, maxAttempts, failures: new Map(), signal: controller.signal };
   }
 

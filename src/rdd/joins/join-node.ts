@@ -1,6 +1,7 @@
 import { type Job, late } from "../../graph/job.js";
 import type { JoinPlan } from "../../graph/join-plan.js";
 import type { JoinTrace, Node, NodeSpec } from "../../graph/node.js";
+import type { Shipped } from "../../graph/shipped.js";
 import type { Decision } from "./auto.js";
 import { type Arrangement, type JoinRequest, resized, wholeOf } from "./request.js";
 
@@ -8,8 +9,9 @@ function planOf({ plan, reason, losers }: Decision): JoinPlan {
   return { ...plan, reason, losers };
 }
 
-function traceOf({ args, type, sides, measured }: JoinRequest): JoinTrace {
-  return { id: args.id as number, type, sides, measured, plan: undefined, rehearsal: undefined };
+function traceOf({ args, type, sides, isKeyed, measured }: JoinRequest): JoinTrace {
+  const where = args.where as Shipped | undefined;
+  return { id: args.id as number, type, sides, isKeyed, where, measured, plan: undefined, rehearsal: undefined };
 }
 
 /** A join whose strategy is known at the call. */

@@ -52,7 +52,7 @@ export function joinByKey<V, W>(
     throw call.refuse("give either partitioner or numPartitions, not both.");
   const target = isPlainObject(how) ? (options.partitioner ?? numPartitions) : (how as ShuffleTarget | undefined);
   const args = { id: uniqueId(), type, where: where && call.fn<Condition>(where) };
-  const request: JoinRequest = { call, type, sides: { left, right }, build, args, measured: {} };
+  const request: JoinRequest = { call, type, sides: { left, right }, isKeyed: true, build, args, measured: {} };
   if (strategy !== "auto") refuseImpossible(request, strategy, STRATEGIES);
   if (strategy === "broadcastHash") return broadcastHash(request, options.partitioner, numPartitions);
 

@@ -41,7 +41,7 @@ export function joinOn(
   });
   const { type = "inner", strategy = "auto", build } = options;
   const args = { id: uniqueId(), type, where: call.fn<Condition>(condition, "the condition") };
-  const request: JoinRequest = { call, type, sides: { left, right }, build, args, measured: {} };
+  const request: JoinRequest = { call, type, sides: { left, right }, isKeyed: false, build, args, measured: {} };
   if (strategy !== "auto") refuseImpossible(request, strategy, STRATEGIES);
   const className = {
     auto: "AutoJoinRDD",

@@ -12,6 +12,7 @@ export interface JoinRequest {
   readonly call: Call;
   readonly type: JoinType;
   readonly sides: Readonly<Record<JoinSide, Node>>;
+  readonly isKeyed: boolean;
   readonly build: JoinSide | undefined;
   readonly args: Shippable<JoinArgs>;
   readonly measured: JoinTrace["measured"];

@@ -19,6 +19,7 @@ const MOST_SAMPLES = 200_000;
 interface RangePlan {
   readonly ranges: Late<Ranges>;
   readonly placement: Late<Shipped<RangeBounds>>;
+  readonly hasComparator: boolean;
 }
 
 const plans = new WeakMap<RangePartitioner, RangePlan>();
@@ -43,7 +44,8 @@ export function keySourceOf(node: Node, callAt: (site: CallSite) => Call): KeySo
       bounds = chosen.partitions;
       return chosen;
     });
-    plans.set(partitioner, { ranges, placement: late(async (job) => call.ship((await job.find(ranges)).partitions)) });
+    const placement = late(async (job) => call.ship((await job.find(ranges)).partitions));
+    plans.set(partitioner, { ranges, placement, hasComparator: compare !== undefined });
     return () => bounds;
   };
 }

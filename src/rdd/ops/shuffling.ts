@@ -46,9 +46,10 @@ export function expectedPartitions(call: Call, node: Node): number {
 }
 
 export function shuffleOf(call: Call, parent: Node, partitioner: Partitioner, mapSide: Node = parent): Shuffle {
-  const placement =
-    partitioner instanceof RangePartitioner ? rangePlanOf(partitioner).placement : call.ship(partitioner);
-  return { kind: "shuffle", parent, mapSide, partitioner, placement, site: call.site };
+  const ranges = partitioner instanceof RangePartitioner ? rangePlanOf(partitioner) : undefined;
+  const placement = ranges?.placement ?? call.ship(partitioner);
+  const isPlacedByUser = ranges ? ranges.hasComparator : partitioner.constructor !== HashPartitioner;
+  return { kind: "shuffle", parent, mapSide, partitioner, placement, isPlacedByUser, site: call.site };
 }
 
 /** The edge that brings a parent's rows to where `partitioner` wants them. It is narrow if they are there already. */

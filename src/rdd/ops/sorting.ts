@@ -1,4 +1,4 @@
-import { byKernel, type Shippable } from "../../graph/compute.js";
+import { byKernel, concatenating, type Shippable } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
 import { type NarrowEdge, type Node, oneToOne, type Read, type Shuffle } from "../../graph/node.js";
 import { betweenKernel, least, leastKernel, sortKernel } from "../../kernels/sorting.js";
@@ -33,9 +33,9 @@ export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | u
   const ordering = orderingOf(call, compare, ascending);
   const placement = late(async (job) => call.ship((await job.find(rangePlanOf(partitioner).ranges)).slices));
   const shuffle: Shuffle = { ...shuffleOf(call, parent, partitioner), placement };
+  const compute = byKernel(sortKernel, ordering, [shuffle]);
   const substitute = late(async (job) => {
     const { slices, slicesOf } = await job.find(rangePlanOf(partitioner).ranges);
-    const compute = byKernel(sortKernel, ordering, [shuffle]);
     const node = call.hiddenNode({
       className: "ShuffledRDD",
       edges: [shuffle],
@@ -50,7 +50,13 @@ export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | u
       compute: { kind: "concat", reads },
     });
   });
-  return regrouped(call, shuffle, partitioner, { kind: "deferred", substitute }, ascending && compare === undefined);
+  return regrouped(
+    call,
+    shuffle,
+    partitioner,
+    { kind: "deferred", substitute, meaning: compute },
+    ascending && compare === undefined,
+  );
 }
 
 export function sortBy<K>(call: Call, parent: Node, f: unknown, options: SortOptions<K> | undefined): Node {
@@ -90,7 +96,7 @@ function pruned(call: Call, parent: Node, partitioner: RangePartitioner, range: 
   });
   const edge: NarrowEdge = { ...oneToOne(parent), kind: "narrow" };
   return call.node({
-    ...narrowSpec(parent, { kind: "deferred", substitute }),
+    ...narrowSpec(parent, { kind: "deferred", substitute, meaning: concatenating([parent]) }),
     className: "PartitionPruningRDD",
     edges: [edge],
   });
