@@ -7,11 +7,13 @@ import { written } from "./notation.js";
 // The build supplies it, and no worker is started here.
 vi.stubGlobal("WORKER_SOURCE", "");
 const { Context, HashPartitioner } = await import("../../src/index.js");
-const { insidesOf } = await import("../../src/rdd/facades.js");
+const { Call } = await import("../../src/rdd/call.js");
 const sc = new Context({ master: "inline" });
 afterAll(() => sc.stop());
 
-const nodeOf = (rdd) => insidesOf.get(rdd).node;
+// An action then gives the node that it was called on.
+vi.spyOn(Call.prototype, "run").mockImplementation((target) => target);
+const nodeOf = (rdd) => rdd.count();
 
 async function study(build) {
   const sources = Array.from({ length: build.length }, () => sc.parallelize([{}], 2));
