@@ -1,11 +1,15 @@
+import buffer, { isAscii as isAllAscii } from "node:buffer";
 import { type TextColumn, textColumn } from "./column.js";
 
 /** Decoding a stretch at once costs less than a call for each string, as long as the strings are this share of it. */
 const LEAST_SHARE_OF_STRETCH = 1 / 32;
 /** A substring keeps its whole stretch alive. */
 const LONGEST_STRETCH = 1 << 17;
+/** Strings of this many bytes are worth a call each. */
+const LONGEST_JOINED = 4096;
 
-export function stringsOf({ bytes, starts, ends, isAscii, length }: TextColumn): string[] {
+export function stringsOf(column: TextColumn): string[] {
+  const { bytes, starts, ends, isAscii, length } = column;
   const strings = new Array<string>(length);
   for (let row = 0; row < length; ) {
     const first = starts[row];
@@ -16,18 +20,60 @@ export function stringsOf({ bytes, starts, ends, isAscii, length }: TextColumn):
       used += ends[end] - starts[end];
       if (ends[end] > last) last = ends[end];
     }
-    const isWorthIt = end - row > 1 && used >= (last - first) * LEAST_SHARE_OF_STRETCH;
-    const stretch = isWorthIt ? bytes.toString("latin1", first, last) : undefined;
-    for (; row < end; row++) {
-      const from = starts[row];
-      const to = ends[row];
-      strings[row] =
-        stretch !== undefined && (isAscii || isAsciiBetween(bytes, from, to))
-          ? stretch.substring(from - first, to - first)
-          : bytes.toString("utf8", from, to);
+    const isDense = end - row > 1 && used >= (last - first) * LEAST_SHARE_OF_STRETCH;
+    if (isDense && (isAscii || isAllAscii(bytes.subarray(first, last)))) {
+      const stretch = bytes.toString("latin1", first, last);
+      for (; row < end; row++) strings[row] = stretch.substring(starts[row] - first, ends[row] - first);
+      continue;
     }
+    for (; end < length && used < LONGEST_STRETCH; end++) used += ends[end] - starts[end];
+    const some = decodeTogether(column, row, end, used);
+    if (some.length === length) return some;
+    for (let at = 0; row < end; ) strings[row++] = some[at++];
   }
   return strings;
+}
+
+/** Decodes strings as one, with separators between them: those that lines have already, or else NULs in a copy. */
+function decodeTogether(column: TextColumn, from: number, to: number, byteCount: number): string[] {
+  const { bytes, starts, ends } = column;
+  const lineBreak = breakBetween(column, from, to);
+  if (lineBreak !== undefined || byteCount < (to - from) * LONGEST_JOINED) {
+    const joined = lineBreak ? bytes.subarray(starts[from], ends[to - 1]) : joinByNuls(column, from, to, byteCount);
+    const strings = decodeUtf8(joined).split(lineBreak ?? "\0");
+    // There are more if a string holds the separator.
+    if (strings.length === to - from) return strings;
+  }
+  return Array.from({ length: to - from }, (_, at) => decodeUtf8(bytes.subarray(starts[from + at], ends[from + at])));
+}
+
+function breakBetween({ bytes, starts, ends }: TextColumn, from: number, to: number): string | undefined {
+  const width = to - from > 1 && bytes[ends[from]] === 0x0d ? 2 : 1;
+  for (let row = from + 1; row < to; row++) {
+    const start = starts[row];
+    if (start !== ends[row - 1] + width || bytes[start - 1] !== 0x0a) return undefined;
+    if (width === 2 && bytes[start - 2] !== 0x0d) return undefined;
+  }
+  return width === 2 ? "\r\n" : "\n";
+}
+
+function joinByNuls({ bytes, starts, ends }: TextColumn, from: number, to: number, byteCount: number): Buffer {
+  const joined = Buffer.allocUnsafe(byteCount + to - from);
+  let next = 0;
+  for (let row = from; row < to; row++) {
+    const end = ends[row];
+    if (end - starts[row] > LONGEST_LOOPED_COPY) next += bytes.copy(joined, next, starts[row], end);
+    else for (let at = starts[row]; at < end; at++) joined[next++] = bytes[at];
+    joined[next++] = 0;
+  }
+  return joined.subarray(0, next - 1);
+}
+
+/** Of valid UTF-8. */
+export function decodeUtf8(bytes: Buffer): string {
+  if (isAllAscii(bytes)) return bytes.toString("latin1");
+  // Several times as fast as V8's own decoder. A Node that was built without ICU lacks it.
+  return buffer.transcode ? buffer.transcode(bytes, "utf8", "utf16le").toString("utf16le") : bytes.toString("utf8");
 }
 
 export function isAsciiBetween(bytes: Uint8Array, from: number, to: number): boolean {

@@ -1,4 +1,4 @@
-import buffer, { isAscii, isUtf8 } from "node:buffer";
+import { isUtf8 } from "node:buffer";
 import { Refusal, show } from "../support/errors.js";
 import { lazily } from "../support/libraries.js";
 
@@ -9,8 +9,8 @@ export interface Encoding {
   /** The bytes in a code unit. A line break is a whole unit, and never part of another character. */
   readonly width: 1 | 2;
   unitAt(bytes: Buffer, offset: number): number;
-  /** Decodes whole characters. Gives `undefined` if any byte is invalid. */
-  decode(bytes: Buffer): string | undefined;
+  /** Whole characters as UTF-8, which may be the same bytes. Gives `undefined` if any byte is invalid. */
+  toUtf8(bytes: Buffer): Buffer | undefined;
 }
 
 const byteAt = (bytes: Buffer, offset: number): number => bytes[offset] as number;
@@ -19,12 +19,7 @@ const UTF_8: Encoding = {
   name: "utf-8",
   width: 1,
   unitAt: byteAt,
-  decode(bytes) {
-    if (isAscii(bytes)) return bytes.toString("latin1");
-    if (!isUtf8(bytes)) return undefined;
-    // Several times as fast as V8's own decoder. A Node that was built without ICU lacks it.
-    return buffer.transcode ? buffer.transcode(bytes, "utf8", "utf16le").toString("utf16le") : bytes.toString("utf8");
-  },
+  toUtf8: (bytes) => (isUtf8(bytes) ? bytes : undefined),
 };
 
 function utf16(name: "utf-16le" | "utf-16be"): Encoding {
@@ -32,9 +27,9 @@ function utf16(name: "utf-16le" | "utf-16be"): Encoding {
     name,
     width: 2,
     unitAt: name === "utf-16le" ? (bytes, at) => bytes.readUInt16LE(at) : (bytes, at) => bytes.readUInt16BE(at),
-    decode(bytes) {
+    toUtf8(bytes) {
       try {
-        return new TextDecoder(name, { fatal: true, ignoreBOM: true }).decode(bytes);
+        return Buffer.from(new TextDecoder(name, { fatal: true, ignoreBOM: true }).decode(bytes));
       } catch {
         return undefined;
       }
@@ -48,11 +43,11 @@ function legacy(name: string): Encoding {
     name,
     width: 1,
     unitAt: byteAt,
-    decode(bytes) {
+    toUtf8(bytes) {
       const text = iconv().decode(bytes, name, { stripBOM: false });
-      if (!text.includes("\uFFFD")) return text;
+      if (!text.includes("\uFFFD")) return Buffer.from(text);
       // Of these encodings, only gb18030 can spell the replacement character itself.
-      return name === "gb18030" && iconv().encode(text, name).equals(bytes) ? text : undefined;
+      return name === "gb18030" && iconv().encode(text, name).equals(bytes) ? Buffer.from(text) : undefined;
     },
   };
 }

@@ -1,18 +1,33 @@
 import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
+import { rowsWhere } from "../columns/batch.js";
+import { anyColumn, type Column } from "../columns/column.js";
+import type { Demand } from "../columns/demand.js";
+import { slice } from "../columns/gather.js";
+import { stringsOf } from "../columns/text.js";
+import { valuesOf } from "../columns/values.js";
+import { allOdd, JsonLinesParser } from "../json/lines-parser.js";
 import { isPlainObject } from "../support/checks.js";
 import { Refusal } from "../support/errors.js";
-import { type BadRowOptions, badRowPolicy, type OnProblem, RowProblem, type Skipped } from "./bad-rows.js";
+import { type BadRowOptions, badRowPolicy, type OnProblem, RowProblem } from "./bad-rows.js";
+import { isGzip } from "./bytes.js";
+import type { RecordScan } from "./record-scan.js";
 import type { FileSplit } from "./splits.js";
 import { LineParser } from "./text.js";
-import { type Batches, type BlockParser, parseSplit, readHead } from "./text-blocks.js";
+import { type BlockParser, parseSplit, type Reading, readHead } from "./text-blocks.js";
 
-/** The values on a split's lines. Blank lines have none. The file is opened at the first `next`. */
-export function* readJsonl(split: FileSplit, options: BadRowOptions, skipped: Skipped): Batches<unknown> {
+/** The values on a split's lines. Blank lines have none. */
+export function* readJsonl(
+  split: FileSplit,
+  options: BadRowOptions,
+  { demand, skipped, onColumns }: RecordScan,
+): Reading<Column> {
   // Every task checks, or the first to fail might blame a line in the middle of a JSON document.
   const head = readHead(split, options.encoding, (text) => firstLines(text)[1] !== "");
   refuseDocument(split.path, head);
-  yield* parseSplit(split, options.encoding, new JsonlParser(badRowPolicy(split, options, skipped)));
+  const shaped = split.size < SMALL_FILE && !isGzip(split.path) ? undefined : new JsonLinesParser();
+  yield* parseSplit(split, options.encoding, new JsonlParser(shaped, demand, badRowPolicy(split, options, skipped)));
+  if (shaped?.names) onColumns?.(shaped.names);
 }
 
 function refuseDocument(path: string, head: string): void {
@@ -44,11 +59,20 @@ function tryParse(line: string): unknown {
   }
 }
 
-class JsonlParser implements BlockParser<unknown> {
+/** Learning a shape costs more than the built-in takes for a file of this size. */
+const SMALL_FILE = 16 * 1024;
+/** Around odd lines, a block is cut into batches only if they get this many rows on average. */
+const LEAST_ROWS_A_BATCH = 128;
+
+class JsonlParser implements BlockParser<Column> {
   readonly #lines = new LineParser();
+  readonly #shaped: JsonLinesParser | undefined;
+  readonly #demand: Demand;
   readonly #onProblem: OnProblem;
 
-  constructor(onProblem: OnProblem) {
+  constructor(shaped: JsonLinesParser | undefined, demand: Demand, onProblem: OnProblem) {
+    this.#shaped = shaped;
+    this.#demand = demand;
     this.#onProblem = onProblem;
   }
 
@@ -56,26 +80,61 @@ class JsonlParser implements BlockParser<unknown> {
     return this.#lines.lines;
   }
 
-  parse(block: string): unknown[] {
-    const before = this.lines;
-    const lines = this.#lines.parse(block);
-    const mayRound = mayHoldLongInteger(block);
-    const rows: unknown[] = [];
-    for (let index = 0; index < lines.length; index++) {
-      const line = lines[index];
-      if (line === "") continue;
-      try {
-        const value = JSON.parse(line);
-        rows.push(mayRound && mayHoldLongInteger(line) ? parseWithBigints(line) : value);
-      } catch (error) {
-        if (!(error instanceof SyntaxError)) throw error;
-        if (line.trim() === "") continue;
-        const remedy = line.includes("\0") ? 'If the file is UTF-16, pass { encoding: "utf-16le" }' : "Mend the line";
-        this.#onProblem(before + index + 1, new RowProblem(`is not JSON (${error.message}). ${remedy}.`));
-      }
-    }
-    return rows;
+  parse(block: Buffer): Column[] {
+    const firstLine = this.lines + 1;
+    const [lines] = this.#lines.parse(block);
+    const { rows, isOdd } = this.#shaped?.parse(lines, this.#demand) ?? allOdd(lines);
+    if (!isOdd.includes(1)) return [rows];
+    const odd: number[] = [];
+    for (let row = 0; row < isOdd.length; row++) if (isOdd[row] === 1) odd.push(row);
+    const places: number[] = [];
+    const values: unknown[] = [];
+    stringsOf(rowsWhere(lines, (row) => isOdd[row] === 1)).forEach((line, at) => {
+      const value = this.#valueOf(line, firstLine + odd[at]);
+      if (value === undefined) return;
+      places.push(odd[at] - at);
+      values.push(value);
+    });
+    return interleave(
+      rowsWhere(rows, (row) => isOdd[row] === 0),
+      values,
+      places,
+    ).filter(({ length }) => length > 0);
   }
+
+  /** Gives `undefined` for a line that is blank or skipped. */
+  #valueOf(line: string, number: number): unknown {
+    if (line === "") return undefined;
+    try {
+      const value = JSON.parse(line);
+      return mayHoldLongInteger(line) ? parseWithBigints(line) : value;
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+      if (line.trim() === "") return undefined;
+      const remedy = line.includes("\0") ? 'If the file is UTF-16, pass { encoding: "utf-16le" }' : "Mend the line";
+      this.#onProblem(number, new RowProblem(`is not JSON (${error.message}). ${remedy}.`));
+      return undefined;
+    }
+  }
+}
+
+/** Puts each value before the typed row whose number is its place. */
+function interleave(typed: Column, values: unknown[], places: readonly number[]): Column[] {
+  if (typed.length === 0) return [anyColumn(values, true)];
+  if (values.length === 0 || typed.length >= 2 * values.length * LEAST_ROWS_A_BATCH) {
+    const before = places.flatMap((place, at) => [
+      slice(typed, places[at - 1] ?? 0, place),
+      anyColumn([values[at]], true),
+    ]);
+    return [...before, slice(typed, places.at(-1) ?? 0, typed.length)];
+  }
+  const usual = valuesOf(typed);
+  const all: unknown[] = [];
+  for (let row = 0, at = 0; row <= usual.length; row++) {
+    while (at < places.length && places[at] === row) all.push(values[at++]);
+    if (row < usual.length) all.push(usual[row]);
+  }
+  return [anyColumn(all, true)];
 }
 
 /** As many as 2^53 has. */

@@ -63,8 +63,16 @@ export function linesBefore(file: number, end: number, encoding: Encoding, enoug
   return count;
 }
 
-export function countBreaks(text: string): number {
-  return afterLines(text, Infinity).lines;
+/** In UTF-8 that does not start inside a CRLF. */
+export function countBreaks(bytes: Buffer, from = 0, to = bytes.length): number {
+  let count = 0;
+  for (let at = from; at < to; at++) if (bytes[at] === CR || (bytes[at] === LF && bytes[at - 1] !== CR)) count++;
+  return count;
+}
+
+/** The offset after the line break at `at`, in UTF-8. */
+export function afterBreak(bytes: Buffer, at: number): number {
+  return bytes[at] === CR && at + 1 < bytes.length && bytes[at + 1] === LF ? at + 2 : at + 1;
 }
 
 /** Passes over up to `most` line breaks, and says how many there were. With too few, the offset is the text's end. */

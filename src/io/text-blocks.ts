@@ -1,6 +1,8 @@
-// What every text format stands on: a split as decoded blocks of whole lines.
+// What every text format stands on: a split as blocks of whole lines in UTF-8.
 import { closeSync } from "node:fs";
+import { decodeUtf8 } from "../columns/text.js";
 import { Refusal } from "../support/errors.js";
+import { allocateWithSpare } from "../support/words.js";
 import { isGzip, openInput, readAt, readRange } from "./bytes.js";
 import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
 import { gunzip } from "./gunzip.js";
@@ -11,18 +13,22 @@ import type { FileSplit } from "./splits.js";
 export const LONGEST_RECORD = 256 * 1024 * 1024;
 export const LONGEST_RECORD_TEXT = "256 MB";
 
-/** Turns blocks into rows. Every block but the file's last ends with a line break, and none ends inside a CRLF. */
-export interface BlockParser<Row> {
+/**
+ * Turns blocks into batches. Every block but the file's last ends with a line break, and none ends inside a CRLF. A parser
+ * must copy what it keeps, since the next block overwrites it.
+ */
+export interface BlockParser<Batch> {
   /** The lines in the blocks so far. The parser meets every break anyway, so it is the one to count them. */
   readonly lines: number;
   /** Set once it wants no more blocks. */
   readonly isDone?: boolean;
-  /** Whether it looks only for ASCII signs. UTF-8 then comes a character a byte, unchecked, which is faster. */
-  readonly readsOnlyAscii?: boolean;
-  parse(block: string): Row[];
+  /** Whether it only looks for signs. UTF-8 then comes unchecked. */
+  readonly takesBadBytes?: boolean;
+  parse(block: Buffer): readonly Batch[];
 }
 
-export type Batches<Row> = Generator<Row[], void, undefined>;
+/** What a reader gives. It opens its file at the first `next`. */
+export type Reading<Batch> = Generator<Batch, void, undefined>;
 
 /** Bytes that begin at the start of a line and stop at the end of one. */
 interface LineSource {
@@ -33,7 +39,11 @@ interface LineSource {
 }
 
 /** Parses the lines that a split owns. As in Spark, those start after its `start` and no later than its `end`. */
-export function* parseSplit<Row>(split: FileSplit, label: string | undefined, parser: BlockParser<Row>): Batches<Row> {
+export function* parseSplit<Batch>(
+  split: FileSplit,
+  label: string | undefined,
+  parser: BlockParser<Batch>,
+): Reading<Batch> {
   const asked = encodingNamed(label);
   const file = openInput(split);
   try {
@@ -91,8 +101,8 @@ export function readHead(split: FileSplit, label: string | undefined, isEnough: 
   const parser = {
     lines: 0,
     isDone: false,
-    parse(block: string): never[] {
-      head += block;
+    parse(block: Buffer): never[] {
+      head += decodeUtf8(block);
       parser.lines += countBreaks(block);
       parser.isDone = isEnough(head);
       return [];
@@ -103,7 +113,7 @@ export function readHead(split: FileSplit, label: string | undefined, isEnough: 
   return head;
 }
 
-function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser<Row>): Batches<Row> {
+function* parseSource<Batch>(path: string, source: LineSource, parser: BlockParser<Batch>): Reading<Batch> {
   const held = new HeldBytes();
   let { encoding, startsFile: mayHaveMark } = source;
   const linesAtStart = parser.lines;
@@ -116,13 +126,13 @@ function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser
     held.drop(mark?.length ?? 0);
   }
 
-  function take(length: number): Row[] {
+  function take(length: number): readonly Batch[] {
     const bytes = held.bytes.subarray(0, length);
-    const block =
-      parser.readsOnlyAscii && encoding.name === "utf-8" ? bytes.toString("latin1") : encoding.decode(bytes);
+    const block = parser.takesBadBytes && encoding.name === "utf-8" ? bytes : encoding.toUtf8(bytes);
     if (block === undefined) throw badBytes(place(validLines(bytes, encoding)), encoding);
+    const batches = parser.parse(block);
     held.drop(length);
-    return parser.parse(block);
+    return batches;
   }
 
   for (const chunk of source.chunks) {
@@ -131,19 +141,17 @@ function* parseSource<Row>(path: string, source: LineSource, parser: BlockParser
     if (mayHaveMark && held.length < LONGEST_MARK) continue;
     if (mayHaveMark) dropMark();
     const whole = afterLastBreak(held.bytes, searched, encoding);
-    const rows = whole > 0 ? take(whole) : [];
-    if (rows.length > 0) yield rows;
+    if (whole > 0) yield* take(whole);
     if (parser.isDone) return;
     if (held.length > LONGEST_RECORD) throw tooLong(place(0));
   }
   if (mayHaveMark) dropMark();
-  const rows = held.length > 0 ? take(held.length) : [];
-  if (rows.length > 0) yield rows;
+  if (held.length > 0) yield* take(held.length);
 }
 
 /** The bytes that wait for their line to end. The store doubles, so a long line costs linear time. */
 class HeldBytes {
-  #store = Buffer.alloc(0);
+  #store: Buffer = Buffer.alloc(0);
   length = 0;
 
   get bytes(): Buffer {
@@ -153,7 +161,7 @@ class HeldBytes {
   append(chunk: Buffer): void {
     const needed = this.length + chunk.length;
     if (needed > this.#store.length) {
-      const larger = Buffer.allocUnsafe(2 * needed);
+      const larger = allocateWithSpare(2 * needed);
       larger.set(this.bytes);
       this.#store = larger;
     }
@@ -171,7 +179,7 @@ class HeldBytes {
 function validLines(bytes: Buffer, encoding: Encoding): number {
   for (let count = 0, start = 0; ; count++) {
     const end = afterFirstBreak(bytes, start, encoding);
-    if (end < 0 || encoding.decode(bytes.subarray(start, end)) === undefined) return count;
+    if (end < 0 || encoding.toUtf8(bytes.subarray(start, end)) === undefined) return count;
     start = end;
   }
 }

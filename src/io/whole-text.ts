@@ -1,7 +1,9 @@
+import { anyColumn, type Column } from "../columns/column.js";
+import { decodeUtf8 } from "../columns/text.js";
 import { Refusal } from "../support/errors.js";
-import { countBreaks } from "./line-breaks.js";
+import { afterLines } from "./line-breaks.js";
 import { type InputFile, listFiles } from "./paths.js";
-import { type Batches, LONGEST_RECORD, LONGEST_RECORD_TEXT, parseSplit } from "./text-blocks.js";
+import { LONGEST_RECORD, LONGEST_RECORD_TEXT, parseSplit, type Reading } from "./text-blocks.js";
 
 /** Puts neighbouring files together until they have their share of the bytes, as Spark does. */
 export function groupFiles(paths: string | readonly string[], groupCount: number): InputFile[][] {
@@ -21,19 +23,19 @@ export function groupFiles(paths: string | readonly string[], groupCount: number
 }
 
 /** One row: the file's path and its text. */
-export function* readWhole(file: InputFile, encoding: string | undefined): Batches<[string, string]> {
+export function* readWhole(file: InputFile, encoding: string | undefined): Reading<Column> {
   let text = "";
   const parser = {
     get lines() {
-      return countBreaks(text);
+      return afterLines(text, Infinity).lines;
     },
-    parse(block: string): never[] {
-      text += block;
+    parse(block: Buffer): never[] {
+      text += decodeUtf8(block);
       if (text.length <= LONGEST_RECORD) return [];
       const message = `${file.path} holds more than ${LONGEST_RECORD_TEXT} of text, too much for one row. Use textFile.`;
       throw new Refusal("RDD_LINE_TOO_LONG", message);
     },
   };
   if (file.size > 0) yield* parseSplit({ ...file, start: 0, end: file.size }, encoding, parser);
-  yield [[file.path, text]];
+  yield anyColumn([[file.path, text]], true);
 }

@@ -34,6 +34,11 @@ export class JsonLinesParser {
   #batchesToNextLesson = 0;
   #isHopeless = true;
 
+  /** The names that the lines have shown, if they are objects and are being parsed here. */
+  get names(): string[] | undefined {
+    return this.#isHopeless || this.#shape.type !== "object" ? undefined : this.#shape.fields.map(({ name }) => name);
+  }
+
   parse(lines: TextColumn, demand: Demand = "all"): ParsedLines {
     const mayLearn = --this.#batchesToNextLesson < 0;
     const parsed = this.#isHopeless && !mayLearn ? allOdd(lines) : this.#run(lines, demand);
@@ -87,7 +92,7 @@ export class JsonLinesParser {
   }
 }
 
-function allOdd({ length }: TextColumn): ParsedLines {
+export function allOdd({ length }: TextColumn): ParsedLines {
   return { rows: constantColumn(null, length), isOdd: new Uint8Array(length).fill(1) };
 }
 

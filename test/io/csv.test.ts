@@ -1,7 +1,9 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { asStrings } from "../../src/io/csv/layouts.js";
 import { CsvParser } from "../../src/io/csv/records.js";
+import { Signs } from "../../src/io/csv/signs.js";
 import { fileWith, folderWith } from "./files.js";
 import { readInSplits } from "./read-csv.js";
 
@@ -19,12 +21,11 @@ test("records round-trip with their line numbers, in one block or a block a line
     const text = spelled.join(lineBreak) + (endsInBreak ? lineBreak : "");
     const lineOf = (index) => spelled.slice(0, index).reduce((line, row) => line + row.split(/\r\n?|\n/).length, 1);
     for (const blocks of [[text], text.split(/(?<=\n|\r(?!\n))/)]) {
-      const parser = new CsvParser(
-        delimiter,
-        (fields, line) => [line, fields],
-        () => expect.unreachable(),
-      );
-      expect(blocks.flatMap((block) => parser.parse(block))).toEqual(rows.map((row, index) => [lineOf(index), row]));
+      const found = [];
+      const layout = asStrings((fields, line) => found.push([line, fields()]));
+      const parser = new CsvParser(new Signs(delimiter), layout, () => expect.unreachable());
+      for (const block of blocks) parser.parse(Buffer.from(block));
+      expect(found).toEqual(rows.map((row, index) => [lineOf(index), row]));
       parser.finish();
     }
   });

@@ -11,6 +11,8 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "vitest";
+import type { Column } from "../../src/columns/column.js";
+import { valuesOf } from "../../src/columns/values.js";
 
 const root = realpathSync(mkdtempSync(join(tmpdir(), "rdd-io-")));
 afterAll(() => rmSync(root, { recursive: true, force: true }));
@@ -35,4 +37,4 @@ export function contentsOf(folder: string) {
 }
 
 /** The rows of some readers, in turn. A reader's failure is a rejection. */
-export const drain = async <Row>(readers: Iterable<Row[]>[]) => readers.flatMap((reader) => [...reader].flat());
+export const drain = async (readers: Iterable<Column>[]) => readers.flatMap((reader) => [...reader].flatMap(valuesOf));

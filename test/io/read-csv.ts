@@ -1,3 +1,4 @@
+import type { Demand } from "../../src/columns/demand.js";
 import { isGzip } from "../../src/io/bytes.js";
 import { chainScans } from "../../src/io/csv/quotes.js";
 import { checkCsvOptions, readCsv, scanCsv } from "../../src/io/csv/read.js";
@@ -6,10 +7,16 @@ import { cutFile } from "../../src/io/splits.js";
 import { drain } from "./files.js";
 
 /** Both passes over CSV files, as a job makes them. */
-export async function readInSplits(path: string, size: number, options = {}, skipped = { count: 0 }) {
+export async function readInSplits(
+  path: string,
+  size: number,
+  options = {},
+  skipped = { count: 0 },
+  demand: Demand = "all",
+) {
   checkCsvOptions(options);
   const splits = listFiles(path).flatMap((file) => cutFile(file, isGzip(file.path) ? file.size : size));
-  const scans = await drain(splits.map((split) => scanCsv(split, options)));
+  const scans = splits.map((split) => scanCsv(split, options));
   const inQuotes = chainScans(splits, (index) => scans[index]);
-  return drain(splits.map((split, index) => readCsv(split, options, inQuotes[index], skipped)));
+  return drain(splits.map((split, index) => readCsv(split, options, inQuotes[index], { skipped, demand })));
 }

@@ -2,6 +2,7 @@ import { appendFileSync, existsSync, readdirSync, rmSync, statSync, truncateSync
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { valuesOf } from "../../src/columns/values.js";
 import { CHUNK_BYTES } from "../../src/io/bytes.js";
 import { gunzip } from "../../src/io/gunzip.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
@@ -105,7 +106,8 @@ describe("gzip", () => {
 
   test("streams, and never waits", async () => {
     const [split] = planSplits(fileWith(bytes, "a.gz"), 4);
-    const [first] = readLines(split);
+    const [batch] = readLines(split);
+    const first = valuesOf(batch);
     expect(first.join("\n").length).toBeLessThanOrEqual(CHUNK_BYTES);
     expect(first[0]).toBe("line 0");
     expect(await read([split])).toEqual(lines);

@@ -1,7 +1,9 @@
 // Finds a file's delimiter and header from its first lines. What they do not settle is refused, never guessed.
 import { badRow } from "../bad-rows.js";
 import { afterLines } from "../line-breaks.js";
+import { asStrings } from "./layouts.js";
 import { CsvParser } from "./records.js";
+import { Signs } from "./signs.js";
 
 export interface DialectOptions {
   readonly delimiter?: string | undefined;
@@ -76,14 +78,15 @@ const BAD_HEADER =
 
 function sampleRecords(text: string, delimiter: string, linesAbove: number): SampleRecord[] {
   const records: SampleRecord[] = [];
-  const add = (fields: string[], line: number): undefined => {
+  const add = (fieldsOf: () => string[], line: number): void => {
+    if (records.length === SAMPLE_RECORDS) return;
+    const fields = fieldsOf();
     const isSpace = records.length === 0 && fields.length === 1 && /^ +$/.test(fields[0]) && !/^\s*" +"/.test(text);
     if (!isSpace) records.push({ fields, line, lastLine: parser.lines });
-    parser.isFinishing = records.length >= SAMPLE_RECORDS;
   };
-  const parser: CsvParser<never> = new CsvParser<never>(delimiter, add, (line) => add([], line));
+  const parser: CsvParser<never> = new CsvParser(new Signs(delimiter), asStrings(add), (line) => add(() => [], line));
   parser.lines = linesAbove;
-  parser.parse(text);
+  parser.parse(Buffer.from(text));
   return records;
 }
 
@@ -147,10 +150,12 @@ function titleOrHeader(path: string, { line, lastLine }: SampleRecord, alsoPass:
 
 /** The well-formed rows in `head`, to learn from how they spell values. */
 export function sampleRows(head: string, { delimiter, linesAbove }: Dialect): string[][] {
+  const rows: string[][] = [];
   const parser = new CsvParser(
-    delimiter,
-    (fields) => fields,
+    new Signs(delimiter),
+    asStrings((fieldsOf) => rows.push(fieldsOf())),
     () => {},
   );
-  return parser.parse(head.slice(afterLines(head, linesAbove).offset));
+  parser.parse(Buffer.from(head.slice(afterLines(head, linesAbove).offset)));
+  return rows;
 }

@@ -55,29 +55,13 @@ function settle(text: string, { mark, isGiven, trustsGroups }: NumberStyle): str
   throw new RowProblem(`which may be ${byPoint} or ${byComma}. ${remedy}`, false);
 }
 
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
-
-/** Up to 15 digits and a power of ten are both exact, so their quotient is rounded correctly. NaN for other text. */
-function shortNumber(text: string, markCode: number): number {
-  const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
-  if (text.length === start || text.length - start > 15) return Number.NaN;
-  let digits = 0;
-  let decimals = 0;
-  for (let at = start; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code >= 0x30 && code <= 0x39) digits = digits * 10 + (code - 0x30);
-    else if (code === markCode && decimals === 0 && at + 1 < text.length) decimals = text.length - at - 1;
-    else return Number.NaN;
-  }
-  const size = decimals === 0 ? digits : digits / POWERS_OF_TEN[decimals];
-  return start === 0 ? size : -size;
-}
+/** Up to 15 digits and signs, a number with the column's own decimal mark cannot be meant another way. */
+const SHORT = { ".": /^-?(?=.{1,15}$)\d*\.?\d+$/, ",": /^-?(?=.{1,15}$)\d*,?\d+$/ };
 
 export function numberReader(style: NumberStyle): (cell: string) => number | null {
-  const markCode = style.mark?.charCodeAt(0) ?? -1;
+  const short = style.mark && SHORT[style.mark];
   return (cell) => {
-    const short = shortNumber(cell, markCode);
-    if (!Number.isNaN(short)) return short;
+    if (short?.test(cell)) return Number(cell.replace(",", "."));
     const text = cell.trim();
     if (text === "") return null;
     const isPlain = style.mark === "." && /^-?\d+\.\d+$/.test(text);

@@ -1,9 +1,10 @@
 // A line starts either a record or inside a quoted field, and only the text before it can tell which. So each split
-// is scanned under both assumptions, in parallel, and the answers are then chained from the start of the file.
+// is scanned under both assumptions, in parallel, and the answers are then chained from the start of the file. Where the
+// two come to agree within a split's last lines, as they do after almost any quoted field, the rest need not be read.
 
-import { CR, countBreaks, LF } from "../line-breaks.js";
+import { countBreaks } from "../line-breaks.js";
 import type { BlockParser } from "../text-blocks.js";
-import { closingQuote, find } from "./records.js";
+import { isBreak, type Signs } from "./signs.js";
 
 /** Whether a split ends inside quotes: if it starts outside them, and if it starts inside. */
 export type QuoteScan = readonly [fromOutside: boolean, fromInside: boolean];
@@ -12,29 +13,31 @@ export type QuoteScan = readonly [fromOutside: boolean, fromInside: boolean];
 export class QuoteScanner implements BlockParser<never> {
   /** Counted only where decoding can fail, for the sake of that message. */
   lines = 0;
-  readonly readsOnlyAscii: boolean;
+  readonly takesBadBytes = true;
   scan: QuoteScan = [false, true];
-  readonly #delimiter: string;
+  readonly #signs: Signs;
+  readonly #countsLines: boolean;
 
-  constructor(delimiter: string, isUtf8: boolean) {
-    this.readsOnlyAscii = isUtf8 && Buffer.byteLength(delimiter) === delimiter.length;
-    this.#delimiter = delimiter;
+  constructor(signs: Signs, countsLines: boolean) {
+    this.#signs = signs;
+    this.#countsLines = countsLines;
   }
 
-  parse(block: string): never[] {
+  parse(block: Buffer): never[] {
     const [first, second] = this.scan;
     const end = this.#endsInside(block, first);
     this.scan = [end, second === first ? end : this.#endsInside(block, second)];
-    if (!this.readsOnlyAscii) this.lines += countBreaks(block);
+    if (this.#countsLines) this.lines += countBreaks(block);
     return [];
   }
 
-  #endsInside(block: string, startsInside: boolean): boolean {
+  #endsInside(block: Buffer, startsInside: boolean): boolean {
+    const signs = this.#signs;
     let inside = startsInside;
     let lastClose = -1;
-    for (let quote = find(block, '"', 0); quote < block.length; quote = find(block, '"', quote + 1)) {
+    for (let quote = signs.nextQuote(block, 0); quote < block.length; quote = signs.nextQuote(block, quote + 1)) {
       if (inside) {
-        quote = lastClose = closingQuote(block, quote);
+        quote = lastClose = signs.closingQuote(block, quote);
         inside = quote === block.length;
       } else {
         inside = this.#startsField(block, quote, lastClose + 1);
@@ -43,21 +46,22 @@ export class QuoteScanner implements BlockParser<never> {
     return inside;
   }
 
-  #startsField(block: string, quote: number, unquotedFrom: number): boolean {
-    const delimiter = this.#delimiter;
+  #startsField(block: Buffer, quote: number, unquotedFrom: number): boolean {
+    const signs = this.#signs;
+    const step = signs.delimiter.length;
     if (startsLine(block, quote)) return true;
-    if (delimiter.length === 1) return block.charCodeAt(quote - 1) === delimiter.charCodeAt(0);
-    if (!block.endsWith(delimiter, quote)) return false;
+    if (!signs.isDelimiterAt(block, quote - step)) return false;
+    if (step === 1) return true;
     // A long delimiter can overlap itself, as "::" does in ":::", and is matched from the left.
     let at = quote;
     while (at > unquotedFrom && !startsLine(block, at)) at--;
-    while (at < quote) at = find(block, delimiter, at) + delimiter.length;
+    while (at < quote) at = signs.endOfUnquoted(block, at) + step;
     return at === quote;
   }
 }
 
-function startsLine(block: string, at: number): boolean {
-  return at === 0 || block.charCodeAt(at - 1) === LF || block.charCodeAt(at - 1) === CR;
+function startsLine(block: Buffer, at: number): boolean {
+  return at === 0 || isBreak(block[at - 1]);
 }
 
 /** Whether each split starts inside quotes. It needs the scan of every split but the last of each file. */

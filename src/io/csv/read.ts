@@ -1,23 +1,27 @@
+import type { Column } from "../../columns/column.js";
 import { Refusal, show } from "../../support/errors.js";
-import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "../bad-rows.js";
+import { type BadRowOptions, badRow, badRowPolicy } from "../bad-rows.js";
 import { encodingNamed } from "../encodings.js";
 import { afterLines } from "../line-breaks.js";
+import type { RecordScan } from "../record-scan.js";
 import type { FileSplit } from "../splits.js";
 import {
-  type Batches,
   type BlockParser,
   encodingOf,
   LONGEST_RECORD,
   LONGEST_RECORD_TEXT,
   linesBeforeSplit,
   parseSplit,
+  type Reading,
   readHead,
 } from "../text-blocks.js";
 import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect.js";
-import { columnNames, type NamedRow, rowsUnder } from "./header.js";
+import { columnNames } from "./header.js";
+import { asLists, TableLayout } from "./layouts.js";
 import { type QuoteScan, QuoteScanner } from "./quotes.js";
-import { CsvParser, type RowMaker } from "./records.js";
-import { cellReaders, type TypeOptions } from "./types.js";
+import { CsvParser } from "./records.js";
+import { Signs } from "./signs.js";
+import { type CellType, cellTypes, type TypeOptions } from "./types.js";
 
 export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {}
 
@@ -33,16 +37,20 @@ export function checkCsvOptions({ delimiter = ",", header, types, encoding }: Cs
   encodingNamed(encoding);
 }
 
-/** The records that start in a split: objects under a header, or else arrays. The file is opened at the first `next`. */
+/** The records that start in a split: objects under a header, or else arrays. Every typed cell is checked, demanded or not. */
 export function* readCsv(
   split: FileSplit,
   options: CsvOptions,
   startsInQuotes: boolean,
-  skipped: Skipped,
-): Batches<NamedRow | string[]> {
+  { demand, skipped, onColumns }: RecordScan,
+): Reading<Column> {
   const { dialect, head } = dialectOf(split, options);
-  const makeRow = rowMaker(split.path, dialect, head, options);
-  const parser = new CsvParser(dialect.delimiter, makeRow, badRowPolicy(split, options, skipped), startsInQuotes);
+  const signs = new Signs(dialect.delimiter);
+  const layout = dialect.header
+    ? new TableLayout(signs, dialect.header, typesOf(split.path, dialect, head, options), demand)
+    : asLists(signs, demand);
+  if (dialect.header) onColumns?.(columnNames(dialect.header));
+  const parser = new CsvParser(signs, layout, badRowPolicy(split, options, skipped), startsInQuotes);
   yield* parseRows(split, options, dialect, parser);
   if (parser.isInRecord && split.end < split.size) {
     parser.isFinishing = true;
@@ -51,12 +59,25 @@ export function* readCsv(
   parser.finish();
 }
 
+/** How much of a split's end is scanned first, and then, if that settles nothing, before all of it. */
+const TAIL_BYTES = [4 * 1024, 256 * 1024];
+
 /** The first pass over a split that has another after it. */
-export function* scanCsv(split: FileSplit, options: CsvOptions): Batches<QuoteScan> {
+export function scanCsv(split: FileSplit, options: CsvOptions): QuoteScan {
   const { dialect } = dialectOf(split, options);
-  const scanner = new QuoteScanner(dialect.delimiter, encodingOf(split, options.encoding).name === "utf-8");
-  yield* parseRows(split, options, dialect, scanner);
-  yield [scanner.scan];
+  const canFail = encodingOf(split, options.encoding).name !== "utf-8";
+  function scanFrom(start: number): QuoteScan {
+    const scanner = new QuoteScanner(new Signs(dialect.delimiter), canFail);
+    // The scanner gives no batches, so one step takes it to its end.
+    parseRows({ ...split, start }, options, dialect, scanner).next();
+    return scanner.scan;
+  }
+  // Where decoding can fail, the first bad line is the one to name.
+  for (const bytes of canFail ? [] : TAIL_BYTES.filter((bytes) => split.end - bytes > split.start)) {
+    const scan = scanFrom(split.end - bytes);
+    if (scan[0] === scan[1]) return scan;
+  }
+  return scanFrom(split.start);
 }
 
 /** Every task reads the same head of the file, which costs less than having the driver open each file in turn. */
@@ -75,33 +96,31 @@ function dialectOf(split: FileSplit, options: CsvOptions): { dialect: Dialect; h
   return { dialect: dialect ?? (sniff(split.path, head, true, options) as Dialect), head };
 }
 
-function rowMaker(path: string, dialect: Dialect, head: string, options: CsvOptions): RowMaker<NamedRow | string[]> {
-  const { header, delimiter } = dialect;
-  if (header === undefined) return (fields) => fields;
-  if (header.length === 0 || options.types === undefined) return rowsUnder(header, []);
-  const table = { path, names: columnNames(header), delimiter, sample: sampleRows(head, dialect) };
-  return rowsUnder(header, cellReaders(table, options));
+function typesOf(path: string, dialect: Dialect, head: string, options: CsvOptions): (CellType | undefined)[] {
+  const { header = [], delimiter } = dialect;
+  if (header.length === 0 || options.types === undefined) return [];
+  return cellTypes({ path, names: columnNames(header), delimiter, sample: sampleRows(head, dialect) }, options);
 }
 
 /** Gives a parser the split's lines, less any that lie above the first row. */
-function parseRows<Row>(
+function parseRows<Batch>(
   split: FileSplit,
   { encoding }: CsvOptions,
   { linesAbove }: Dialect,
-  parser: BlockParser<Row> & { lines: number },
-): Batches<Row> {
+  parser: BlockParser<Batch> & { lines: number },
+): Reading<Batch> {
   let toDrop = linesAbove - linesBeforeSplit(split, encoding, linesAbove);
   return parseSplit(split, encoding, {
-    readsOnlyAscii: parser.readsOnlyAscii ?? false,
+    takesBadBytes: parser.takesBadBytes ?? false,
     get lines() {
       return parser.lines;
     },
     parse(block) {
       if (toDrop <= 0) return parser.parse(block);
-      const { offset, lines } = afterLines(block, toDrop);
+      const { offset, lines } = afterLines(block.toString("latin1"), toDrop);
       toDrop -= lines;
       parser.lines += lines;
-      return parser.parse(block.slice(offset));
+      return parser.parse(block.subarray(offset));
     },
   });
 }

@@ -1,114 +1,75 @@
+import { allocateWithSpare, firstMarked, withSpare } from "../../support/words.js";
 import { type OnProblem, RowProblem } from "../bad-rows.js";
-import { CR, countBreaks, LF } from "../line-breaks.js";
+import { afterBreak, CR, countBreaks, LF } from "../line-breaks.js";
 import { type BlockParser, LONGEST_RECORD, LONGEST_RECORD_TEXT } from "../text-blocks.js";
+import { PARSED, ScannedCells } from "./scanned-cells.js";
+import { isBreak, type Signs } from "./signs.js";
+import { Form, readUsual, UNUSUAL } from "./usual-forms.js";
 
-const QUOTE = 0x22;
-
-/** Makes a row of a record's fields, or nothing, or throws a {@link RowProblem}. `line` is where the record starts. */
-export type RowMaker<Row> = (fields: string[], line: number) => Row | undefined;
+/** What is made of records. One that has `width` cells, with the typed ones empty or in their usual form, is kept unasked. */
+export interface Layout<Batch> {
+  /** Of the first columns. The others are text. */
+  readonly forms: Uint8Array;
+  readonly width: number | "any";
+  /** Says whether to keep any other record, which has the cells from `first` on. It may mend them, or throw a {@link RowProblem}. */
+  settle(cells: ScannedCells, first: number, line: number): boolean;
+  batchOf(cells: ScannedCells): Batch;
+}
 
 /** A record that a block left inside a quoted field. */
 interface Unfinished {
-  readonly fields: string[];
-  /** 0 if it began in an earlier split, whose task reads it. */
-  readonly line: number;
-  readonly quoted: string;
-  readonly quoteLine: number;
-  readonly flaw: RowProblem | undefined;
+  /** None if it began in an earlier split, whose task reads it. */
+  readonly pieces: Buffer[];
+  length: number;
+  readonly linesBefore: number;
 }
 
+/** Why the scan of usual records stopped. */
+type Stop = "end" | "unusual" | "unfinished" | "full";
+
 /**
- * Cuts text into RFC 4180 records. A quote inside an unquoted field is plain text. A line with nothing but delimiters
+ * Cuts bytes into RFC 4180 records. A quote inside an unquoted field is plain text. A line with nothing but delimiters
  * is how a spreadsheet saves a blank row, and is skipped like an empty one.
  *
  * It is written here because csv-parse is several times slower, and udsv neither finds bad rows nor counts lines.
  */
-export class CsvParser<Row> implements BlockParser<Row> {
+export class CsvParser<Batch> implements BlockParser<Batch> {
   lines = 0;
   /** Set it to take no more records than the unfinished one. */
   isFinishing = false;
-  readonly #delimiter: string;
-  readonly #makeRow: RowMaker<Row>;
+  readonly #signs: Signs;
+  readonly #layout: Layout<Batch>;
   readonly #onProblem: OnProblem;
+  readonly #cells = new ScannedCells();
   #unfinished: Unfinished | undefined;
+  /** Where the scan goes on. */
+  #at = 0;
+  // These are of the record that is being cut.
+  #quotedBreaks = 0;
+  #quoteLine = 0;
+  #flaw: RowProblem | undefined;
 
-  constructor(delimiter: string, makeRow: RowMaker<Row>, onProblem: OnProblem, startsInQuotes = false) {
-    this.#delimiter = delimiter;
-    this.#makeRow = makeRow;
+  constructor(signs: Signs, layout: Layout<Batch>, onProblem: OnProblem, startsInQuotes = false) {
+    this.#signs = signs;
+    this.#layout = layout;
     this.#onProblem = onProblem;
-    if (startsInQuotes) this.#unfinished = { fields: [], line: 0, quoted: "", quoteLine: 0, flaw: undefined };
+    if (startsInQuotes) this.#unfinished = { pieces: [], length: 0, linesBefore: 0 };
   }
 
   /** Whether a record of its own waits for more text. */
   get isInRecord(): boolean {
-    return this.#unfinished !== undefined && this.#unfinished.line > 0;
+    return this.#unfinished !== undefined && this.#unfinished.length > 0;
   }
 
   get isDone(): boolean {
     return this.isFinishing && !this.isInRecord;
   }
 
-  parse(block: string): Row[] {
-    const delimiter = this.#delimiter;
-    const rows: Row[] = [];
-    // Each search is kept until it is passed, so that no stretch of the block is searched twice for one sign.
-    let nextDelimiter = -1;
-    let nextLf = -1;
-    let nextCr = -1;
-    let lineEnd = -1;
-    let resumed = this.#unfinished;
-    if (block !== "") this.#unfinished = undefined;
-
-    for (let at = 0; at < block.length; ) {
-      const fields = resumed?.fields ?? [];
-      const line = resumed?.line ?? this.lines + 1;
-      let flaw = resumed?.flaw;
-      let blank = true;
-      for (;;) {
-        if (lineEnd < at) {
-          if (nextLf < at) nextLf = find(block, "\n", at);
-          if (nextCr < at) nextCr = find(block, "\r", at);
-          lineEnd = Math.min(nextLf, nextCr);
-        }
-        if (resumed || (at < lineEnd && block.charCodeAt(at) === QUOTE)) {
-          const quoteLine = resumed?.quoteLine ?? this.lines + 1;
-          const start = resumed ? at : at + 1;
-          const firstQuote = find(block, '"', start);
-          const close = closingQuote(block, firstQuote);
-          const raw = block.slice(start, close);
-          const quoted = (resumed?.quoted ?? "") + (close > firstQuote ? raw.replaceAll('""', '"') : raw);
-          if (close > lineEnd) this.lines += countBreaks(raw);
-          resumed = undefined;
-          if (close === block.length) {
-            this.#unfinished = { fields, line, quoted: line > 0 ? quoted : "", quoteLine, flaw };
-            if (quoted.length > LONGEST_RECORD) this.#refuseUnclosed(`within ${LONGEST_RECORD_TEXT}`);
-            return rows;
-          }
-          fields.push(quoted);
-          blank = false;
-          at = close + 1;
-          if (endsRecord(block, at)) break;
-          if (!block.startsWith(delimiter, at)) {
-            if (flaw?.isSkippable !== false) flaw = textAfterQuote(this.lines + 1 - quoteLine);
-            // What follows is no quote, so it is read as an unquoted field.
-            continue;
-          }
-        } else {
-          if (nextDelimiter < at) nextDelimiter = find(block, delimiter, at);
-          const end = Math.min(nextDelimiter, lineEnd);
-          fields.push(block.slice(at, end));
-          if (end > at) blank = false;
-          at = end;
-          if (end === lineEnd) break;
-        }
-        at += delimiter.length;
-      }
-      at += block.charCodeAt(at) === CR && block.charCodeAt(at + 1) === LF ? 2 : 1;
-      this.lines++;
-      if (!blank && line > 0) this.#add(rows, fields, line, flaw);
-      if (this.isFinishing) break;
-    }
-    return rows;
+  parse(block: Buffer): Batch[] {
+    const bytes = this.#unfinished ? this.#resume(this.#unfinished, block) : block;
+    if (bytes.length === 0) return [];
+    this.#scan(bytes);
+    return this.#cells.records > 0 ? [this.#layout.batchOf(this.#cells)] : [];
   }
 
   /** Call at the end of the file. */
@@ -116,22 +77,187 @@ export class CsvParser<Row> implements BlockParser<Row> {
     this.#refuseUnclosed("before the file ends");
   }
 
-  #add(rows: Row[], fields: string[], line: number, flaw: RowProblem | undefined): void {
-    try {
-      if (flaw) throw flaw;
-      const row = this.#makeRow(fields, line);
-      if (row !== undefined) rows.push(row);
-    } catch (error) {
-      if (!(error instanceof RowProblem)) throw error;
-      this.#onProblem(line, error);
+  /** Gives the whole records that there now are. A record is cut only once it has all come, so a long one costs linear time. */
+  #resume(unfinished: Unfinished, block: Buffer): Buffer {
+    const end = this.#signs.endOfOpenRecord(block);
+    if (end < 0) {
+      this.lines += countBreaks(block);
+      if (this.isInRecord) this.#hold(unfinished, block);
+      return block.subarray(0, 0);
     }
+    this.#unfinished = undefined;
+    if (unfinished.length === 0) {
+      this.lines += countBreaks(block, 0, end);
+      return block.subarray(end);
+    }
+    this.lines = unfinished.linesBefore;
+    return Buffer.concat([...unfinished.pieces, this.isFinishing ? block.subarray(0, end) : block]);
+  }
+
+  #hold(unfinished: Unfinished, piece: Buffer): void {
+    unfinished.pieces.push(Buffer.from(piece));
+    unfinished.length += piece.length;
+    if (unfinished.length > LONGEST_RECORD) this.#refuseUnclosed(`within ${LONGEST_RECORD_TEXT}`);
   }
 
   #refuseUnclosed(when: string): void {
     if (!this.#unfinished || !this.isInRecord) return;
-    const problem = new RowProblem(`opens a quote that is not closed ${when}. ${HOW_TO_QUOTE}`, false);
-    this.#onProblem(this.#unfinished.quoteLine, problem);
+    // Cutting it shows which of its quotes is open.
+    this.lines = this.#unfinished.linesBefore;
+    this.#cells.reset(endingInBreak(Buffer.concat(this.#unfinished.pieces)));
+    this.#at = 0;
+    this.#scanToNextStop();
+    this.#onProblem(
+      this.#quoteLine,
+      new RowProblem(`opens a quote that is not closed ${when}. ${HOW_TO_QUOTE}`, false),
+    );
   }
+
+  #scan(bytes: Buffer): void {
+    this.#cells.reset(endingInBreak(bytes));
+    this.#at = 0;
+    let stop = this.#scanToNextStop();
+    for (; stop === "unusual"; stop = this.#scanToNextStop()) this.#settle();
+    if (stop === "end") return;
+    this.#unfinished = { pieces: [], length: 0, linesBefore: this.lines };
+    this.lines += countBreaks(bytes, this.#at);
+    this.#hold(this.#unfinished, bytes.subarray(this.#at));
+  }
+
+  #scanToNextStop(): Stop {
+    const cells = this.#cells;
+    for (;;) {
+      this.#quotedBreaks = 0;
+      this.#flaw = undefined;
+      const stop = this.#scanUsual(cells.bytes, cells.words);
+      if (stop !== "full") return stop;
+      cells.makeRoom(cells.starts.length + 1);
+    }
+  }
+
+  /** Stops after an unusual record, whose cells are counted though it is not, or before one that it cannot cut. */
+  #scanUsual(bytes: Buffer, words: DataView): Stop {
+    const cells = this.#cells;
+    const { starts, ends, values, firsts } = cells;
+    const { forms } = this.#layout;
+    const width = this.#layout.width === "any" ? -1 : this.#layout.width;
+    const signs = this.#signs;
+    const { quote } = signs;
+    const delimiter = signs.delimiter[0];
+    const step = signs.delimiter.length;
+    const quotes = Math.imul(quote, 0x01010101);
+    const delimiters = Math.imul(delimiter, 0x01010101);
+    const { length } = bytes;
+    const room = starts.length;
+    const typed = forms.length;
+
+    for (let at = this.#at; at < length; ) {
+      const start = at;
+      const first = cells.count;
+      let cell = first;
+      let isUsual = true;
+      for (; ; at += step) {
+        if (cell === room) return "full";
+        const form = cell - first < typed ? forms[cell - first] : Form.text;
+        const isQuoted = bytes[at] === quote;
+        const from = isQuoted ? at + 1 : at;
+        // Guess that the cell is simple, and see whether a delimiter or a line break follows.
+        let end =
+          form === Form.text
+            ? nextSign(words, from, isQuoted ? quotes : delimiters)
+            : readUsual(form, bytes, from, values, cell);
+        starts[cell] = form === Form.text ? from : PARSED;
+        ends[cell] = end;
+        if (isQuoted && end !== UNUSUAL) end = bytes[end] === quote ? end + 1 : UNUSUAL;
+        let next = end === UNUSUAL ? quote : bytes[end];
+        if (next === delimiter ? step > 1 && !signs.isDelimiterAt(bytes, end) : next !== LF && next !== CR) {
+          end = this.#cutCell(bytes, at, cell);
+          if (end === length) return "unfinished";
+          next = bytes[end];
+          if (this.#flaw || this.#quotedBreaks > 0 || (form !== Form.text && !cells.isEmpty(cell))) isUsual = false;
+        }
+        cell++;
+        at = end;
+        if (next !== delimiter) break;
+      }
+      const isBlank = at - start === (cell - first - 1) * step;
+      this.#at = at = afterBreak(bytes, at);
+      if (!isBlank) {
+        cells.count = cell;
+        if (!isUsual || (cell - first !== width && width >= 0)) return "unusual";
+        firsts[++cells.records] = cell;
+      }
+      this.lines++;
+    }
+    return "end";
+  }
+
+  /** Cuts any cell as text. Gives the offset of the sign after it, or the end of the bytes if its quote is not closed. */
+  #cutCell(bytes: Buffer, from: number, cell: number): number {
+    const signs = this.#signs;
+    const { starts, ends, words } = this.#cells;
+    if (bytes[from] !== signs.quote) {
+      starts[cell] = from;
+      ends[cell] = signs.endOfUnquoted(bytes, from);
+      return ends[cell];
+    }
+    this.#quoteLine = this.lines + this.#quotedBreaks + 1;
+    const quotes = Math.imul(signs.quote, 0x01010101);
+    let close = from;
+    let breaks = 0;
+    let hasEscapes = false;
+    for (;;) {
+      if (close + 1 === bytes.length) return bytes.length;
+      close = nextSign(words, close + 1, quotes);
+      if (bytes[close] !== signs.quote) breaks += countBreaks(bytes, close, close + 1);
+      else if (bytes[close + 1] !== signs.quote) break;
+      else {
+        close++;
+        hasEscapes = true;
+      }
+    }
+    starts[cell] = from + 1;
+    ends[cell] = hasEscapes ? ~close : close;
+    this.#quotedBreaks += breaks;
+    const end = signs.endOfUnquoted(bytes, close + 1);
+    if (end > close + 1 && this.#flaw?.isSkippable !== false) this.#flaw = textAfterQuote(breaks);
+    return end;
+  }
+
+  #settle(): void {
+    const cells = this.#cells;
+    const first = cells.firsts[cells.records];
+    const line = this.lines + 1;
+    this.lines = line + this.#quotedBreaks;
+    try {
+      if (this.#flaw) throw this.#flaw;
+      if (this.#layout.settle(cells, first, line)) cells.firsts[++cells.records] = cells.count;
+    } catch (error) {
+      if (!(error instanceof RowProblem)) throw error;
+      this.#onProblem(line, error);
+    }
+    cells.count = cells.firsts[cells.records];
+  }
+}
+
+/** The first line break, or byte that `signs` has four of. There must be one. */
+function nextSign(words: DataView, from: number, signs: number): number {
+  for (let at = from; ; at += 4) {
+    const word = words.getInt32(at, true);
+    const sign = word ^ signs;
+    const breaks = (((word ^ 0x0a0a0a0a) - 0x01010101) | ((word ^ 0x0d0d0d0d) - 0x01010101)) & ~word;
+    const marks = (((sign - 0x01010101) & ~sign) | breaks) & 0x80808080;
+    if (marks !== 0) return at + firstMarked(marks);
+  }
+}
+
+/** A line break at the end stops every loop of the scan, so none has to watch for the end itself. */
+function endingInBreak(bytes: Buffer): Buffer {
+  if (isBreak(bytes[bytes.length - 1])) return withSpare(bytes);
+  const longer = allocateWithSpare(bytes.length + 1);
+  longer.set(bytes);
+  longer[bytes.length] = LF;
+  return longer;
 }
 
 const HOW_TO_QUOTE = 'Put quotes around the whole field, and write a quote inside it as "".';
@@ -141,20 +267,4 @@ function textAfterQuote(linesLater: number): RowProblem {
   const where = linesLater === 0 ? "" : `, ${linesLater} ${linesLater === 1 ? "line" : "lines"} further on`;
   const remedy = `${HOW_TO_QUOTE} If the quoting is right, set the delimiter option.`;
   return new RowProblem(`opens a quote that is closed in the middle of a field${where}. ${remedy}`, linesLater === 0);
-}
-
-export function find(block: string, sign: string, from: number): number {
-  const found = block.indexOf(sign, from);
-  return found < 0 ? block.length : found;
-}
-
-/** The first quote that is not doubled, or the end of the block. `quote` is the first of any kind. */
-export function closingQuote(block: string, quote: number): number {
-  let close = quote;
-  while (close + 1 < block.length && block.charCodeAt(close + 1) === QUOTE) close = find(block, '"', close + 2);
-  return close;
-}
-
-function endsRecord(block: string, at: number): boolean {
-  return at === block.length || block.charCodeAt(at) === LF || block.charCodeAt(at) === CR;
 }

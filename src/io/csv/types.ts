@@ -2,6 +2,7 @@ import { Refusal, show } from "../../support/errors.js";
 import { RowProblem } from "../bad-rows.js";
 import { type DateOrder, dateReader, orderShownBy } from "./dates.js";
 import { bigintReader, type DecimalMark, type NumberStyle, numberReader, styleShownBy } from "./numbers.js";
+import { FALSE_WORDS, Form, formBeside, TRUE_WORDS } from "./usual-forms.js";
 
 export const COLUMN_TYPES = ["string", "number", "bigint", "boolean", "date"] as const;
 type ColumnType = (typeof COLUMN_TYPES)[number];
@@ -13,8 +14,13 @@ export interface TypeOptions {
   readonly dateOrder?: DateOrder | undefined;
 }
 
-/** Throws a {@link RowProblem} that reads on from the cell's text. */
-export type CellReader = (cell: string) => unknown;
+/** How the cells of a typed column are read. */
+export interface CellType {
+  readonly kind: Exclude<ColumnType, "string">;
+  readonly form: Form;
+  /** Reads a cell in any form. Throws a {@link RowProblem} that reads on from the cell's text. */
+  read(cell: string): number | bigint | boolean | Date | null;
+}
 
 export interface Table {
   readonly path: string;
@@ -24,8 +30,8 @@ export interface Table {
   readonly sample: readonly (readonly string[])[];
 }
 
-/** A reader for each column that is not left as text. */
-export function cellReaders(table: Table, { types = [], decimal, dateOrder }: TypeOptions): (CellReader | undefined)[] {
+/** A type for each column that is not left as text. */
+export function cellTypes(table: Table, { types = [], decimal, dateOrder }: TypeOptions): (CellType | undefined)[] {
   const { path, names, delimiter, sample } = table;
   const typeOf = new Map(types);
   for (const name of typeOf.keys()) {
@@ -44,19 +50,31 @@ export function cellReaders(table: Table, { types = [], decimal, dateOrder }: Ty
     return styleShownBy(cellsOf(column)) ?? styleShownBy(cellsOfAll("number", "bigint")) ?? unshown;
   }
 
-  return names.map((name, column) => {
-    const type = typeOf.get(name);
-    if (type === "number") return numberReader(styleOf(column));
-    if (type === "bigint") return bigintReader(styleOf(column));
-    if (type === "date") return dateReader(dateOrder ?? orderShownBy(cellsOf(column)), dateOrder !== undefined);
-    return type === "boolean" ? readBoolean : undefined;
+  function typeAt(column: number): CellType | undefined {
+    const kind = typeOf.get(names[column]);
+    if (kind === "bigint") return { kind, form: Form.bigint, read: bigintReader(styleOf(column)) };
+    if (kind === "boolean") return { kind, form: Form.boolean, read: readBoolean };
+    if (kind === "number") {
+      const style = styleOf(column);
+      return { kind, form: style.mark ? FORMS[style.mark] : Form.wholeNumber, read: numberReader(style) };
+    }
+    if (kind !== "date") return undefined;
+    const order = dateOrder ?? orderShownBy(cellsOf(column));
+    return { kind, form: order ? FORMS[order] : Form.yearFirst, read: dateReader(order, dateOrder !== undefined) };
+  }
+
+  return names.map((_, column) => {
+    const type = typeAt(column);
+    return type && { ...type, form: formBeside(delimiter, type.form) };
   });
 }
 
+const FORMS = { ".": Form.pointNumber, ",": Form.commaNumber, dmy: Form.dayFirst, mdy: Form.monthFirst };
+
 const BOOLEANS = new Map<string, boolean | null>([
   ["", null],
-  ...["true", "t", "yes", "y", "1"].map((word) => [word, true] as const),
-  ...["false", "f", "no", "n", "0"].map((word) => [word, false] as const),
+  ...TRUE_WORDS.map((word) => [word, true] as const),
+  ...FALSE_WORDS.map((word) => [word, false] as const),
 ]);
 
 function readBoolean(cell: string): boolean | null {

@@ -1,4 +1,4 @@
-import { expand, type Rows, rows } from "../../columns/batch.js";
+import { type Column, partsOf } from "../../columns/column.js";
 import { rowBytes } from "../../columns/size.js";
 import type { TaskContext } from "../../graph/kernel.js";
 import { defineKernel } from "../../graph/kernel.js";
@@ -8,25 +8,29 @@ import type { FileSplit } from "../../io/splits.js";
 import { readLines } from "../../io/text.js";
 import { readWhole } from "../../io/whole-text.js";
 
-/** A reader gives one batch for each chunk of text, which is longer only if a row is. */
-export function asRows(task: TaskContext): (values: unknown[]) => Rows[] {
-  return (values) => {
-    const batch = rows(values);
-    task.textRead += Math.max(CHUNK_BYTES, values.length <= 2 ? values.length * rowBytes(batch) : 0);
-    return [batch];
-  };
+/** Counts the text that a reader's strings may keep alive: a chunk for each batch, which is longer only if a row is. */
+export function* countingText(batches: Iterable<Column>, task: TaskContext): Generator<Column, void> {
+  for (const batch of batches) {
+    if (mayHoldText(batch))
+      task.textRead += Math.max(CHUNK_BYTES, batch.length <= 2 ? batch.length * rowBytes(batch) : 0);
+    yield batch;
+  }
+}
+
+function mayHoldText(column: Column): boolean {
+  return column.kind === "text" || column.kind === "any" || partsOf(column).some(mayHoldText);
 }
 
 export const textKernel = defineKernel<{ splits: FileSplit[]; encoding: string | undefined }, "rows">(
   "textFile",
   "rows",
-  ({ args, partition, task }) => expand(readLines(args.splits[partition], args), asRows(task)),
+  ({ args, partition, task }) => countingText(readLines(args.splits[partition], args), task),
 );
 
 export const wholeTextKernel = defineKernel<{ splits: InputFile[][]; encoding: string | undefined }, "rows">(
   "wholeTextFiles",
   "rows",
   function* ({ args, partition, task }) {
-    for (const file of args.splits[partition]) yield* expand(readWhole(file, args.encoding), asRows(task));
+    for (const file of args.splits[partition]) yield* countingText(readWhole(file, args.encoding), task);
   },
 );

@@ -102,9 +102,10 @@ export function csvFile(call: Call, paths: Paths, given?: number | CsvFileOption
   const options = { ...rest, types: types && Object.entries(types) };
   onBehalfOf(call.site, () => checkCsvOptions(options));
   const skipsId = newSkipsId();
-  const plan = () => ({ splits: planSplits(paths, minPartitions), options, skipsId });
-  return fileSource<CsvArgs>(call, paths, csvKernel, plan, undefined, (args) => ({
+  const plan = () => ({ splits: planSplits(paths, minPartitions), options, id: node.id, skipsId });
+  const node: Node = fileSource<CsvArgs>(call, paths, csvKernel, plan, undefined, (args) => ({
     compute: readingSplits(call, args),
     skips: skipTrace(call, skipsId, args),
   }));
+  return node;
 }

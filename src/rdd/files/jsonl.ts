@@ -2,7 +2,7 @@ import type { Node } from "../../graph/node.js";
 import { encodingNamed } from "../../io/encodings.js";
 import { planSplits } from "../../io/splits.js";
 import { jsonlKernel } from "../../kernels/files/jsonl.js";
-import type { RecordArgs } from "../../kernels/files/skipping.js";
+import type { RecordArgs } from "../../kernels/files/records.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
@@ -25,8 +25,9 @@ export function jsonlFile(call: Call, paths: Paths, given?: number | JsonlFileOp
   const { minPartitions = call.engine.settings.parallelism, ...options } = checked;
   onBehalfOf(call.site, () => encodingNamed(options.encoding));
   const skipsId = newSkipsId();
-  const plan = () => ({ splits: planSplits(paths, minPartitions), options, skipsId });
-  return fileSource<RecordArgs>(call, paths, jsonlKernel, plan, undefined, (args) => ({
+  const plan = () => ({ splits: planSplits(paths, minPartitions), options, id: node.id, skipsId });
+  const node: Node = fileSource<RecordArgs>(call, paths, jsonlKernel, plan, undefined, (args) => ({
     skips: skipTrace(call, skipsId, args),
   }));
+  return node;
 }

@@ -3,7 +3,7 @@
 import type { SkipTrace } from "../../graph/node.js";
 import type { Skipped } from "../../io/bad-rows.js";
 import { linesBeforeSplit } from "../../io/text-blocks.js";
-import type { RecordArgs } from "../../kernels/files/skipping.js";
+import type { RecordArgs } from "../../kernels/files/records.js";
 import { oneOf } from "../../support/checks.js";
 import { describeSite } from "../../support/errors.js";
 import type { Call } from "../call.js";
