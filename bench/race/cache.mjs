@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -50,5 +50,14 @@ export function openCache(folder) {
     return once(name, make("tables"));
   }
 
-  return { python, sparkHome, jar, data };
+  function tpch(scale) {
+    return once(`tpch-${scale}`, (path) => {
+      run(python(), "-m", "pip", "install", "--quiet", "tpchgen-cli");
+      const generator = join(dirname(python()), "tpchgen-cli");
+      for (const format of ["parquet", "csv"])
+        run(generator, format, "-s", scale, "--overwrite", `--output-dir=${path}`);
+    });
+  }
+
+  return { python, sparkHome, jar, data, tpch };
 }

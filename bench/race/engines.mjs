@@ -41,7 +41,7 @@ function commands(cache, { master, entry, "executor-memory": executorMemory }) {
   };
 }
 
-function launch(name, [command, ...args], env) {
+export function launch(name, [command, ...args], env) {
   const start = performance.now();
   const child = spawn(command, args, { env: { ...process.env, ...env } });
   let log = "";

@@ -6,8 +6,9 @@ export const best = (figures) => Math.min(...figures);
 const median = (figures) => figures.toSorted((a, b) => a - b)[figures.length >> 1];
 const largest = (figures) => Math.max(...figures);
 const smallest = best;
-const geometricMean = (figures) => Math.exp(figures.reduce((sum, each) => sum + Math.log(each), 0) / figures.length);
-const format = (n) => n.toLocaleString("en-US", { maximumFractionDigits: n < 100 ? 1 : 0 });
+export const geometricMean = (figures) =>
+  Math.exp(figures.reduce((sum, each) => sum + Math.log(each), 0) / figures.length);
+export const format = (n) => n.toLocaleString("en-US", { maximumFractionDigits: n < 100 ? 1 : 0 });
 
 const TITLES = {
   jobs: "Job (ms)",
@@ -19,7 +20,7 @@ const TITLES = {
   memory: "Peak memory (MB)",
 };
 
-function markdown(rows) {
+export function markdown(rows) {
   const widths = rows[0].map((_, i) => largest([4, ...rows.map((row) => row[i].length)]));
   const rule = widths.map((width, i) => "-".repeat(width - 1) + (i === 0 ? "-" : ":"));
   const pad = (cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]));
