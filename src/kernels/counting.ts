@@ -2,11 +2,15 @@ import { consume, expand, pairsOf, rows } from "../columns/batch.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combineIn } from "../shuffle/combine.js";
-import type { Fold } from "../shuffle/combiner-table.js";
+import { type Fold, ownFold } from "../shuffle/fold.js";
 import { addToSketch, emptySketch, estimateDistinct, mergeSketches, type Sketch } from "../shuffle/hyper-log-log.js";
 import type { Phased } from "./folds.js";
 
-const COUNTING = { create: () => 1, add: (count: number) => count + 1, merge: (a: number, b: number) => a + b } as Fold;
+const COUNTING = ownFold({
+  create: () => 1,
+  add: (count: number) => count + 1,
+  merge: (a: number, b: number) => a + b,
+} as Fold);
 
 export const countKeysKernel = defineKernel<Phased, "pairs">("countKeys", "pairs", ({ inputs, args, task }) =>
   combineIn(args.phase, inputs[0], COUNTING, task),

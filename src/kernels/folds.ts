@@ -3,9 +3,9 @@ import { copierOf, copyValue } from "../codec/copy.js";
 import { consume, expand, pairs, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combineIn, type FoldPhase } from "../shuffle/combine.js";
-import type { Fold } from "../shuffle/combiner-table.js";
-import { compileFor } from "../support/compile.js";
-import { RowFailure } from "../support/errors.js";
+import { Combiners } from "../shuffle/combiners.js";
+import type { Fold } from "../shuffle/fold.js";
+import { IdBuffer } from "../support/int-arrays.js";
 
 type Merge = (a: unknown, b: unknown) => unknown;
 
@@ -19,8 +19,9 @@ export interface CombineArgs {
 
 function foldOf({ create, zero, add, merge }: CombineArgs, classes: ClassTable): Fold {
   const copyZero = zero && copierOf(zero[0], classes);
-  if (copyZero) return { create: (value) => add(copyZero(), value), add, merge };
-  return { create: create ?? ((value) => value), add, merge };
+  const functions = { create, zero, add };
+  if (copyZero) return { create: (value) => add(copyZero(), value), add, merge, functions };
+  return { create: create ?? ((value) => value), add, merge, functions };
 }
 
 export const combineKernel = defineKernel<CombineArgs & Phased, "pairs">("combine", "pairs", ({ inputs, args, task }) =>
@@ -31,35 +32,24 @@ export interface Phased {
   phase: FoldPhase;
 }
 
-type ReduceLoop = (total: unknown, values: unknown[], from: number, f: Merge, failure: typeof RowFailure) => unknown;
-
-const REDUCE_LOOP = `function reduce(total, values, i, f, RowFailure) {
-  try {
-    for (; i < values.length; i++) total = f(total, values[i]);
-  } catch (thrown) {
-    throw new RowFailure(thrown, values[i]);
-  }
-  return total;
-}`;
-
 export interface FoldArgs {
   f: Merge;
   zero: [unknown] | undefined;
 }
 
 /** Emits a partition's total. With no zero and no rows, there is none. */
-export const foldKernel = defineKernel<FoldArgs, "rows">(
+export const foldKernel = defineKernel<FoldArgs, "columns">(
   "fold",
-  "rows",
+  "columns",
   function* ({ inputs, args: { f, zero }, task }) {
-    const loop = compileFor<ReduceLoop>([f], REDUCE_LOOP);
-    let totals: unknown[] = zero ? [copyValue(zero[0], task.classes)] : [];
-    yield* consume(inputs[0], ({ values }) => {
-      if (totals.length > 0) totals = [loop(totals[0], values, 0, f, RowFailure)];
-      else if (values.length > 0) totals = [loop(values[0], values, 1, f, RowFailure)];
-      task.pins.sweep(totals);
+    const totals = new Combiners(foldOf({ add: f, merge: f, ...(zero && { zero }) }, task.classes), task.loops);
+    // Every row has the same id, 0.
+    const ids = new IdBuffer();
+    yield* consume(inputs[0], (batch) => {
+      totals.add(batch, ids.forRows(batch.length), (_, row) => row);
+      if (totals.real) task.pins.sweep(totals.real);
     });
-    yield rows(totals);
+    yield zero && totals.count === 0 ? rows([copyValue(zero[0], task.classes)]) : totals.between(0, totals.count);
   },
 );
 

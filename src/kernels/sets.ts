@@ -2,13 +2,14 @@ import { expand, type Pairs, pairs, type Rows, rowsWhere, type Stream } from "..
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combine, combineIn } from "../shuffle/combine.js";
+import { ownFold } from "../shuffle/fold.js";
 import type { Phased } from "./folds.js";
 
 function asKeys(input: Stream<Rows>): Stream<Pairs> {
   return expand(input, ({ values }) => [pairs(values, new Array(values.length).fill(null))]);
 }
 
-const KEEP_ONE = { create: () => null, add: () => null, merge: () => null };
+const KEEP_ONE = ownFold({ create: () => null, add: () => null, merge: () => null });
 
 export const asKeysKernel = defineKernel("asKeys", "rows", ({ inputs }) => asKeys(inputs[0]));
 

@@ -2,7 +2,8 @@ import { expand, type Pairs, type Stream } from "../columns/batch.js";
 import { valueAt } from "../columns/values.js";
 import { consumeAll, type Workspace } from "../storage/workspace.js";
 import { show } from "../support/errors.js";
-import { CombinerTable, type Fold, merging } from "./combiner-table.js";
+import { CombinerTable } from "./combiner-table.js";
+import { type Fold, merging } from "./fold.js";
 import { DEEPEST_SPLIT, SpillBuckets } from "./spill-buckets.js";
 
 export const GROUP_REMEDY =

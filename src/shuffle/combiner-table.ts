@@ -1,48 +1,14 @@
 import { estimateSize, forgetFieldLists } from "../codec/size.js";
-import { inBatches, type Pairs, pairs, pairsOf, type RealPairs, realPairs } from "../columns/batch.js";
+import { inBatches, type Pairs, pairsOf } from "../columns/batch.js";
 import { anyColumn } from "../columns/column.js";
 import { rowBytes } from "../columns/size.js";
+import { valueAt, valuesOf } from "../columns/values.js";
 import { KeyTable } from "../keys/key-table.js";
 import type { Claim } from "../storage/task-memory.js";
 import type { Workspace } from "../storage/workspace.js";
-import { compileFor } from "../support/compile.js";
-import { RowFailure } from "../support/errors.js";
 import { IdBuffer } from "../support/int-arrays.js";
-
-/** How the values of one key become one combiner. */
-export interface Fold {
-  create(value: unknown): unknown;
-  add(combiner: unknown, value: unknown): unknown;
-  merge(combiner: unknown, other: unknown): unknown;
-}
-
-/** The fold that goes on where another left off: its values are combiners. */
-export function merging({ merge }: Pick<Fold, "merge">): Fold {
-  return { create: (combiner) => combiner, add: merge, merge };
-}
-
-type FoldLoop = (
-  batch: RealPairs,
-  ids: Int32Array,
-  combiners: unknown[] | undefined,
-  fold: Fold,
-  failure: typeof RowFailure,
-) => unknown[];
-
-// The array of combiners is made in here, so that V8 tracks its element type for this fold alone: sums stay unboxed.
-const FOLD_LOOP = `function fold({ keys, values }, ids, combiners = [], { create, add }, RowFailure) {
-  let i = 0;
-  try {
-    for (; i < values.length; i++) {
-      const id = ids[i];
-      if (id < combiners.length) combiners[id] = add(combiners[id], values[i]);
-      else combiners.push(create(values[i]));
-    }
-  } catch (thrown) {
-    throw new RowFailure(thrown, [keys[i], values[i]]);
-  }
-  return combiners;
-}`;
+import { Combiners } from "./combiners.js";
+import type { Fold } from "./fold.js";
 
 /** What a collection such as a `Set` spends on a member, besides the member. */
 const MEMBER_BYTES = 40;
@@ -57,18 +23,18 @@ export class CombinerTable {
   /** The combiners' size when last measured, and as much as the values added since could have made them grow. */
   bytes = 0;
   readonly #fold: Fold;
-  readonly #loop: FoldLoop;
+
   readonly #workspace: Workspace;
   readonly #claim: Claim;
   readonly #firstText: number;
   readonly #ids = new IdBuffer();
-  #combiners: unknown[] | undefined;
+  #combiners: Combiners;
   #measured = 0;
 
   constructor(fold: Fold, workspace: Workspace, claim: Claim = workspace.memory.steadyClaim()) {
     workspace.memory.tidy();
     this.#fold = fold;
-    this.#loop = compileFor<FoldLoop>([fold.create, fold.add], FOLD_LOOP);
+    this.#combiners = new Combiners(fold, workspace.loops);
     this.#workspace = workspace;
     this.#claim = claim;
     this.#firstText = workspace.textRead;
@@ -79,12 +45,12 @@ export class CombinerTable {
     const { length } = batch;
     if (length === 0) return true;
     const ids = this.#ids.forRows(length);
-    const knownKeys = this.keys.size;
-    const real = realPairs(batch);
-    this.keys.addAll(real.keys, ids);
-    const combiners = this.#loop(real, ids, this.#combiners, this.#fold, RowFailure);
-    this.#combiners = combiners;
+    const knownKeys = this.#combiners.real?.length ?? 0;
+    this.keys.addAll(valuesOf(batch.items[0]), ids);
+    fold(this.#combiners, batch, ids);
     this.rows += length;
+    const combiners = this.#combiners.real;
+    if (combiners === undefined) return this.#claim.resize(this.keys.bytes + this.#combiners.unboxedBytes);
 
     const [newest, touched] = [combiners[combiners.length - 1], combiners[ids[0]]];
     if (combiners.length > knownKeys) this.bytes += (combiners.length - knownKeys) * (12 + estimateSize(newest));
@@ -103,16 +69,24 @@ export class CombinerTable {
   uncombined(batch: Pairs): Pairs {
     const ids = this.#ids.forRows(batch.length);
     for (let index = 0; index < batch.length; index++) ids[index] = index;
-    return pairsOf(batch.items[0], anyColumn(this.#loop(realPairs(batch), ids, undefined, this.#fold, RowFailure)));
+    const combiners = new Combiners(this.#fold, this.#workspace.loops);
+    fold(combiners, batch, ids);
+    return pairsOf(batch.items[0], combiners.between(0, batch.length));
   }
 
   /** Hands out the combiners, and gives up their memory. */
   *drain(): Generator<Pairs, void> {
-    const combiners = this.#combiners ?? [];
-    this.#combiners = undefined;
-    yield* inBatches(combiners.length, (from, to) => pairs(this.keys.keysBetween(from, to), combiners.slice(from, to)));
+    const combiners = this.#combiners;
+    this.#combiners = new Combiners(this.#fold, undefined);
+    yield* inBatches(combiners.count, (from, to) =>
+      pairsOf(anyColumn(this.keys.keysBetween(from, to)), combiners.between(from, to)),
+    );
     this.#claim.release();
   }
+}
+
+function fold(combiners: Combiners, { items: [keys, values] }: Pairs, ids: Int32Array): void {
+  combiners.add(values, ids, (at, value) => [valueAt(keys, at), value]);
 }
 
 /** An even sample would miss the few combiners that take most of the rows, so those of the latest batch are added. */

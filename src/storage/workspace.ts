@@ -1,5 +1,6 @@
 import type { ClassTable } from "../codec/class-table.js";
 import { BATCH_ROWS, consume, type Pause, type Stream } from "../columns/batch.js";
+import type { LoopLog } from "../compiler/loop-log.js";
 import type { BlockFile } from "./block-file.js";
 import type { SubstringPins } from "./substring-pins.js";
 import type { TaskMemory } from "./task-memory.js";
@@ -9,6 +10,8 @@ export interface Workspace {
   readonly classes: ClassTable;
   readonly memory: TaskMemory;
   readonly pins: SubstringPins;
+  /** Present if functions may be compiled. */
+  readonly loops?: LoopLog | undefined;
   /** All of a task's spills go to one file, which is removed when it ends. */
   readonly spillFile: BlockFile;
   /** The characters read from files so far. A substring keeps its whole chunk alive, which no estimate of a row sees. */

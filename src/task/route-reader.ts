@@ -1,18 +1,21 @@
-import { type Batch, consume, type Stream } from "../columns/batch.js";
+import { type Batch, consume, isPause, type Stream } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
+import { gather } from "../columns/gather.js";
 import { prune } from "../columns/prune.js";
 import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
 import { kernelNamed } from "../kernels/table.js";
 import { decodeBatch } from "../storage/block-builder.js";
 import { RowBuffer } from "../storage/row-buffer.js";
-import type { CallSite } from "../support/errors.js";
-import { type Consumer, fuse } from "./fused-loop.js";
 import type { ComputedPiece, InputPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
-import { blame } from "./task-failure.js";
+import { MOST_CHAINED_STEPS, StepChains } from "./step-chains.js";
+import { type RunStep, StepRun } from "./step-run.js";
+import { blame, blaming } from "./task-failure.js";
+import type { Consumer } from "./written-loop.js";
 
 /** Turns a task's route into one lazy stream. Nothing is computed before a batch is pulled from it. */
 export class RouteReader {
   readonly #plan: LoadedPlan;
+  readonly #chains: StepChains;
   readonly #route: Route;
   readonly #blocks: readonly Iterable<Uint8Array>[];
   readonly #task: TaskContext;
@@ -22,6 +25,7 @@ export class RouteReader {
 
   constructor(plan: LoadedPlan, route: Route, blocks: readonly Iterable<Uint8Array>[], task: TaskContext) {
     this.#plan = plan;
+    this.#chains = StepChains.of(plan);
     this.#route = route;
     this.#blocks = blocks;
     this.#task = task;
@@ -71,24 +75,48 @@ export class RouteReader {
   }
 
   #open(index: number, consumer: Consumer): Stream {
-    const piece = this.#route.pieces[index];
-    if ("input" in piece) return fuse(this.#counted(this.#decode(piece)), [], consumer, this.#task);
-    const buffer = this.#buffers.get(index);
-    if (buffer) return fuse(buffer, [], consumer, this.#task);
+    const { operations, sources } = this.#stepsEndingAt(index);
+    const steps = this.#chains.chain(operations);
+    const run = (rows: Stream<Emitted>, demand: Demand = "all"): Stream => this.#run(rows, steps, consumer, demand);
+    if (sources.length !== 1) return run(this.#openAll(sources, { form: "columns", site: steps[0].site }));
+    const [piece, buffer] = [this.#route.pieces[sources[0]], this.#buffers.get(sources[0])];
+    if ("input" in piece) return run(this.#counted(this.#decode(piece)));
+    if (buffer) return run(buffer);
     const operation = this.#plan.operations[piece.operation];
-    if (operation.kind === "kernel")
-      return this.#runKernel(operation, piece, (rows) => fuse(rows, [], consumer, this.#task, operation.demand));
+    // Straight after a kernel, the steps read whatever form that emits.
+    if (operation.kind === "kernel") return this.#runKernel(operation, piece, (rows) => run(rows, operation.demand));
+    return run(this.#open(sources[0], { form: "columns", site: steps[0].site }));
+  }
 
-    const steps = operation.steps.map((step) => ({ ...step, fn: this.#value(step.fn) }));
-    const loop = (rows: Stream<Emitted>, demand?: Demand): Stream => fuse(rows, steps, consumer, this.#task, demand);
-    const [sources] = piece.inputs;
-    // Straight after a kernel, the loop reads whatever form that emits.
-    const source = sources.length === 1 && !this.#buffers.has(sources[0]) ? this.#route.pieces[sources[0]] : undefined;
-    if (source && "operation" in source) {
-      const before = this.#plan.operations[source.operation];
-      if (before.kind === "kernel") return this.#runKernel(before, source, (rows) => loop(rows, before.demand));
+  /** The operations that can run as one chain of steps, and the pieces that it reads. With none, that is the piece itself. */
+  #stepsEndingAt(index: number): { readonly operations: number[]; readonly sources: readonly number[] } {
+    const operations: number[] = [];
+    let sources: readonly number[] = [index];
+    for (let length = 0; sources.length === 1 && !this.#buffers.has(sources[0]); ) {
+      const piece = this.#route.pieces[sources[0]];
+      const steps = "operation" in piece && piece.inputs.length === 1 && this.#chains.stepsOf(piece.operation);
+      if (!steps || (length > 0 && length + steps.length > MOST_CHAINED_STEPS)) break;
+      length += steps.length;
+      operations.unshift(piece.operation);
+      [sources] = piece.inputs;
     }
-    return loop(this.#openAll(sources, { form: "columns", site: steps[0].site }));
+    return { operations, sources };
+  }
+
+  /** @param demand of the input's rows */
+  *#run(input: Stream<Emitted>, steps: readonly RunStep[], consumer: Consumer, demand: Demand): Stream {
+    const run = new StepRun(steps, consumer, this.#task);
+    for (const item of input) {
+      if (isPause(item)) {
+        yield item;
+        continue;
+      }
+      const breath = this.#task.pulse();
+      if (breath) yield breath;
+      if ("iterable" in item) yield* run.run(item);
+      else if (item.kind === "unread") yield* run.runUnread(item, demand);
+      else yield* run.run(item.kind === "picked" && !item.isShared ? gather(item.from, item.rows) : item);
+    }
   }
 
   /** The blame covers `follow` too, because that is where a user's lazy iterable runs. */
@@ -134,12 +162,4 @@ function countReadings({ pieces, roots }: Route): number[] {
     for (const input of piece.inputs.flat()) readings[input] += piece.buffered ? 1 : readings[index];
   }
   return readings;
-}
-
-function* blaming(site: CallSite, open: () => Stream): Stream {
-  try {
-    yield* open();
-  } catch (error) {
-    throw blame(error, site);
-  }
 }

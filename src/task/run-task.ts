@@ -6,6 +6,7 @@ import { anyColumn } from "../columns/column.js";
 import { demandOfPosition } from "../columns/demand.js";
 import { prune } from "../columns/prune.js";
 import { valuesOf } from "../columns/values.js";
+import { LoopLog } from "../compiler/loop-log.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { KeySampler } from "../shuffle/key-sampler.js";
@@ -16,6 +17,7 @@ import { SubstringPins } from "../storage/substring-pins.js";
 import { type MemorySettings, TaskMemory } from "../storage/task-memory.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { untilAborted } from "../support/signals.js";
+import { loopReportsOf } from "./loop-report.js";
 import { Outbox } from "./outbox.js";
 import { type LoadedPlan, type Route, refuseLostWrites } from "./plan.js";
 import { RouteReader } from "./route-reader.js";
@@ -62,6 +64,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     batchRows: BATCH_ROWS,
     signal,
     isOptimized: plan.isOptimized,
+    loops: plan.isOptimized ? new LoopLog() : undefined,
     count: (id, name, amount) => addTo(counters, id, name, amount),
   };
   const outbox = host.push && new Outbox(host.push, classes, signal);
@@ -85,7 +88,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       shuffle &&
       placeBy(plan.revived[shuffle.partitioner].value as Partitioner, buckets / shuffle.slices, shuffle.slices);
     const reader = new RouteReader(plan, plan.routes.get(partition) as Route, host.inputs, task);
-    for (const item of reader.read({ form: shuffle ? "pairs" : "columns", site })) {
+    for (const item of reader.read({ form: shuffle ? "pairs" : "columns", site, copies: !plan.output.isLossless })) {
       if (isPause(item)) {
         await item;
       } else {
@@ -120,6 +123,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       classes: classes.definitions(),
       rowsRead: task.rowsRead,
       hotKey: sampler.hottest(),
+      loops: task.loops && loopReportsOf(task.loops, plan),
       worker,
       startedAt: performance.timeOrigin + start,
       milliseconds,

@@ -116,3 +116,12 @@ function outline(thrown: unknown, depth: number): unknown {
   const simpleFields = Object.entries(thrown).filter(([, field]) => /^(string|number|boolean)$/.test(typeof field));
   return Object.assign(copy, Object.fromEntries(simpleFields), { name: thrown.name, stack: thrown.stack });
 }
+
+/** Pins on an operator whatever its stream throws. */
+export function* blaming<Item>(site: CallSite, open: () => Iterable<Item>): Iterable<Item> {
+  try {
+    yield* open();
+  } catch (error) {
+    throw blame(error, site);
+  }
+}

@@ -2,7 +2,22 @@ import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import type { HotKey } from "../shuffle/key-sampler.js";
 import type { Counters } from "../support/counters.js";
-import { Refusal } from "../support/errors.js";
+import { type CallSite, Refusal } from "../support/errors.js";
+
+/** How one run of steps, or one fold, fared in a task. */
+export interface LoopReport {
+  readonly functions: readonly {
+    readonly site: CallSite;
+    readonly isCompiled: boolean;
+    /** What kept it from being compiled, or else what in it may send a row to the slow path. */
+    readonly reason: string | undefined;
+  }[];
+  /** The rows that it was given, and those of them that ran as written from the start. */
+  readonly rows: number;
+  readonly slowRows: number;
+  /** The generated code. */
+  readonly source: string | undefined;
+}
 
 export interface TaskProgress {
   /** From sources, shuffles and caches. */
@@ -24,6 +39,7 @@ export interface TaskReport extends TaskProgress {
   /** The classes of the instances in its output. */
   readonly classes: readonly ClassDefinition[];
   readonly hotKey: HotKey | undefined;
+  readonly loops?: readonly LoopReport[] | undefined;
   readonly worker: string;
   /** In milliseconds since 1970. */
   readonly startedAt: number;

@@ -1,8 +1,10 @@
 // Builds the objects of a tape on this thread, and can tell later whether they still match it.
+
 import { FUNCTION_KINDS } from "../functions/blueprint.js";
 import { identified, identify } from "../identities.js";
 import { BINARY, Bytes, HANDLE } from "../kinds/data-kinds.js";
 import { type Kind, REFERENCE, UNUSABLE } from "../kinds/object-parts.js";
+import { noteBorrowed } from "../origins/borrowed.js";
 import { load } from "../origins/modules.js";
 import { descriptorOf, ORDINARY, propertiesOf } from "../reflection.js";
 import { ATOM, FIELDS, Field, Flag, INTEGER, KINDS, NOTHING, RECORD, type Tape } from "./tape-format.js";
@@ -38,6 +40,7 @@ export class Graph {
     for (let id = 0; id < this.#starts.length; id++) {
       if (this.#kind(id) !== REFERENCE) continue;
       [this.#values[id]] = await load(JSON.parse(this.#value(words[this.#starts[id] + FIELDS]) as string));
+      noteBorrowed(this.#values[id]);
       this.#states[id] = State.kept;
     }
   }

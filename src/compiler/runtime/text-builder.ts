@@ -1,0 +1,85 @@
+import { isAsciiBetween } from "../../columns/text.js";
+
+const CAPACITY = 1 << 19;
+
+/**
+ * Where a loop puts the strings that its functions make, as UTF-8. Each method writes at a position and returns the next. One
+ * that has no room throws, which sends the row to the slow path.
+ */
+export class TextBuilder {
+  readonly bytes: Buffer = Buffer.allocUnsafeSlow(CAPACITY);
+  used = 0;
+
+  /** A loop ends its batch here, so that only a very long row finds no room. */
+  get isFilled(): boolean {
+    return this.used > CAPACITY / 2;
+  }
+
+  /** What a batch has made, in bytes of its own. */
+  copy(): Buffer {
+    const copy = Buffer.allocUnsafeSlow(this.used);
+    this.bytes.copy(copy, 0, 0, this.used);
+    return copy;
+  }
+
+  range(at: number, source: Buffer, from: number, to: number): number {
+    const { bytes } = this;
+    const end = this.#claim(at, to - from);
+    for (let index = from; index < to; index++) bytes[at + index - from] = source[index];
+    return end;
+  }
+
+  string(at: number, text: string): number {
+    const { bytes } = this;
+    this.#claim(at, 3 * text.length);
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code > 127) return this.#wide(at, text);
+      bytes[at + index] = code;
+    }
+    return this.#claim(at, text.length);
+  }
+
+  number(at: number, value: number): number {
+    if (value >>> 1 > 2 ** 30 - 1 || value >>> 0 !== value) return this.string(at, `${value}`);
+    let digits = 1;
+    for (let bound = 10; bound <= value; bound *= 10) digits++;
+    const end = this.#claim(at, digits);
+    for (let index = end - 1, rest = value | 0; index >= at; index--, rest = (rest / 10) | 0)
+      this.bytes[index] = 48 + (rest % 10);
+    return end;
+  }
+
+  lowerCase(at: number, source: Buffer, from: number, to: number): number {
+    if (!isAsciiBetween(source, from, to)) return this.#wide(at, source.toString("utf8", from, to).toLowerCase());
+    return this.#flipped(at, source, from, to, 65);
+  }
+
+  upperCase(at: number, source: Buffer, from: number, to: number): number {
+    if (!isAsciiBetween(source, from, to)) return this.#wide(at, source.toString("utf8", from, to).toUpperCase());
+    return this.#flipped(at, source, from, to, 97);
+  }
+
+  /** Changes the case of the 26 letters from `first`. */
+  #flipped(at: number, source: Buffer, from: number, to: number, first: number): number {
+    const { bytes } = this;
+    const end = this.#claim(at, to - from);
+    for (let index = from; index < to; index++) {
+      const byte = source[index];
+      bytes[at + index - from] = byte ^ ((((first - 1 - byte) & (byte - first - 26)) >> 31) & 32);
+    }
+    return end;
+  }
+
+  #wide(at: number, text: string): number {
+    this.#claim(at, 3 * text.length);
+    if (!text.isWellFormed()) throw new RangeError("UTF-8 cannot hold half of a surrogate pair.");
+    return this.#claim(at, this.bytes.write(text, at));
+  }
+
+  #claim(at: number, count: number): number {
+    if (at + count > CAPACITY) throw new RangeError("The text is too long.");
+    this.used = at + count;
+    return this.used;
+  }
+}

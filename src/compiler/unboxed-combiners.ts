@@ -1,0 +1,79 @@
+import type { Column } from "../columns/column.js";
+import type { Stop } from "./code/program.js";
+import { type CompiledFold, columnOfCombiners, compileFold, type FoldFunctions } from "./fold.js";
+import type { LoopLog, LoopTally } from "./loop-log.js";
+import { typeOfColumn } from "./values/input.js";
+import { describeLayout } from "./values/layout.js";
+
+/** By fold, and then by the types of its values and combiners. A task may make hundreds of tables for one fold. */
+const compiled = new WeakMap<object, Map<string, CompiledFold | string>>();
+
+/** The combiners of a fold, side by side in one array of doubles, for as long as its compiled functions can keep them so. */
+export class UnboxedCombiners {
+  count = 0;
+  readonly #functions: FoldFunctions;
+  readonly #byType: Map<string, CompiledFold | string>;
+  readonly #tally: LoopTally;
+  readonly #stop: Stop = { row: 0, slowStep: -1 };
+  #fold: CompiledFold | undefined;
+  #layout = "nothing";
+  #numbers = new Float64Array(0);
+
+  constructor(functions: FoldFunctions, log: LoopLog) {
+    const owner = (functions.zero ?? functions.create ?? functions.add) as object;
+    this.#functions = functions;
+    this.#byType = compiled.get(owner) ?? new Map();
+    this.#tally = log.tallyOf([functions.add]);
+    compiled.set(owner, this.#byType);
+  }
+
+  get bytes(): number {
+    return this.#numbers.byteLength;
+  }
+
+  /**
+   * Folds each value into the combiner of its id, where a new id is the next. Returns how many values it could take. If that is
+   * not all, the combiners have to be made real.
+   */
+  add(values: Column, ids: Int32Array): number {
+    const fold = this.#foldFor(values);
+    if (typeof fold === "string") this.#tally.reasons = new Map([[0, fold]]);
+    if (typeof fold === "string" || !fold.program.isValid()) return 0;
+    if (fold !== this.#fold) {
+      [this.#fold, this.#layout] = [fold, describeLayout(fold.layout)];
+      Object.assign(this.#tally, { compiled: 1, source: fold.program.source });
+    }
+    this.#makeRoom((this.count + values.length) * fold.width);
+    this.count = fold.program.loop(values, ids, this.#numbers, this.count, fold.program.constants, this.#stop);
+    this.#tally.rows += this.#stop.row;
+    return this.#stop.row;
+  }
+
+  /** Notes values that were folded as written. */
+  countSlowRows(rows: number): void {
+    this.#tally.rows += rows;
+    this.#tally.slowRows += rows;
+  }
+
+  between(from: number, to: number): Column {
+    return columnOfCombiners(this.#fold as CompiledFold, this.#numbers, from, to);
+  }
+
+  clear(): void {
+    [this.count, this.#numbers] = [0, new Float64Array(0)];
+  }
+
+  #makeRoom(length: number): void {
+    if (length <= this.#numbers.length) return;
+    const grown = new Float64Array(Math.max(length, 2 * this.#numbers.length));
+    grown.set(this.#numbers);
+    this.#numbers = grown;
+  }
+
+  #foldFor(values: Column): CompiledFold | string {
+    const type = `${typeOfColumn(values)} into ${this.count > 0 ? this.#layout : "nothing"}`;
+    if (!this.#byType.has(type))
+      this.#byType.set(type, compileFold(this.#functions, values, this.count > 0 ? this.#fold?.layout : undefined));
+    return this.#byType.get(type) as CompiledFold | string;
+  }
+}
