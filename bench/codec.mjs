@@ -2,6 +2,7 @@
 // Usage: node --import tsx bench/codec.mjs [part of a load's name]
 import { deserialize, serialize } from "node:v8";
 import { decodeBlock, encodeBlock } from "../src/codec/block.ts";
+import { anyColumn } from "../src/columns/column.ts";
 import { KeyMap } from "../src/keys/key-map.ts";
 import { KeyTable } from "../src/keys/key-table.ts";
 
@@ -104,7 +105,7 @@ const KEYS = {
 function numberWithTable(batches) {
   const table = new KeyTable();
   const ids = new Int32Array(1024);
-  for (const batch of batches) table.addAll(batch, ids);
+  for (const batch of batches) table.addAll(anyColumn(batch), ids);
 }
 
 function numberWithMap(batches) {

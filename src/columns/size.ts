@@ -1,6 +1,8 @@
 import { estimateSize } from "../codec/size.js";
 import { isPairs } from "./batch.js";
 import { type Column, partsOf } from "./column.js";
+import { slice } from "./gather.js";
+import { textBytes } from "./text.js";
 
 // Sizes in V8 on a 64-bit machine, rounded.
 const POINTER = 8;
@@ -58,5 +60,39 @@ function bytesAt(column: Column, row: number, allowance: number): number {
       for (const part of partsOf(column)) bytes += POINTER + bytesAt(part, row, allowance);
       return bytes;
     }
+  }
+}
+
+/** About what a column takes as it is. Text is counted as if it were packed, and picked rows as if they were gathered. */
+export function heldBytes(column: Column): number {
+  if (column.length === 0) return 0;
+  if (column.kind === "any") return column.length * rowBytes(column);
+  let bytes = ownBytes(column);
+  if (column.kind === "picked") return bytes + column.length * sampledBytes(column.from);
+  if (column.kind === "list")
+    return bytes + heldBytes(slice(column.items, column.offsets[0], column.offsets[column.length]));
+  for (const part of partsOf(column)) bytes += heldBytes(part);
+  return bytes;
+}
+
+const ROWS_MEASURED = 32;
+
+function sampledBytes(column: Column): number {
+  const rows = Math.min(column.length, ROWS_MEASURED);
+  return heldBytes(slice(column, 0, rows)) / rows;
+}
+
+/** What a typed column takes besides its parts. */
+export function ownBytes(column: Column): number {
+  switch (column.kind) {
+    case "text":
+      return textBytes(column) + column.starts.byteLength;
+    case "nullable":
+      return column.length;
+    case "picked":
+    case "list":
+      return column.length * Int32Array.BYTES_PER_ELEMENT;
+    default:
+      return "numbers" in column ? column.numbers.byteLength : 0;
   }
 }

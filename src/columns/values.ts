@@ -46,6 +46,7 @@ export function valuesOf(column: Column): unknown[] {
 }
 
 export function valueAt(column: Column, row: number): unknown {
+  if (column.kind === "text") return column.bytes.toString("utf8", column.starts[row], column.ends[row]);
   // Indexing here, where arrays of every kind pass, would make V8 box each array of doubles.
   return column.kind === "any" ? Reflect.get(column.values, row) : valuesOf(slice(column, row, row + 1))[0];
 }

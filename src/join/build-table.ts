@@ -1,5 +1,7 @@
 import { BATCH_ROWS, inBatches, type Pairs, pairs, type RealPairs, realPairs } from "../columns/batch.js";
+import { anyColumn } from "../columns/column.js";
 import { rowBytes } from "../columns/size.js";
+import { valuesOf } from "../columns/values.js";
 import { KeyTable } from "../keys/key-table.js";
 import { IdBuffer, withRoom } from "../support/int-arrays.js";
 
@@ -27,7 +29,7 @@ export class BuildTable {
     this.#valueBytes += values.length * (4 + rowBytes(batch.items[1]));
     const ids = this.#buffer.forRows(keys.length);
     let knownKeys = this.keys.size;
-    this.keys.addAll(keys, ids);
+    this.keys.addAll(anyColumn(keys), ids);
     this.first = withRoom(this.first, this.keys.size);
     this.#last = withRoom(this.#last, this.keys.size);
     this.next = withRoom(this.next, this.values.length + values.length);
@@ -47,7 +49,7 @@ export class BuildTable {
     let batch: RealPairs = { keys: [], values: [] };
     let id = 0;
     for (const keys of inBatches(this.keys.size, (from, to) => this.keys.keysBetween(from, to))) {
-      for (const key of keys) {
+      for (const key of valuesOf(keys)) {
         for (let row = this.first[id++]; row !== NO_ROW; row = this.next[row]) {
           if (isWanted && !isWanted(row)) continue;
           batch.keys.push(key);
@@ -63,7 +65,7 @@ export class BuildTable {
   /** The first row for each of `keys`, or {@link NO_ROW}. The result is valid until the buffer's next use. */
   firstRows(keys: unknown[], buffer: IdBuffer): Int32Array {
     const found = buffer.forRows(keys.length);
-    this.keys.findAll(keys, found);
+    this.keys.findAll(anyColumn(keys), found);
     const { first } = this;
     for (let index = 0; index < keys.length; index++) if (found[index] >= 0) found[index] = first[found[index]];
     return found;

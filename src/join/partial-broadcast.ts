@@ -1,5 +1,5 @@
 import { expand, rowsWhere } from "../columns/batch.js";
-import { valuesOf } from "../columns/values.js";
+import { anyColumn } from "../columns/column.js";
 import { defineKernel } from "../graph/kernel.js";
 import { KeyTable } from "../keys/key-table.js";
 import { IdBuffer } from "../support/int-arrays.js";
@@ -14,11 +14,11 @@ export const splitByHeat = defineKernel<{ hotKeys: readonly unknown[]; wantsHot:
   ({ inputs, args: { hotKeys, wantsHot } }) => {
     if (hotKeys.length === 0) return wantsHot ? [] : inputs[0];
     const hot = new KeyTable();
-    for (const key of hotKeys) hot.add(key);
+    hot.addAll(anyColumn([...hotKeys]), new Int32Array(hotKeys.length));
     const buffer = new IdBuffer();
     return expand(inputs[0], (batch) => {
       const ids = buffer.forRows(batch.length);
-      hot.findAll(valuesOf(batch.items[0]), ids);
+      hot.findAll(batch.items[0], ids);
       return [rowsWhere(batch, (index) => (ids[index] < 0 ? !wantsHot : wantsHot))];
     });
   },

@@ -2,7 +2,7 @@ import { consume, isPause, rows } from "../columns/batch.js";
 import { rowBytes } from "../columns/size.js";
 import { valueAt } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
-import { detachKey } from "../keys/kept-keys.js";
+import { detachKey } from "../keys/detach.js";
 import type { KeySample } from "../shuffle/range-bounds.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { randomFor } from "../support/random.js";

@@ -1,34 +1,23 @@
+import { valueAt } from "../columns/values.js";
+import { withRoom } from "../support/int-arrays.js";
 import { keysEqual } from "./equality.js";
 import { hashKey, mix } from "./hash.js";
-import { isIntKey } from "./int-lane.js";
 import type { KeptKeys } from "./kept-keys.js";
-import {
-  ABSENT,
-  doublePairSlots,
-  keepTouched,
-  type Lane,
-  LONGEST_RUN,
-  slotsFor,
-  touchSlots,
-  WORDS_IN_CACHE,
-} from "./lane.js";
-import { hashSpelled, spell, spelled, UNSPELLABLE } from "./spelling.js";
-import { isShortString } from "./string-lane.js";
-
-/** Where in `spelled` each key of the current run starts, and so where the one before it ends. */
-const starts = new Int32Array(LONGEST_RUN + 1);
+import type { KeyColumn } from "./key-columns.js";
+import { ABSENT, doublePairSlots, keepTouched, slotsFor, touchSlots, WORDS_IN_CACHE } from "./lane.js";
+import { hashSpelled, spelled, spellingEnds, spellRun, UNSPELLABLE, WORDS_FOR_EACH_KEY } from "./spelling.js";
 
 /** Entries are found by a 32-bit offset. Past this, new ones leave their spelling out. */
 const MOST_ENTRY_WORDS = 2 ** 30;
 
 /**
  * The lane of every key that is neither a short string nor a 32-bit integer. A slot is `[hash, entry + 1]`, and the
- * entry is `[id, length, ...spelling]`. An entry with no spelling is compared through its kept key.
+ * entry is `[id, length, ...spelling]`. With no spelling, it is `[id, ~index]`, and is compared through the real key that is held at that index.
  */
-export class GeneralLane implements Lane {
+export class GeneralLane {
   readonly #kept: KeptKeys;
   #slots: Int32Array;
-  #entries = new Int32Array(16);
+  #entries: Int32Array = new Int32Array(16);
   #entriesEnd = 0;
   #count = 0;
 
@@ -41,20 +30,18 @@ export class GeneralLane implements Lane {
     return this.#slots.byteLength + this.#entries.byteLength;
   }
 
-  lookUp(key: unknown, adding: boolean): number {
-    return this.#probe(key, spellAndHash(key, 0), 0, adding);
-  }
-
-  lookUpRun(keys: readonly unknown[], from: number, limit: number, ids: Int32Array, adding: boolean): number {
-    let end = from;
-    for (; end < limit; end++) {
-      const key = keys[end];
-      if (isShortString(key) || isIntKey(key)) break;
-      ids[end] = spellAndHash(key, end - from);
+  /** Takes all the keys up to `to`. */
+  lookUp(keys: KeyColumn, from: number, to: number, ids: Int32Array, adding: boolean): number {
+    spellRun(keys, from, to - from);
+    for (let row = from; row < to; row++) {
+      const end = spellingEnds[row - from];
+      // Mixed once more, so that keys that were bucketed by `hashKey` still spread.
+      ids[row] =
+        end === UNSPELLABLE ? mix(hashKey(valueAt(keys, row))) : hashSpelled((row - from) * WORDS_FOR_EACH_KEY, end);
     }
-    if (this.#slots.length + this.#entriesEnd > WORDS_IN_CACHE) this.#touch(ids, from, end);
-    for (let i = from; i < end; i++) ids[i] = this.#probe(keys[i], ids[i], i - from, adding);
-    return end;
+    if (this.#slots.length + this.#entriesEnd > WORDS_IN_CACHE) this.#touch(ids, from, to);
+    for (let row = from; row < to; row++) ids[row] = this.#probe(keys, row, ids[row], row - from, adding);
+    return to;
   }
 
   #touch(hashes: Int32Array, from: number, to: number): void {
@@ -71,58 +58,43 @@ export class GeneralLane implements Lane {
     keepTouched(sum);
   }
 
-  #probe(key: unknown, hash: number, position: number, adding: boolean): number {
+  #probe(keys: KeyColumn, row: number, hash: number, position: number, adding: boolean): number {
     const slots = this.#slots;
     const mask = slots.length - 2;
     for (let at = hash & mask; ; at = (at + 2) & mask) {
       const entry = slots[at + 1] - 1;
-      if (entry === ABSENT) return adding ? this.#insert(at, hash, key, position) : ABSENT;
-      if (slots[at] === hash && this.#holds(entry, key, position)) return this.#entries[entry];
+      if (entry === ABSENT) return adding ? this.#insert(at, hash, keys, row, position) : ABSENT;
+      if (slots[at] === hash && this.#holds(entry, keys, row, position)) return this.#entries[entry];
     }
   }
 
-  #holds(entry: number, key: unknown, position: number): boolean {
+  #holds(entry: number, keys: KeyColumn, row: number, position: number): boolean {
     const entries = this.#entries;
     const length = entries[entry + 1];
-    if (length === 0) return keysEqual(this.#kept.at(entries[entry]), key);
-    const start = starts[position];
-    if (length !== starts[position + 1] - start) return false;
+    if (length < 0) return keysEqual(this.#kept.heldAt(~length), valueAt(keys, row));
+    const start = position * WORDS_FOR_EACH_KEY;
+    if (start + length !== spellingEnds[position]) return false;
     for (let i = 0; i < length; i++) if (entries[entry + 2 + i] !== spelled[start + i]) return false;
     return true;
   }
 
-  #insert(at: number, hash: number, key: unknown, position: number): number {
-    const id = this.#kept.keep(key);
+  #insert(at: number, hash: number, keys: KeyColumn, row: number, position: number): number {
+    const id = this.#kept.idForRow(row);
+    const entry = this.#entriesEnd;
+    const start = position * WORDS_FOR_EACH_KEY;
+    const length =
+      spellingEnds[position] === UNSPELLABLE || entry >= MOST_ENTRY_WORDS ? 0 : spellingEnds[position] - start;
+    this.#entriesEnd += 2 + length;
+    const entries = withRoom(this.#entries, this.#entriesEnd);
+    this.#entries = entries;
+    entries[entry] = id;
+    entries[entry + 1] = length > 0 ? length : ~this.#kept.hold(id, valueAt(keys, row));
+    for (let i = 0; i < length; i++) entries[entry + 2 + i] = spelled[start + i];
+
     const slots = this.#slots;
     slots[at] = hash;
-    slots[at + 1] = this.#addEntry(id, position) + 1;
+    slots[at + 1] = entry + 1;
     if (++this.#count * 4 > slots.length) this.#slots = doublePairSlots(slots);
     return id;
   }
-
-  #addEntry(id: number, position: number): number {
-    const entry = this.#entriesEnd;
-    const start = starts[position];
-    const length = entry < MOST_ENTRY_WORDS ? starts[position + 1] - start : 0;
-    this.#entriesEnd += 2 + length;
-    if (this.#entriesEnd > this.#entries.length) {
-      const larger = new Int32Array(this.#entriesEnd * 2);
-      larger.set(this.#entries);
-      this.#entries = larger;
-    }
-    const entries = this.#entries;
-    entries[entry] = id;
-    entries[entry + 1] = length;
-    for (let i = 0; i < length; i++) entries[entry + 2 + i] = spelled[start + i];
-    return entry;
-  }
-}
-
-/** Spells the key at this position of the run, if it can be spelled, and returns its hash. */
-function spellAndHash(key: unknown, position: number): number {
-  const start = starts[position];
-  const end = spell(key, start);
-  starts[position + 1] = end === UNSPELLABLE ? start : end;
-  // Mixed once more, so that keys that were bucketed by `hashKey` still spread.
-  return end === UNSPELLABLE ? mix(hashKey(key)) : hashSpelled(start, end);
 }

@@ -28,6 +28,27 @@ export function hashString(text: string): number {
   return at === length ? absorb(hash, text.charCodeAt(at - 1)) : hash;
 }
 
+/** {@link hashString} of the string that has these UTF-16 units. */
+export function hashUnits(units: Uint8Array | Uint16Array, from: number, to: number): number {
+  const length = to - from;
+  if (length >= LONG_STRING) return hashManyUnits(units, from, to);
+  let hash = Math.imul(length + 1, 0x27d4eb2f);
+  let at = from + 1;
+  for (; at < to; at += 2) hash = absorb(hash, units[at - 1] | (units[at] << 16));
+  return at === to ? absorb(hash, units[at - 1]) : hash;
+}
+
+function hashManyUnits(units: Uint8Array | Uint16Array, from: number, to: number): number {
+  const unit = (at: number): number => (at < to ? units[at] : 0);
+  let even = to - from;
+  let odd = 0x27d4eb2f;
+  for (let at = from; at < to; at += 4) {
+    even = absorb(even, unit(at) | (unit(at + 1) << 16));
+    odd = absorb(odd, unit(at + 2) | (unit(at + 3) << 16));
+  }
+  return absorb(mix(even), odd);
+}
+
 /** Two running hashes, which the processor can work on at once. */
 function hashLongString(text: string): number {
   let even = text.length;
@@ -43,7 +64,8 @@ function hashLongString(text: string): number {
   return absorb(mix(even), odd);
 }
 
-function hashPart(key: unknown, depth: number): number {
+/** The hash of a key or of a part of one, before it is mixed. */
+export function hashPart(key: unknown, depth: number): number {
   if (typeof key === "string") return hashString(key);
   if (typeof key === "number") return hashNumber(key);
   return hashOther(key, depth);
@@ -52,7 +74,7 @@ function hashPart(key: unknown, depth: number): number {
 const double = new DataView(new ArrayBuffer(8));
 const NAN_HASH = 0x7ff80000;
 
-function hashNumber(number: number): number {
+export function hashNumber(number: number): number {
   if ((number | 0) === number) return number | 0;
   if (Number.isNaN(number)) return NAN_HASH;
   double.setFloat64(0, number, true);
@@ -68,9 +90,13 @@ function hashBigInt(big: bigint): number {
   return hashString(big.toString(16));
 }
 
+export function seedOf(kind: Kind): number {
+  return Math.imul(kind + 1, 0x632be5ab);
+}
+
 function hashOther(key: unknown, depth: number): number {
   const kind = kindOf(key, depth);
-  const seed = Math.imul(kind + 1, 0x632be5ab);
+  const seed = seedOf(kind);
   switch (kind) {
     case Kind.Array:
       return hashInOrder(key as unknown[], seed, depth + 1);

@@ -1,6 +1,7 @@
+import type { Numbers } from "../columns/column.js";
 import { mix } from "./hash.js";
 import type { KeptKeys } from "./kept-keys.js";
-import { ABSENT, doublePairSlots, keepTouched, type Lane, placePair, slotsFor, WORDS_IN_CACHE } from "./lane.js";
+import { ABSENT, keepTouched, LONGEST_RUN, slotsFor, WORDS_IN_CACHE } from "./lane.js";
 
 /** Keys index an array directly once at least one in this many of the integers up to the largest is a key. */
 const SPARSEST_DIRECT = 40;
@@ -12,19 +13,22 @@ export function isIntKey(key: unknown): key is number | bigint {
   return typeof key === "number" ? (key | 0) === key : typeof key === "bigint" && BigInt.asIntN(32, key) === key;
 }
 
-/** One-to-one, so equal hashes mean equal keys. Salted, so keys that were bucketed by `hashKey` still spread. */
+/** Salted, so keys that were bucketed by `hashKey` still spread. */
 function hashInt(key: number): number {
   return mix(key ^ 0x3c6ef372);
 }
 
+/** The keys of a run that came as doubles or as real values. */
+const run = new Int32Array(LONGEST_RUN);
+
 /**
- * The lane of 32-bit integers. A slot is `[hash, id + 1]`, and the hash stands for the key. Ids, codes and counts tend
- * to fill a range from 0; such a range leaves the slots for an array that the keys index, with no probing.
+ * The lane of 32-bit integers. A slot is `[key, id + 1]`. Ids, codes and counts tend to fill a range from 0; such a range leaves
+ * the slots for an array that the keys index, with no probing.
  */
-export class IntLane implements Lane {
+export class IntLane {
   readonly #kept: KeptKeys;
   /** `id + 1` by key, for every key from 0 up to its length. */
-  #direct = NO_WORDS;
+  #direct: Int32Array = NO_WORDS;
   #slots: Int32Array;
   #slotsUsed = 0;
   #count = 0;
@@ -39,76 +43,76 @@ export class IntLane implements Lane {
     return this.#slots.byteLength + this.#direct.byteLength;
   }
 
-  lookUp(key: number | bigint, adding: boolean): number {
-    const int = Number(key) | 0;
-    const id = idOf(int, this.#direct, this.#slots);
-    return id === ABSENT && adding ? this.#insert(int, key) : id;
+  lookUpNumbers(numbers: Numbers, from: number, limit: number, ids: Int32Array, adding: boolean): number {
+    if (numbers instanceof Int32Array) return this.#lookUp(numbers, 0, from, limit, ids, adding);
+    let end = from;
+    for (; end < limit && (numbers[end] | 0) === numbers[end]; end++) run[end - from] = numbers[end];
+    return this.#lookUp(run, from, from, end, ids, adding);
   }
 
-  lookUpRun(keys: readonly unknown[], from: number, limit: number, ids: Int32Array, adding: boolean): number {
-    const end = unboxRun(keys, from, limit, ids);
+  lookUpValues(keys: readonly unknown[], from: number, limit: number, ids: Int32Array, adding: boolean): number {
+    let end = from;
+    for (; end < limit; end++) {
+      const key = keys[end];
+      if (typeof key === "number" && (key | 0) === key) run[end - from] = key;
+      else if (isIntKey(key)) run[end - from] = Number(key);
+      else break;
+    }
+    return this.#lookUp(run, from, from, end, ids, adding);
+  }
+
+  /** @param first the row that `ints` starts with */
+  #lookUp(ints: Int32Array, first: number, from: number, to: number, ids: Int32Array, adding: boolean): number {
     let direct = this.#direct;
     let slots = this.#slots;
-    if (direct.length + slots.length > WORDS_IN_CACHE) touchRun(ids, from, end, direct, slots);
-    for (let i = from; i < end; i++) {
-      const int = ids[i];
-      let id = idOf(int, direct, slots);
+    if (direct.length + slots.length > WORDS_IN_CACHE) touchRun(ints, from - first, to - first, direct, slots);
+    for (let row = from; row < to; row++) {
+      const int = ints[row - first];
+      let id = (int >= 0 && int < direct.length ? direct[int] : slots[slotOf(int, slots) + 1]) - 1;
       if (id === ABSENT && adding) {
-        id = this.#insert(int, keys[i] as number | bigint);
+        id = this.#insert(int, row);
         direct = this.#direct;
         slots = this.#slots;
       }
-      ids[i] = id;
+      ids[row] = id;
     }
-    return end;
+    return to;
   }
 
-  #insert(int: number, key: number | bigint): number {
-    // `int` is never boxed, as a key that was computed as a double is, but it has lost the sign of -0.
-    const id = typeof key === "number" && int !== 0 ? this.#kept.keepInt(int) : this.#kept.keep(key);
+  #insert(int: number, row: number): number {
+    const id = this.#kept.idForRow(row);
     this.#count++;
-    if (int >= 0 && int < this.#direct.length) {
-      this.#direct[int] = id + 1;
-      return id;
-    }
-    placePair(this.#slots, hashInt(int), id + 1);
     if (int > this.#largest) this.#largest = int;
-    if (++this.#slotsUsed * 4 > this.#slots.length) this.#makeRoom();
+    this.#place(int, id + 1);
+    if (this.#slotsUsed * 4 > this.#slots.length) this.#makeRoom();
     return id;
   }
 
-  #makeRoom(): void {
-    if (this.#largest >= this.#direct.length && this.#largest < this.#count * SPARSEST_DIRECT) this.#widenDirect();
-    else this.#slots = doublePairSlots(this.#slots);
-  }
-
-  /** Leaves only negative keys in the slots. */
-  #widenDirect(): void {
-    const direct = new Int32Array(2 ** (32 - Math.clz32(this.#largest)));
-    direct.set(this.#direct);
-    const old = this.#slots;
-    const negative: number[] = [];
-    for (let at = 0; at < old.length; at += 2) {
-      if (old[at + 1] === 0) continue;
-      const int = Number(this.#kept.at(old[at + 1] - 1)) | 0;
-      if (int >= 0) direct[int] = old[at + 1];
-      else negative.push(at);
+  #place(int: number, word: number): void {
+    if (int >= 0 && int < this.#direct.length) {
+      this.#direct[int] = word;
+      return;
     }
-    this.#direct = direct;
-    this.#slots = slotsFor(negative.length + 1, 2);
-    this.#slotsUsed = negative.length;
-    for (const at of negative) placePair(this.#slots, old[at], old[at + 1]);
+    const at = slotOf(int, this.#slots);
+    this.#slots[at] = int;
+    this.#slots[at + 1] = word;
+    this.#slotsUsed++;
   }
-}
 
-function unboxRun(keys: readonly unknown[], from: number, limit: number, ints: Int32Array): number {
-  for (let i = from; i < limit; i++) {
-    const key = keys[i];
-    if (typeof key === "number" && (key | 0) === key) ints[i] = key;
-    else if (isIntKey(key)) ints[i] = Number(key);
-    else return i;
+  #makeRoom(): void {
+    const old = this.#slots;
+    let staying = this.#slotsUsed;
+    if (this.#largest >= this.#direct.length && this.#largest < this.#count * SPARSEST_DIRECT) {
+      const direct = new Int32Array(2 ** (32 - Math.clz32(this.#largest)));
+      direct.set(this.#direct);
+      this.#direct = direct;
+      staying = 0;
+      for (let at = 0; at < old.length; at += 2) if (old[at] < 0) staying++;
+    }
+    this.#slots = slotsFor(staying + 1, 2);
+    this.#slotsUsed = 0;
+    for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.#place(old[at], old[at + 1]);
   }
-  return limit;
 }
 
 function touchRun(ints: Int32Array, from: number, to: number, direct: Int32Array, slots: Int32Array): void {
@@ -121,11 +125,10 @@ function touchRun(ints: Int32Array, from: number, to: number, direct: Int32Array
   keepTouched(sum);
 }
 
-function idOf(int: number, direct: Int32Array, slots: Int32Array): number {
-  if (int >= 0 && int < direct.length) return direct[int] - 1;
-  const hash = hashInt(int);
+/** The key's slot, or the free one where it belongs. */
+function slotOf(int: number, slots: Int32Array): number {
   const mask = slots.length - 2;
-  let at = hash & mask;
-  while (slots[at] !== hash && slots[at + 1] !== 0) at = (at + 2) & mask;
-  return slots[at + 1] - 1;
+  let at = hashInt(int) & mask;
+  while (slots[at] !== int && slots[at + 1] !== 0) at = (at + 2) & mask;
+  return at;
 }

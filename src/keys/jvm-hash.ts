@@ -10,8 +10,19 @@ export function jvmHash(key: unknown): number {
   if (typeof key === "string") return jvmStringHash(key);
   if (typeof key === "boolean") return key ? 1231 : 1237;
   if (typeof key === "bigint" && BigInt.asIntN(32, key) === key) return Number(key);
-  // Mixed once more, so that the keys of one partition share no bits of `hashKey`.
-  return key === null ? 0 : mix(hashKey(key) ^ 0x5bd1e995);
+  return key === null ? 0 : respread(hashKey(key));
+}
+
+/** Mixes a `hashKey` once more, so that the keys of one partition share no bits of it. */
+export function respread(hash: number): number {
+  return mix(hash ^ 0x5bd1e995);
+}
+
+/** {@link jvmHash} of the string that has these UTF-16 units. */
+export function jvmHashUnits(units: Uint8Array | Uint16Array, from: number, to: number): number {
+  let hash = 0;
+  for (let at = from; at < to; at++) hash = (Math.imul(hash, 31) + units[at]) | 0;
+  return hash;
 }
 
 function jvmStringHash(text: string): number {

@@ -1,110 +1,110 @@
+import { anyColumn, type Column, scalarColumn } from "../columns/column.js";
+import { concat } from "../columns/concat.js";
+import { withParts } from "../columns/flatten.js";
+import { gather, slice } from "../columns/gather.js";
+import { ownBytes } from "../columns/size.js";
+import { packText } from "../columns/text.js";
+import { valuesOf } from "../columns/values.js";
 import { withRoom } from "../support/int-arrays.js";
-import { type Fields, Kind, kindOf, setField } from "./kinds.js";
+import { detachKey, keyBytes } from "./detach.js";
+import type { KeyColumn } from "./key-columns.js";
 
-/** From this length V8 makes a substring a view that keeps its whole parent alive. */
-const SHORTEST_VIEW = 13;
+const POINTER = 8;
+/** Late in a job each batch brings only a few new keys. Their columns are joined, this many at a time. */
+const MOST_SMALL_CHUNKS = 32;
+const SMALL_CHUNK_ROWS = 128;
 
-/** An equal string that pins no other. */
-function detachString(text: string): string {
-  // Slicing flattens the concatenation into fresh memory.
-  return text.length < SHORTEST_VIEW ? text : ` ${text}`.slice(1);
-}
-
-/**
- * An equal key that is safe to hold: it pins no longer string, and changing the original does not change it.
- * Immutable values and objects with their own `equals` are kept as they are. The key must have been hashed, which is
- * what refuses a cycle.
- */
-export function detachKey(key: unknown): unknown {
-  if (typeof key === "string") return detachString(key);
-  if (typeof key !== "object") return key;
-  switch (kindOf(key, 0)) {
-    case Kind.Array:
-      return detachItems(key as unknown[]);
-    case Kind.Object:
-      return detachFields(key as Fields);
-    case Kind.Date:
-      return Object.setPrototypeOf(new Date((key as Date).getTime()), Object.getPrototypeOf(key));
-    case Kind.Bytes:
-      return Uint8Array.prototype.slice.call(key);
-    default:
-      return key;
-  }
-}
-
-function detachItems(items: unknown[]): unknown[] {
-  const copy = items.slice();
-  for (let i = 0; i < copy.length; i++) {
-    if (typeof copy[i] !== "number") copy[i] = detachKey(copy[i]);
-  }
-  return copy;
-}
-
-function detachFields(fields: Fields): Fields {
-  const copy: Fields = Object.getPrototypeOf(fields) === null ? Object.create(null) : {};
-  for (const name of Object.keys(fields)) setField(copy, name, detachKey(fields[name]));
-  return copy;
-}
-
-function heapBytes(key: unknown): number {
-  if (typeof key === "string") return (key.length < SHORTEST_VIEW ? 24 : 56) + key.length;
-  if (typeof key === "number") return (key | 0) === key ? 0 : 16;
-  if (typeof key === "bigint") return 24;
-  if (typeof key !== "object" || key === null) return 0;
-  const kind = kindOf(key, 0);
-  if (kind === Kind.Bytes) return 200 + (key as Uint8Array).length;
-  if (kind !== Kind.Array && kind !== Kind.Object) return 128 + 48 * (Number((key as Fields).size) || 0);
-  let bytes = 48;
-  for (const part of Array.isArray(key) ? key : Object.values(key)) bytes += 8 + heapBytes(part);
-  return bytes;
-}
-
-/** A pointer, and the room that a growing array keeps spare. */
-const BYTES_PER_ENTRY = 10;
-
-const NO_INTS = new Int32Array(0);
-
-/** The distinct keys of a table. A key's id is its index. */
+/** The distinct keys of a table, as first seen, in columns of their own. A key's id is its position. */
 export class KeptKeys {
   size = 0;
-  /** Holds the keys for as long as all are integers. V8 maps fresh pages each time that a large array of its own grows. */
-  #ints: Int32Array = NO_INTS;
-  #keys: unknown[] | undefined;
-  #heapBytes = 0;
+  bytes = 0;
+  readonly #chunks: Column[] = [];
+  /** The id that each chunk starts with, and then the first id that is in none. */
+  readonly #starts: number[] = [0];
+  #smallChunks = 0;
+  /** Where each of the keys that are in no chunk yet lies in its batch. */
+  #newRows: Int32Array = new Int32Array(16);
+  #newCount = 0;
+  readonly #held: unknown[] = [];
+  /** The ids of the last of those. */
+  #newlyHeld: number[] = [];
 
-  get bytes(): number {
-    return this.size * BYTES_PER_ENTRY + this.#heapBytes;
+  /** The id of a new key in the current batch. */
+  idForRow(row: number): number {
+    if (this.#newCount === this.#newRows.length) this.#newRows = withRoom(this.#newRows, this.#newCount + 1);
+    this.#newRows[this.#newCount++] = row;
+    return this.size++;
   }
 
-  at(id: number): unknown {
-    return this.#keys === undefined ? this.#ints[id] : this.#keys[id];
+  /** Holds the real value of a new key, for comparisons, and returns its index. */
+  hold(id: number, key: unknown): number {
+    this.#newlyHeld.push(id);
+    this.bytes += POINTER;
+    return this.#held.push(detachKey(key)) - 1;
   }
 
-  between(from: number, to: number): unknown[] {
-    if (this.#keys !== undefined) return this.#keys.slice(from, to);
-    const keys = new Array<number>(Math.max(0, Math.min(to, this.size) - from));
-    for (let index = 0; index < keys.length; index++) keys[index] = this.#ints[from + index];
-    return keys;
+  heldAt(index: number): unknown {
+    return this.#held[index];
   }
 
-  /** Keeps a 32-bit integer, and returns its id. */
-  keepInt(key: number): number {
-    if (this.#keys === undefined) {
-      if (this.size === this.#ints.length) this.#ints = withRoom(this.#ints, Math.max(16, this.size + 1));
-      this.#ints[this.size] = key;
-    } else {
-      this.#keys.push(key);
+  /** Copies the new keys out of their batch. */
+  endBatch(keys: KeyColumn): void {
+    if (this.#newCount === 0) return;
+    const fresh = gather(keys, this.#newRows.subarray(0, this.#newCount));
+    const chunk = this.#newlyHeld.length > 0 ? this.#withHeld(fresh) : this.#detached(fresh);
+    this.#newCount = 0;
+    this.#chunks.push(chunk);
+    this.#starts.push(this.size);
+    this.#smallChunks = chunk.length < SMALL_CHUNK_ROWS ? this.#smallChunks + 1 : 0;
+    if (this.#smallChunks < MOST_SMALL_CHUNKS) return;
+    this.#chunks.push(concat(this.#chunks.splice(-MOST_SMALL_CHUNKS)));
+    this.#starts.splice(-MOST_SMALL_CHUNKS, MOST_SMALL_CHUNKS - 1);
+    this.#smallChunks = 0;
+  }
+
+  between(from: number, to: number): Column {
+    const starts = this.#starts;
+    let low = 0;
+    for (let high = this.#chunks.length - 1; low < high; ) {
+      const middle = (low + high + 1) >>> 1;
+      if (starts[middle] <= from) low = middle;
+      else high = middle - 1;
     }
-    return this.size++;
+    const parts: Column[] = [];
+    for (let at = low; at < this.#chunks.length && starts[at] < to && from < this.size; at++) {
+      const chunk = this.#chunks[at];
+      parts.push(slice(chunk, Math.max(0, from - starts[at]), Math.min(chunk.length, to - starts[at])));
+    }
+    return parts.length === 1 ? parts[0] : concat(parts);
   }
 
-  /** Keeps a detached copy of the key, and returns its id. */
-  keep(key: unknown): number {
-    if (Object.is(key, 0)) return this.keepInt(0);
-    this.#keys ??= Array.from(this.#ints.subarray(0, this.size));
-    this.#ints = NO_INTS;
-    this.#heapBytes += heapBytes(key);
-    this.#keys.push(detachKey(key));
-    return this.size++;
+  #withHeld(fresh: Column): Column {
+    const ids = this.#newlyHeld.splice(0);
+    const firstId = this.size - fresh.length;
+    let next = 0;
+    const values = valuesOf(fresh).map((key, at) =>
+      ids[next] === firstId + at ? this.#held[this.#held.length - ids.length + next++] : detachKey(key),
+    );
+    return this.#counted(values);
+  }
+
+  /** Gathering copied all but the bytes of text, and what real values refer to. */
+  #detached(fresh: Column): Column {
+    if (fresh.kind === "any") {
+      const { values } = fresh;
+      if (values.every(isSmallInteger)) return this.#detached(scalarColumn("number", new Int32Array(values)));
+      for (let at = 0; at < values.length; at++) values[at] = detachKey(values[at]);
+      return this.#counted(values);
+    }
+    const chunk = fresh.kind === "text" ? packText([fresh]) : withParts(fresh, (part) => this.#detached(part));
+    this.bytes += ownBytes(chunk);
+    return chunk;
+  }
+
+  #counted(values: unknown[]): Column {
+    for (const key of values) this.bytes += POINTER + keyBytes(key);
+    return anyColumn(values);
   }
 }
+
+const isSmallInteger = (key: unknown): key is number => typeof key === "number" && Object.is(key | 0, key);

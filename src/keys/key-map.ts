@@ -1,6 +1,6 @@
+import { detachKey } from "./detach.js";
 import { keysEqual } from "./equality.js";
 import { hashKey } from "./hash.js";
-import { detachKey } from "./kept-keys.js";
 
 /**
  * A `Map` that compares keys by value, as shuffles do: `map.get([1, "a"])` finds the entry of any equal array.

@@ -1,17 +1,13 @@
-/**
+/*
  * A lane is an open-addressing table for one type of key. Its slots lie in one `Int32Array`, each ending in a word
  * that is 0 only while the slot is free.
  *
  * A run of keys is looked up in three passes: hash them all, touch every first slot, then probe. The touches depend on
  * nothing and decide no branch, so the processor has many cache misses in flight at once, and the probes hit.
+ *
+ * Each `lookUp…` of a lane takes the key at `from` and as many of the next as suit the lane, short of `limit`, and returns
+ * where it stopped. An absent key is added if `adding`, and is {@link ABSENT} otherwise.
  */
-export interface Lane {
-  readonly bytes: number;
-  /** The key's id. An absent key is added if `adding`, and is {@link ABSENT} otherwise. */
-  lookUp(key: never, adding: boolean): number;
-  /** Looks up `keys[from]` and as many of the next keys as suit this lane, short of `limit`. Returns where it stopped. */
-  lookUpRun(keys: readonly unknown[], from: number, limit: number, ids: Int32Array, adding: boolean): number;
-}
 
 export const ABSENT = -1;
 
@@ -46,7 +42,7 @@ export function doublePairSlots(old: Int32Array): Int32Array {
 }
 
 /** Fills the first free two-word slot from where the hash points. */
-export function placePair(slots: Int32Array, hash: number, word: number): void {
+function placePair(slots: Int32Array, hash: number, word: number): void {
   const mask = slots.length - 2;
   let at = hash & mask;
   while (slots[at + 1] !== 0) at = (at + 2) & mask;

@@ -20,7 +20,7 @@ function compareParts(a: unknown, b: unknown, depth: number): number {
   return compareOthers(a, b, depth);
 }
 
-function compareDoubles(a: number, b: number): number {
+export function compareDoubles(a: number, b: number): number {
   return a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b));
 }
 

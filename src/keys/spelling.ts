@@ -5,29 +5,132 @@
  * A spelling is a word that holds a sign and a count, then what it counts. Whether a key can be spelled depends only
  * on its value, so a spelled key never equals one that is not.
  */
+import type { Numbers, Primitive, TextColumn } from "../columns/column.js";
+import { valuesOf } from "../columns/values.js";
 import { absorb, mix } from "./hash.js";
+import { gapValue, type KeyColumn } from "./key-columns.js";
 import { type Fields, Kind, kindOf } from "./kinds.js";
 import { LONGEST_RUN } from "./lane.js";
-import { LONG_STRING } from "./long-strings.js";
+import { encodeUtf8, NO_FIT, viewOf } from "./utf8.js";
 
-const Sign = { Constant: 0, Int: 1, Double: 2, Narrow: 3, Wide: 4, Date: 5, Array: 6, Object: 7 } as const;
+const Sign = { Constant: 0, Int: 1, Double: 2, Text: 3, Date: 4, Array: 5, Object: 6 } as const;
 const SIGN_BITS = 3;
 
-const CONSTANTS: readonly unknown[] = [null, undefined, false, true, Number.NaN];
+/** NaN is not found among them, and so has a number of its own. */
+const CONSTANTS: readonly unknown[] = [null, undefined, false, true];
 
 const MOST_WORDS = 64;
 
 export const UNSPELLABLE = -1;
 
-/** The spellings of one run of keys, with slack for a part that is written before it is found not to fit. */
-export const spelled: Int32Array = new Int32Array(LONGEST_RUN * MOST_WORDS + 8);
+/** Each key of a run has this many words to itself, with slack for a part that is written before it is found not to fit. */
+export const WORDS_FOR_EACH_KEY = MOST_WORDS + 5;
+
+export const spelled: Int32Array = new Int32Array(LONGEST_RUN * WORDS_FOR_EACH_KEY);
+const spelledBytes = Buffer.from(spelled.buffer);
+
+/** Where in `spelled` each key of the run ends, or {@link UNSPELLABLE}. */
+export const spellingEnds: Int32Array = new Int32Array(LONGEST_RUN);
 
 const double = new Float64Array(1);
 const doubleWords = new Int32Array(double.buffer);
 
-/** Spells the key into `spelled` from `start`, and returns where it ends or {@link UNSPELLABLE}. */
-export function spell(key: unknown, start: number): number {
-  return spellPart(key, start, start + MOST_WORDS);
+/** Spells a run of `count` keys, from the row `first` on. */
+export function spellRun(keys: KeyColumn, first: number, count: number): void {
+  for (let key = 0; key < count; key++) spellingEnds[key] = key * WORDS_FOR_EACH_KEY;
+  spellColumn(keys, first, count);
+}
+
+const limitOf = (key: number): number => key * WORDS_FOR_EACH_KEY + MOST_WORDS;
+
+function extend(key: number, end: number): void {
+  spellingEnds[key] = end > limitOf(key) ? UNSPELLABLE : end;
+}
+
+/** Adds one part to each spelling. */
+function spellColumn(column: KeyColumn, first: number, count: number): void {
+  const ends = spellingEnds;
+  switch (column.kind) {
+    case "date":
+      spellWord(Sign.Date, count);
+      spellNumbers(column.numbers, first, count);
+      return;
+    case "number":
+    case "bigint":
+      spellNumbers(column.numbers, first, count);
+      return;
+    case "boolean":
+      for (let key = 0; key < count; key++)
+        if (ends[key] !== UNSPELLABLE) extend(key, spellConstant(column.numbers[first + key] !== 0, ends[key]));
+      return;
+    case "constant":
+      spellSame(column.value, count);
+      return;
+    case "text":
+      spellText(column, first, count);
+      return;
+    case "nullable": {
+      const starts = ends.slice(0, count);
+      spellColumn(column.present, first, count);
+      for (let key = 0; key < count; key++) {
+        if (column.isGap[first + key] !== 0 && starts[key] !== UNSPELLABLE)
+          extend(key, spellConstant(gapValue(column), starts[key]));
+      }
+      return;
+    }
+    case "tuple":
+      spellWord(Sign.Array | (column.items.length << SIGN_BITS), count);
+      for (const item of column.items) spellColumn(item, first, count);
+      return;
+    case "object":
+      spellWord(Sign.Object | (column.names.length << SIGN_BITS), count);
+      for (const name of inOrder(column.names)) {
+        spellSame(name, count);
+        spellColumn(column.fields[column.names.indexOf(name)], first, count);
+      }
+      return;
+    default: {
+      const values = valuesOf(column);
+      for (let key = 0; key < count; key++)
+        if (ends[key] !== UNSPELLABLE) ends[key] = spellPart(values[first + key], ends[key], limitOf(key));
+    }
+  }
+}
+
+function spellWord(word: number, count: number): void {
+  for (let key = 0; key < count; key++) {
+    const at = spellingEnds[key];
+    if (at === UNSPELLABLE) continue;
+    spelled[at] = word;
+    extend(key, at + 1);
+  }
+}
+
+function spellSame(value: Primitive, count: number): void {
+  for (let key = 0; key < count; key++)
+    if (spellingEnds[key] !== UNSPELLABLE) spellingEnds[key] = spellPart(value, spellingEnds[key], limitOf(key));
+}
+
+function spellNumbers(numbers: Numbers, first: number, count: number): void {
+  for (let key = 0; key < count; key++)
+    if (spellingEnds[key] !== UNSPELLABLE) extend(key, spellNumber(numbers[first + key], spellingEnds[key]));
+}
+
+function spellText({ bytes, starts, ends }: TextColumn, first: number, count: number): void {
+  const view = viewOf(bytes);
+  for (let key = 0; key < count; key++) {
+    let at = spellingEnds[key];
+    if (at === UNSPELLABLE) continue;
+    let from = starts[first + key];
+    const to = ends[first + key];
+    extend(key, at + 1 + ((to - from + 3) >> 2));
+    if (spellingEnds[key] === UNSPELLABLE) continue;
+    spelled[at++] = Sign.Text | ((to - from) << SIGN_BITS);
+    for (; from + 4 <= to; from += 4) spelled[at++] = view.getInt32(from, true);
+    let word = 0;
+    for (let last = to - 1; last >= from; last--) word = (word << 8) | bytes[last];
+    spelled[at] = word;
+  }
 }
 
 export function hashSpelled(start: number, end: number): number {
@@ -60,33 +163,18 @@ function spellNumber(number: number, at: number): number {
 }
 
 function spellConstant(constant: unknown, at: number): number {
-  spelled[at] = Sign.Constant | (CONSTANTS.findIndex((other) => Object.is(other, constant)) << SIGN_BITS);
+  spelled[at] = Sign.Constant | (CONSTANTS.indexOf(constant) << SIGN_BITS);
   return at + 1;
 }
 
-/** Four characters to a word if all are below 256, and otherwise two. */
+/** Its UTF-8, padded with zeros. */
 function spellString(text: string, start: number, limit: number): number {
-  const length = text.length;
-  if (length >= LONG_STRING || start + 1 + ((length + 3) >> 2) > limit) return UNSPELLABLE;
-  let at = start + 1;
-  let word = 0;
-  let range = 0;
-  for (let i = 0; i < length; i++) {
-    const code = text.charCodeAt(i);
-    range |= code;
-    word = (word << 8) | code;
-    // Cheaper than asking whether the word is full. A last word that is not full repeats earlier characters.
-    spelled[at + (i >> 2)] = word;
-  }
-  if (range < 256) {
-    spelled[start] = Sign.Narrow | (length << SIGN_BITS);
-    return at + ((length + 3) >> 2);
-  }
-  if (at + ((length + 1) >> 1) > limit) return UNSPELLABLE;
-  spelled[start] = Sign.Wide | (length << SIGN_BITS);
-  for (let i = 0; i < length; i += 2)
-    spelled[at++] = text.charCodeAt(i) | (i + 1 < length ? text.charCodeAt(i + 1) << 16 : 0);
-  return at;
+  const from = 4 * (start + 1);
+  let end = encodeUtf8(text, spelledBytes, from, 4 * limit);
+  if (end === NO_FIT) return UNSPELLABLE;
+  spelled[start] = Sign.Text | ((end - from) << SIGN_BITS);
+  while ((end & 3) !== 0) spelledBytes[end++] = 0;
+  return end >> 2;
 }
 
 function spellItems(items: readonly unknown[], start: number, limit: number): number {

@@ -1,22 +1,33 @@
-import { absorb, hashString } from "./hash.js";
+import type { TextColumn } from "../columns/column.js";
+import { absorb } from "./hash.js";
 import type { KeptKeys } from "./kept-keys.js";
-import { ABSENT, type Lane, LONGEST_RUN, slotsFor, touchSlots } from "./lane.js";
+import { ABSENT, LONGEST_RUN, slotsFor, touchSlots } from "./lane.js";
+import { encodeUtf8, NO_FIT, viewOf } from "./utf8.js";
 
-const LONGEST_PACKED = 12;
+/** In bytes of UTF-8. */
+export const LONGEST_PACKED = 12;
 
-export function isShortString(key: unknown): key is string {
-  return typeof key === "string" && key.length <= LONGEST_PACKED;
+const spare = Buffer.alloc(LONGEST_PACKED + 4);
+const spareView = viewOf(spare);
+
+export function isShortString(key: unknown): boolean {
+  return typeof key === "string" && encodeUtf8(key, spare, 0, LONGEST_PACKED) !== NO_FIT;
 }
+
+/** For each length, which bits of the three words its bytes fill. */
+const MASKS = Int32Array.from({ length: 3 * (LONGEST_PACKED + 1) }, (_, at) => {
+  const bytes = Math.floor(at / 3) - 4 * (at % 3);
+  return bytes >= 4 ? -1 : (1 << (8 * Math.max(0, bytes))) - 1;
+});
 
 /** The three words of each string in the current run. No user code runs while they are in use. */
 const runWords = new Int32Array(LONGEST_RUN * 3);
 
 /**
- * The lane of short strings. A slot is three words and `id + 1`. Characters from U+0001 to U+00FF are packed into
- * the words and padded with zeros, so finding them never reads the kept string. For any other string the words are
- * `[0, hash, length]`, which no packed string can be, and the kept string settles a match.
+ * The lane of short strings. A slot is three words and `id + 1`. The words are the string's UTF-8, inverted and padded with zeros.
+ * No byte of UTF-8 is 255, so they tell its length too.
  */
-export class StringLane implements Lane {
+export class StringLane {
   readonly #kept: KeptKeys;
   #slots: Int32Array;
   #count = 0;
@@ -30,33 +41,39 @@ export class StringLane implements Lane {
     return this.#slots.byteLength;
   }
 
-  lookUp(key: string, adding: boolean): number {
-    return this.#probe(key, pack(key, 0), 0, adding);
+  lookUpValues(keys: readonly unknown[], from: number, limit: number, ids: Int32Array, adding: boolean): number {
+    return this.#probe(from, packStrings(keys, from, limit, ids), ids, adding);
   }
 
-  lookUpRun(keys: readonly unknown[], from: number, limit: number, ids: Int32Array, adding: boolean): number {
-    const end = packRun(keys, from, limit, ids);
-    touchSlots(this.#slots, this.#slots.length - 4, ids, from, end);
-    for (let i = from; i < end; i++) ids[i] = this.#probe(keys[i] as string, ids[i], (i - from) * 3, adding);
-    return end;
+  lookUpText(text: TextColumn, from: number, limit: number, ids: Int32Array, adding: boolean): number {
+    return this.#probe(from, packRanges(text, from, limit, ids), ids, adding);
   }
 
-  #probe(key: string, hash: number, wordsAt: number, adding: boolean): number {
-    const slots = this.#slots;
-    const mask = slots.length - 4;
-    const first = runWords[wordsAt];
-    const second = runWords[wordsAt + 1];
-    const third = runWords[wordsAt + 2];
-    for (let at = hash & mask; ; at = (at + 4) & mask) {
-      const id = slots[at + 3] - 1;
-      if (id === ABSENT) return adding ? this.#insert(at, key, wordsAt) : ABSENT;
-      const difference = (slots[at] ^ first) | (slots[at + 1] ^ second) | (slots[at + 2] ^ third);
-      if (difference === 0 && (first !== 0 || this.#kept.at(id) === key)) return id;
+  /** Replaces hashes by ids. */
+  #probe(from: number, to: number, ids: Int32Array, adding: boolean): number {
+    let slots = this.#slots;
+    let mask = slots.length - 4;
+    touchSlots(slots, mask, ids, from, to);
+    for (let row = from, word = 0; row < to; row++, word += 3) {
+      const first = runWords[word];
+      const second = runWords[word + 1];
+      const third = runWords[word + 2];
+      let at = ids[row] & mask;
+      while (((slots[at] ^ first) | (slots[at + 1] ^ second) | (slots[at + 2] ^ third)) !== 0 && slots[at + 3] !== 0)
+        at = (at + 4) & mask;
+      let id = slots[at + 3] - 1;
+      if (id === ABSENT && adding) {
+        id = this.#insert(at, row, word);
+        slots = this.#slots;
+        mask = slots.length - 4;
+      }
+      ids[row] = id;
     }
+    return to;
   }
 
-  #insert(at: number, key: string, wordsAt: number): number {
-    const id = this.#kept.keep(key);
+  #insert(at: number, row: number, wordsAt: number): number {
+    const id = this.#kept.idForRow(row);
     const slots = this.#slots;
     slots[at] = runWords[wordsAt];
     slots[at + 1] = runWords[wordsAt + 1];
@@ -67,35 +84,58 @@ export class StringLane implements Lane {
   }
 }
 
-function packRun(keys: readonly unknown[], from: number, limit: number, hashes: Int32Array): number {
-  for (let i = from; i < limit; i++) {
-    const key = keys[i];
-    if (!isShortString(key)) return i;
-    hashes[i] = pack(key, (i - from) * 3);
+function packRanges({ bytes, starts, ends }: TextColumn, from: number, limit: number, hashes: Int32Array): number {
+  const view = viewOf(bytes);
+  const lastSafeStart = bytes.length - LONGEST_PACKED;
+  for (let row = from; row < limit; row++) {
+    const start = starts[row];
+    const length = ends[row] - start;
+    if (length > LONGEST_PACKED) return row;
+    if (start <= lastSafeStart) {
+      hashes[row] = pack(view, start, length, 3 * (row - from));
+    } else {
+      for (let at = 0; at < length; at++) spare[at] = bytes[start + at];
+      hashes[row] = pack(spareView, 0, length, 3 * (row - from));
+    }
   }
   return limit;
 }
 
-/** Puts the string's three words into `runWords` and returns their hash. */
-function pack(text: string, wordsAt: number): number {
-  const length = text.length;
-  let first = 0;
-  let second = 0;
-  let third = 0;
-  // Gets a bit above the lowest eight from any character that is 0 or more than 255.
-  let range = 0;
-  for (let i = length - 1; i >= 0; i--) {
-    const code = text.charCodeAt(i);
-    range |= code | (code - 1);
-    third = (third << 8) | (second >>> 24);
-    second = (second << 8) | (first >>> 24);
-    first = (first << 8) | code;
+function packStrings(keys: readonly unknown[], from: number, limit: number, hashes: Int32Array): number {
+  for (let row = from; row < limit; row++) {
+    const key = keys[row];
+    if (typeof key !== "string" || key.length > LONGEST_PACKED) return row;
+    let first = 0;
+    let second = 0;
+    let third = 0;
+    let range = 0;
+    for (let i = key.length - 1; i >= 0; i--) {
+      const code = key.charCodeAt(i);
+      range |= code;
+      third = (third << 8) | (second >>> 24);
+      second = (second << 8) | (first >>> 24);
+      first = (first << 8) | (code ^ 255);
+    }
+    if (range < 128) {
+      hashes[row] = putWords(first, second, third, 3 * (row - from));
+    } else {
+      const length = encodeUtf8(key, spare, 0, LONGEST_PACKED);
+      if (length === NO_FIT) return row;
+      hashes[row] = pack(spareView, 0, length, 3 * (row - from));
+    }
   }
-  if (range >>> 8 !== 0) {
-    first = 0;
-    second = hashString(text);
-    third = length;
-  }
+  return limit;
+}
+
+function pack(view: DataView, start: number, length: number, wordsAt: number): number {
+  const first = ~view.getInt32(start, true) & MASKS[3 * length];
+  const second = ~view.getInt32(start + 4, true) & MASKS[3 * length + 1];
+  const third = ~view.getInt32(start + 8, true) & MASKS[3 * length + 2];
+  return putWords(first, second, third, wordsAt);
+}
+
+/** Puts a string's words into `runWords`, and returns their hash. */
+function putWords(first: number, second: number, third: number, wordsAt: number): number {
   runWords[wordsAt] = first;
   runWords[wordsAt + 1] = second;
   runWords[wordsAt + 2] = third;

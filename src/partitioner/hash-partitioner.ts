@@ -21,9 +21,7 @@ export class HashPartitioner extends Partitioner {
   }
 
   getPartition(key: unknown): number {
-    const hash = jvmHash(key);
-    // The sign is kept out of the remainder, whose -0 would push V8 off integer arithmetic.
-    return hash >= 0 ? hash % this.numPartitions : this.numPartitions - 1 - (~hash % this.numPartitions);
+    return partitionOfHash(jvmHash(key), this.numPartitions);
   }
 
   /** Hash partitioners are equal when their counts are, unless a subclass places keys another way. */
@@ -31,6 +29,11 @@ export class HashPartitioner extends Partitioner {
     if (!(other instanceof HashPartitioner) || other.numPartitions !== this.numPartitions) return false;
     return this === other || (placesByHash(this) && placesByHash(other));
   }
+}
+
+export function partitionOfHash(hash: number, count: number): number {
+  // The sign is kept out of the remainder, whose -0 would push V8 off integer arithmetic.
+  return hash >= 0 ? hash % count : count - 1 - (~hash % count);
 }
 
 function placesByHash(partitioner: HashPartitioner): boolean {

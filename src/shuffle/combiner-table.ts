@@ -1,8 +1,7 @@
 import { estimateSize, forgetFieldLists } from "../codec/size.js";
 import { inBatches, type Pairs, pairsOf } from "../columns/batch.js";
-import { anyColumn } from "../columns/column.js";
 import { rowBytes } from "../columns/size.js";
-import { valueAt, valuesOf } from "../columns/values.js";
+import { valueAt } from "../columns/values.js";
 import { KeyTable } from "../keys/key-table.js";
 import type { Claim } from "../storage/task-memory.js";
 import type { Workspace } from "../storage/workspace.js";
@@ -46,7 +45,7 @@ export class CombinerTable {
     if (length === 0) return true;
     const ids = this.#ids.forRows(length);
     const knownKeys = this.#combiners.real?.length ?? 0;
-    this.keys.addAll(valuesOf(batch.items[0]), ids);
+    this.keys.addAll(batch.items[0], ids);
     fold(this.#combiners, batch, ids);
     this.rows += length;
     const combiners = this.#combiners.real;
@@ -79,7 +78,7 @@ export class CombinerTable {
     const combiners = this.#combiners;
     this.#combiners = new Combiners(this.#fold, undefined);
     yield* inBatches(combiners.count, (from, to) =>
-      pairsOf(anyColumn(this.keys.keysBetween(from, to)), combiners.between(from, to)),
+      pairsOf(this.keys.keysBetween(from, to), combiners.between(from, to)),
     );
     this.#claim.release();
   }

@@ -1,5 +1,7 @@
-import { BATCH_ROWS, inBatches, type Pairs, pairs, type RealPairs, realPairs, type Stream } from "../columns/batch.js";
+import { BATCH_ROWS, inBatches, type Pairs, pairs, pairsOf, type RealPairs, type Stream } from "../columns/batch.js";
+import { anyColumn } from "../columns/column.js";
 import { rowBytes } from "../columns/size.js";
+import { valueAt, valuesOf } from "../columns/values.js";
 import { KeyTable } from "../keys/key-table.js";
 import { consumeAll, type Workspace } from "../storage/workspace.js";
 import { show } from "../support/errors.js";
@@ -27,7 +29,7 @@ export function* group(
       if (table.keys.size === 1 || depth === DEEPEST_SPLIT) {
         return memory.refuseIfTooLarge(
           table.bytes,
-          () => `the group of the key ${show(table?.keys.keysBetween(0, 1)[0])}`,
+          () => `the group of the key ${show(table && valueAt(table.keys.keysBetween(0, 1), 0))}`,
           GROUP_REMEDY,
         );
       }
@@ -66,7 +68,7 @@ class GroupTable {
   }
 
   add(side: number, batch: Pairs): void {
-    const { keys, values } = realPairs(batch);
+    const [keys, values] = [batch.items[0], valuesOf(batch.items[1])];
     const ids = this.#ids.forRows(keys.length);
     const groups = this.#sides[side];
     this.keys.addAll(keys, ids);
@@ -84,7 +86,7 @@ class GroupTable {
     return inBatches(this.keys.size, (from, to) => {
       const values: unknown[] = [];
       for (let id = from; id < to; id++) values.push(nested ? sides.map((groups) => groups[id] ?? []) : sides[0][id]);
-      return pairs(this.keys.keysBetween(from, to), values);
+      return pairsOf(this.keys.keysBetween(from, to), anyColumn(values));
     });
   }
 
@@ -92,7 +94,7 @@ class GroupTable {
   *rowsOf(side: number): Generator<Pairs, void> {
     let batch: RealPairs = { keys: [], values: [] };
     for (const [id, members] of this.#sides[side].entries()) {
-      const [key] = this.keys.keysBetween(id, id + 1);
+      const [key] = valuesOf(this.keys.keysBetween(id, id + 1));
       for (const value of members ?? []) {
         batch.keys.push(key);
         if (batch.values.push(value) < BATCH_ROWS) continue;

@@ -1,5 +1,9 @@
+import type { Column } from "../columns/column.js";
+import { flatten } from "../columns/flatten.js";
+import { slice } from "../columns/gather.js";
+import { valueAt } from "../columns/values.js";
+import { detachKey } from "../keys/detach.js";
 import { hashKey } from "../keys/hash.js";
-import { detachKey } from "../keys/kept-keys.js";
 import { KeyMap } from "../keys/key-map.js";
 import { show } from "../support/errors.js";
 
@@ -20,15 +24,17 @@ export class KeySampler {
   #stride = 4;
   #jitter = 1;
 
-  add(keys: readonly unknown[]): void {
-    for (; this.#next < this.#rows + keys.length; this.#next += 1 + (this.#jitter % (2 * this.#stride))) {
+  add(column: Column): void {
+    // Making a shared key real would have it stay so.
+    const keyAt = (row: number): unknown => valueAt(flatten(slice(column, row, row + 1)), 0);
+    for (; this.#next < this.#rows + column.length; this.#next += 1 + (this.#jitter % (2 * this.#stride))) {
       // Even steps could fall in with a pattern in the rows.
       this.#jitter = (this.#jitter * 48271) % 2147483647;
-      if (this.#samples.push(sampleOf(Reflect.get(keys, this.#next - this.#rows))) < MOST_SAMPLES) continue;
+      if (this.#samples.push(sampleOf(keyAt(this.#next - this.#rows))) < MOST_SAMPLES) continue;
       this.#samples = this.#samples.filter((_, index) => index % 2 === 0);
       this.#stride *= 2;
     }
-    this.#rows += keys.length;
+    this.#rows += column.length;
   }
 
   hottest(): HotKey | undefined {

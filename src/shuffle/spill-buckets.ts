@@ -1,10 +1,9 @@
 import type { Pairs } from "../columns/batch.js";
-import { valuesOf } from "../columns/values.js";
-import { absorb, hashKey, mix } from "../keys/hash.js";
+import { hashKeys } from "../keys/column-hash.js";
+import { absorb, mix } from "../keys/hash.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { BlockList } from "../storage/row-buffer.js";
 import type { Workspace } from "../storage/workspace.js";
-import { IdBuffer } from "../support/int-arrays.js";
 
 export const BUCKET_COUNT = 32;
 /** By now, keys that still share a bucket have one hash, and no further split would part them. */
@@ -18,7 +17,6 @@ export class SpillBuckets {
   readonly #buckets: BlockList<Pairs>[];
   readonly #builder: BlockBuilder;
   readonly #depth: number;
-  readonly #ids = new IdBuffer();
 
   constructor(workspace: Workspace, depth: number) {
     this.#depth = depth;
@@ -29,11 +27,10 @@ export class SpillBuckets {
   }
 
   add(batch: Pairs): void {
-    const keys = valuesOf(batch.items[0]);
-    const buckets = this.#ids.forRows(keys.length);
+    const buckets = hashKeys(batch.items[0]);
     const salt = mix(this.#depth + 1);
-    for (let index = 0; index < keys.length; index++)
-      buckets[index] = (mix(absorb(salt, hashKey(keys[index]))) >>> 16) % BUCKET_COUNT;
+    for (let row = 0; row < buckets.length; row++)
+      buckets[row] = (mix(absorb(salt, buckets[row])) >>> 16) % BUCKET_COUNT;
     this.#builder.add(batch, buckets);
   }
 

@@ -2,10 +2,8 @@ import { ClassLog } from "../broadcast/class-log.js";
 import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
 import { lossless } from "../closure/recording/lossless.js";
 import { BATCH_ROWS, isPause, type Pairs, type Pause, pairsOf } from "../columns/batch.js";
-import { anyColumn } from "../columns/column.js";
 import { demandOfPosition } from "../columns/demand.js";
 import { prune } from "../columns/prune.js";
-import { valuesOf } from "../columns/values.js";
 import { LoopLog } from "../compiler/loop-log.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
@@ -94,9 +92,8 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       } else {
         if (place) {
           const [keys, values] = (item as Pairs).items;
-          const realKeys = valuesOf(keys);
-          builder.add(pairsOf(anyColumn(realKeys), prune(values, demandOfPosition(demand, 1))), place(realKeys));
-          sampler.add(realKeys);
+          builder.add(pairsOf(keys, prune(values, demandOfPosition(demand, 1))), place(keys));
+          sampler.add(keys);
         } else builder.add(item);
         // A stream's first rows leave at once, and its blocks grow from there.
         if (outbox && 4 * builder.waitingRows > rows[0]) builder.flush();

@@ -1,13 +1,18 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { anyColumn } from "../../src/columns/column.js";
+import { valuesOf } from "../../src/columns/values.js";
 import { KeyTable } from "../../src/keys/key-table.js";
 import { twins } from "./arbitraries.js";
 
 function idsOf(table, method, keys) {
   const ids = new Int32Array(keys.length);
-  table[method](keys, ids);
+  table[method](anyColumn(keys), ids);
   return [...ids];
 }
+
+const add = (table, key) => idsOf(table, "addAll", [key])[0];
+const find = (table, key) => idsOf(table, "findAll", [key])[0];
 
 test("ids follow first appearance, however keys are spelled and batched", () => {
   const check = (added, sought) => {
@@ -22,7 +27,7 @@ test("ids follow first appearance, however keys are spelled and batched", () => 
         added.map((key) => key.one),
       ),
     ).toEqual(expected(added));
-    expect(added.map((key) => single.add(key.other))).toEqual(expected(added));
+    expect(added.map((key) => add(single, key.other))).toEqual(expected(added));
     const all = [...sought, ...added];
     expect(
       idsOf(
@@ -31,7 +36,7 @@ test("ids follow first appearance, however keys are spelled and batched", () => 
         all.map((key) => key.one),
       ),
     ).toEqual(expected(all));
-    expect(all.map((key) => batched.find(key.other))).toEqual(expected(all));
+    expect(all.map((key) => find(batched, key.other))).toEqual(expected(all));
     expect([batched.size, single.size]).toEqual([names.length, names.length]);
   };
   fc.assert(fc.property(fc.array(twins, { maxLength: 80, size: "max" }), fc.array(twins), check), { seed: 1 });
@@ -62,14 +67,14 @@ test.each([
   const table = new KeyTable();
   expect(idsOf(table, "addAll", ids.map(make)).every((id, i) => id === i)).toBe(true);
   expect(idsOf(table, "findAll", ids.map(make)).every((id, i) => id === i)).toBe(true);
-  expect(table.keysBetween(19_998, 20_000)).toEqual([make(19_998), make(19_999)]);
+  expect(valuesOf(table.keysBetween(19_998, 20_000))).toEqual([make(19_998), make(19_999)]);
   expect(table.bytes).toBeGreaterThan(20_000 * 12);
 });
 
 test("keeps keys as first seen", () => {
   const table = new KeyTable();
   idsOf(table, "addAll", [-0, 0, 1n, 1, { b: 1, a: 2 }, { a: 2, b: 1 }, Buffer.of(1), ["a,b"], ["a", "b"]]);
-  const keys = table.keysBetween(0, table.size);
+  const keys = valuesOf(table.keysBetween(0, table.size));
   expect(keys).toStrictEqual([-0, 1n, { b: 1, a: 2 }, Buffer.of(1), ["a,b"], ["a", "b"]]);
   expect(Object.keys(keys[2])).toEqual(["b", "a"]);
 });
@@ -78,9 +83,9 @@ test("a key that the caller reuses is not corrupted", () => {
   const make = () => [[1], { a: 1 }, new Date(1), Buffer.of(1)];
   const key = make();
   const table = new KeyTable();
-  table.add(key);
+  add(table, key);
   key[0][0] = key[1].a = key[3][0] = key[2].setTime(2);
-  expect([table.find(make()), table.find(key)]).toEqual([0, -1]);
+  expect([find(table, make()), find(table, key)]).toEqual([0, -1]);
 });
 
 test("what is no key is refused, and leaves the table sound", () => {
@@ -88,6 +93,6 @@ test("what is no key is refused, and leaves the table sound", () => {
   cycle.items.push(cycle, cycle);
   const table = new KeyTable();
   for (const key of [cycle, cycle.items, [1, () => 1], Symbol("s")])
-    expect(() => table.add(key)).toThrow("cannot be a key");
-  expect([table.add([1]), table.size]).toEqual([0, 1]);
+    expect(() => add(table, key)).toThrow("cannot be a key");
+  expect([add(table, [1]), table.size]).toEqual([0, 1]);
 });

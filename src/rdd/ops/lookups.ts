@@ -1,7 +1,8 @@
+import { anyColumn } from "../../columns/column.js";
 import type { Node } from "../../graph/node.js";
 import { lookupKernel } from "../../kernels/actions.js";
+import { detachKey } from "../../keys/detach.js";
 import { hashKey } from "../../keys/hash.js";
-import { detachKey } from "../../keys/kept-keys.js";
 import { RangePartitioner } from "../../partitioner/range-partitioner.js";
 import { placeBy } from "../../shuffle/place.js";
 import { onBehalfOf } from "../../support/errors.js";
@@ -17,7 +18,9 @@ export function lookup<V>(call: Call, node: Node, given: unknown, options?: Acti
     const { partitioner } = node;
     if (partitioner === undefined || node.partitions === 0) return gatherRows<V>(job, matches);
     if (partitioner instanceof RangePartitioner) await job.find(rangePlanOf(partitioner).ranges);
-    return gatherRows<V>(job, matches, [call.onDriver(() => placeBy(partitioner, node.partitions)([key])[0])]);
+    return gatherRows<V>(job, matches, [
+      call.onDriver(() => placeBy(partitioner, node.partitions)(anyColumn([key]))[0]),
+    ]);
   });
 }
 

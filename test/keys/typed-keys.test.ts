@@ -1,0 +1,120 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import {
+  anyColumn,
+  nullableColumn,
+  objectColumn,
+  pickedColumn,
+  scalarColumn,
+  tupleColumn,
+} from "../../src/columns/column.js";
+import { valuesOf } from "../../src/columns/values.js";
+import { hashKeys, jvmHashes } from "../../src/keys/column-hash.js";
+import { compareRows } from "../../src/keys/column-order.js";
+import { keysEqual } from "../../src/keys/equality.js";
+import { hashKey } from "../../src/keys/hash.js";
+import { jvmHash } from "../../src/keys/jvm-hash.js";
+import { KeyTable } from "../../src/keys/key-table.js";
+import { compareKeys } from "../../src/keys/order.js";
+import { HashPartitioner } from "../../src/partitioner/hash-partitioner.js";
+import { placeBy } from "../../src/shuffle/place.js";
+import { RangeBounds } from "../../src/shuffle/range-bounds.js";
+import { columns, textOf, types } from "../columns/arbitraries.js";
+import { closeKeys } from "./close-keys.js";
+
+const anyKeys = fc.oneof(columns, closeKeys);
+const options = { seed: 1, numRuns: 400 };
+
+function idsOf(table, method, column) {
+  const ids = new Int32Array(column.length);
+  table[method](column, ids);
+  return [...ids];
+}
+
+test("a table takes columns of any types as it takes their values, and keeps each key as first seen", () => {
+  const check = (batches) => {
+    const table = new KeyTable();
+    const distinct = [];
+    const find = (key) => distinct.findIndex((other) => keysEqual(other, key));
+    for (const [column, values] of batches) {
+      expect(idsOf(table, "findAll", column)).toEqual(values.map(find));
+      const added = values.map((key) => (find(key) < 0 ? distinct.push(key) - 1 : find(key)));
+      expect(idsOf(table, "addAll", column)).toEqual(added);
+      expect(idsOf(table, "findAll", anyColumn(values))).toEqual(added);
+      expect(idsOf(table, "findAll", column)).toEqual(added);
+    }
+    expect(valuesOf(table.keysBetween(0, table.size))).toStrictEqual(distinct);
+    expect(valuesOf(table.keysBetween(1, 4))).toStrictEqual(distinct.slice(1, 4));
+  };
+  fc.assert(fc.property(fc.array(anyKeys, { maxLength: 4 }), check), options);
+});
+
+test("keys that come one at a time keep their places", () => {
+  const table = new KeyTable();
+  const keys = Array.from({ length: 500 }, (_, at) => `key ${at}`);
+  for (const key of keys) idsOf(table, "addAll", textOf([key, keys[0]]));
+  expect(valuesOf(table.keysBetween(7, 490))).toEqual(keys.slice(7, 490));
+});
+
+test("a tuple of dictionaries, with gaps, is looked up by its codes", () => {
+  const codes = (modulus) => Int32Array.from({ length: 100 }, (_, row) => row % modulus);
+  const flags = pickedColumn(textOf(["a", "b", "a"]), codes(3), true);
+  const keys = tupleColumn([
+    flags,
+    nullableColumn("null", Uint8Array.from(codes(2)), flags),
+    scalarColumn("boolean", codes(2)),
+  ]);
+  expect(idsOf(new KeyTable(), "addAll", keys)).toEqual(idsOf(new KeyTable(), "addAll", anyColumn(valuesOf(keys))));
+});
+
+test("a shared key that a function has changed counts as it is now", () => {
+  const keys = pickedColumn(
+    objectColumn(["n"], [scalarColumn("number", Int32Array.of(1, 2))], 2),
+    Int32Array.of(0, 1),
+    true,
+  );
+  const table = new KeyTable();
+  expect(idsOf(table, "addAll", keys)).toEqual([0, 1]);
+  valuesOf(keys)[0].n = 2;
+  expect(idsOf(table, "addAll", keys)).toEqual([1, 1]);
+  expect(hashKeys(keys)[0]).toBe(hashKey({ n: 2 }));
+});
+
+test("a column has the hashes and the partitions of its values", () => {
+  const check = ([column, values], count) => {
+    expect([...hashKeys(column)]).toEqual(values.map(hashKey));
+    expect([...jvmHashes(column)]).toEqual(values.map(jvmHash));
+    const placed = (keys) => [...placeBy(new HashPartitioner(count), count, 3)(keys).subarray(0, keys.length)];
+    expect(placed(column)).toEqual(placed(anyColumn(values)));
+  };
+  fc.assert(fc.property(anyKeys, fc.integer({ min: 1, max: 9 }), check), options);
+});
+
+test("rows compare, and fall into ranges, as their values do", () => {
+  const check = ([[a, as], [b, bs]], ascending) => {
+    const compare = compareRows(a, b);
+    expect(as.map((_, row) => bs.map((_, other) => compare(row, other)))).toEqual(
+      as.map((key) => bs.map((other) => compareKeys(key, other))),
+    );
+    const bounds = bs
+      .toSorted(compareKeys)
+      .filter((key, at, all) => key !== undefined && (at === 0 || !keysEqual(key, all[at - 1])));
+    const ranges = new RangeBounds(bounds.length + 2, bounds, { compare: undefined, ascending });
+    expect([...placeBy(ranges, ranges.numPartitions)(a).subarray(0, a.length)]).toEqual(
+      as.map((key) => ranges.getPartition(key)),
+    );
+  };
+  const alike = types.chain((type) => fc.tuple(type(5), type(4)));
+  fc.assert(
+    fc.property(
+      fc.oneof(
+        alike,
+        fc.tuple(closeKeys, closeKeys),
+        closeKeys.map((keys) => [keys, keys]),
+      ),
+      fc.boolean(),
+      check,
+    ),
+    options,
+  );
+});
