@@ -51,7 +51,8 @@ export class JobOptimizer {
   /** Hears of a stage, before anything that the stage waits for is run. */
   async foresee(root: Node, demand: Demand, isPreparing: boolean): Promise<void> {
     // A job that prepares before it has asked for any rows has not said what it will want of them.
-    this.#start ??= isPreparing ? this.#expect(this.#target, "all") : Promise.resolve();
+    this.#start ??=
+      isPreparing || isPlacedForLater(this.#target) ? this.#expect(this.#target, "all") : Promise.resolve();
     await this.#start;
     await this.#expect(root, demand);
   }
@@ -124,4 +125,9 @@ export class JobOptimizer {
       whyWhole: () => (demand === "all" ? whyWhole(source, this.#lineage, this.#forecast, this.#action) : undefined),
     }));
   }
+}
+
+/** `partitionBy(…).count()` is how a program places rows for the jobs that follow. */
+function isPlacedForLater({ className, compute, edges }: Node): boolean {
+  return compute.kind === "concat" && className === "ShuffledRDD" && edges[0]?.kind === "shuffle" && !edges[0].slices;
 }

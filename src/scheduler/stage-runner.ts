@@ -96,28 +96,29 @@ export class StageRunner implements Stages {
     scope.stage.skipped = false;
     scope.stage.shuffleReadBytes += shuffleReadBytes;
     if (!scope.isPreparing) scope.stage.tasks += request.partitions.length;
-    const { log } = scope;
+    // Running a failed task again for its message is no part of the job's record.
+    const log = request.isLastAttempt ? undefined : scope.log;
     const pass = passOf(
       request,
       cut,
       scope,
       () => this.#executor.progress?.(stage.id) ?? { rowsRead: 0, spilledBytes: 0 },
     );
-    log.passStarted(pass);
+    log?.passStarted(pass);
     try {
       const job = scope.isPreparing ? undefined : scope.job;
       const outcome = await this.#executor.runStage(stage, scope.signal, {
         job,
-        taskDone: (report) => log.taskEnded(pass, report),
+        taskDone: (report) => log?.taskEnded(pass, report),
       });
-      if (pass.tasks.length === 0) for (const report of outcome.reports) log.taskEnded(pass, report);
+      if (pass.tasks.length === 0) for (const report of outcome.reports) log?.taskEnded(pass, report);
       scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
       this.#noteRepairs(outcome, scope);
       const output = account(stage, outcome, scope);
-      holdOutputClasses(output.classes, cut, [request.root, log]);
+      holdOutputClasses(output.classes, cut, [request.root, scope.log]);
       return { ...outcome, ...output };
     } finally {
-      log.passEnded(pass);
+      log?.passEnded(pass);
     }
   }
 

@@ -54,6 +54,16 @@ describe("a shuffle", () => {
     expect(seen.value).toBe(600);
   });
 
+  test("is whole if a job only places its rows, for later jobs", async () => {
+    const placed = sc
+      .parquetFile(table)
+      .keyBy((row) => row.id)
+      .partitionBy(new HashPartitioner(2));
+    await placed.count();
+    expect(await placed.lookup(7)).toEqual([ROWS[7]]);
+    expect(stagesOf(sc)).toEqual(["shuffleMap skipped", "result"]);
+  });
+
   test("serves two jobs at once that read different fields", async () => {
     const groups = groupsOn(sc);
     expect(await Promise.all([totals(groups), groups.map(([, rows]) => rows[1].id).sum()])).toEqual([2700, 12]);
