@@ -1,5 +1,7 @@
 import type { Broadcast } from "../broadcast/broadcast.js";
 import type { Batch } from "../columns/batch.js";
+import type { Demand } from "../columns/demand.js";
+import { prune } from "../columns/prune.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import type { TaskContext } from "../graph/kernel.js";
 import { decodeBatch } from "../storage/block-builder.js";
@@ -17,19 +19,19 @@ export interface BroadcastJoinArgs extends JoinArgs {
 const built = new WeakMap<object, unknown>();
 
 /**
- * Decodes a broadcast side once for each worker and stage. Values must be objects on the worker's own heap before a user's
- * function can have them, so one table in shared memory would mean decoding a value at every match. It is not kept from job to
- * job, because a function may change the values that it is given.
+ * Decodes what is demanded of a broadcast side, once for each worker and stage. It is not kept from job to job, because a function
+ * may change the values that it is given, and another job may read more of them.
  */
 export function buildOnce<Table>(
   args: BroadcastJoinArgs,
+  demand: Demand,
   task: TaskContext,
   meter: JoinMeter,
-  make: (batches: Batch[]) => Table,
+  make: (batches: Iterable<Batch>) => Table,
 ): Table {
   if (!built.has(args.stage)) {
     const start = performance.now();
-    built.set(args.stage, make(args.blocks.value.map((block) => decodeBatch(block, task.classes))));
+    built.set(args.stage, make(args.blocks.value.map((block) => prune(decodeBatch(block, task.classes), demand))));
     meter.add("buildMs", performance.now() - start);
   }
   return built.get(args.stage) as Table;

@@ -1,73 +1,75 @@
-import { BATCH_ROWS, inBatches, type Pairs, pairs, type RealPairs, realPairs } from "../columns/batch.js";
-import { anyColumn } from "../columns/column.js";
-import { rowBytes } from "../columns/size.js";
-import { valuesOf } from "../columns/values.js";
+import type { Pairs } from "../columns/batch.js";
+import { type Column, mayHoldObjects } from "../columns/column.js";
+import { concat } from "../columns/concat.js";
+import { heldBytes, rowBytes } from "../columns/size.js";
 import { KeyTable } from "../keys/key-table.js";
-import { IdBuffer, withRoom } from "../support/int-arrays.js";
-
-export const NO_ROW = -1;
+import { withRoom } from "../support/int-arrays.js";
+import { madeReal, NO_ROW } from "./matches.js";
 
 /** The side of a hash join that is held in memory. The rows of one key form a chain, in the order that they came. */
-export class BuildTable {
-  readonly keys = new KeyTable();
-  readonly values: unknown[] = [];
+export interface BuildTable {
+  readonly keys: KeyTable;
+  readonly values: Column;
   /** For each key id, its first row. */
-  first: Int32Array = new Int32Array(16);
+  readonly first: Int32Array;
   /** For each row, the next row of its key. */
-  next: Int32Array = new Int32Array(16);
-  #last: Int32Array = new Int32Array(16);
-  readonly #buffer = new IdBuffer();
+  readonly next: Int32Array;
+}
 
-  #valueBytes = 0;
+/** A row's key id, and its links. */
+const LINK_BYTES = 12;
+
+export class TableBuilder {
+  rows = 0;
+  readonly #keys = new KeyTable();
+  readonly #batches: Pairs[] = [];
+  #ids: Int32Array = new Int32Array(0);
+  #rowBytes = 0;
 
   get bytes(): number {
-    return this.keys.bytes + 2 * this.first.byteLength + this.next.byteLength + this.#valueBytes;
+    return this.#keys.bytes + this.#rowBytes;
   }
 
   add(batch: Pairs): void {
-    const { keys, values } = realPairs(batch);
-    this.#valueBytes += values.length * (4 + rowBytes(batch.items[1]));
-    const ids = this.#buffer.forRows(keys.length);
-    let knownKeys = this.keys.size;
-    this.keys.addAll(anyColumn(keys), ids);
-    this.first = withRoom(this.first, this.keys.size);
-    this.#last = withRoom(this.#last, this.keys.size);
-    this.next = withRoom(this.next, this.values.length + values.length);
-    const [first, last, next] = [this.first, this.#last, this.next];
-    for (let index = 0; index < values.length; index++) {
-      const id = ids[index];
-      const row = this.values.push(values[index]) - 1;
-      if (id === knownKeys) first[knownKeys++] = row;
-      else next[last[id]] = row;
-      last[id] = row;
-      next[row] = NO_ROW;
-    }
+    const [keys, values] = batch.items;
+    this.#ids = withRoom(this.#ids, this.rows + batch.length);
+    this.#keys.addAll(keys, this.#ids.subarray(this.rows));
+    this.#batches.push(batch);
+    this.rows += batch.length;
+    this.#rowBytes += batch.length * LINK_BYTES + heldBytes(values) + bytesOnceMade(values);
   }
 
-  /** Its rows, key by key, or only those that `isWanted`. */
-  *rows(isWanted?: (row: number) => boolean): Generator<Pairs, void> {
-    let batch: RealPairs = { keys: [], values: [] };
-    let id = 0;
-    for (const keys of inBatches(this.keys.size, (from, to) => this.keys.keysBetween(from, to))) {
-      for (const key of valuesOf(keys)) {
-        for (let row = this.first[id++]; row !== NO_ROW; row = this.next[row]) {
-          if (isWanted && !isWanted(row)) continue;
-          batch.keys.push(key);
-          if (batch.values.push(this.values[row]) < BATCH_ROWS) continue;
-          yield pairs(batch.keys, batch.values);
-          batch = { keys: [], values: [] };
-        }
-      }
-    }
-    yield pairs(batch.keys, batch.values);
+  /** Gives up the rows, as they came. */
+  *drain(): Generator<Pairs, void> {
+    for (this.#batches.reverse(); this.#batches.length > 0; ) yield this.#batches.pop() as Pairs;
   }
 
-  /** The first row for each of `keys`, or {@link NO_ROW}. The result is valid until the buffer's next use. */
-  firstRows(keys: unknown[], buffer: IdBuffer): Int32Array {
-    const found = buffer.forRows(keys.length);
-    this.keys.findAll(anyColumn(keys), found);
-    const { first } = this;
-    for (let index = 0; index < keys.length; index++) if (found[index] >= 0) found[index] = first[found[index]];
-    return found;
+  /** @param isReal whether a condition will look at the values */
+  finish(isReal: boolean): BuildTable {
+    const ids = this.#ids;
+    const first = new Int32Array(this.#keys.size).fill(NO_ROW);
+    const next = new Int32Array(this.rows);
+    for (let row = this.rows - 1; row >= 0; row--) {
+      next[row] = first[ids[row]];
+      first[ids[row]] = row;
+    }
+    const values = concat(Array.from(this.drain(), ({ items }) => items[1]));
+    return { keys: this.#keys, values: isReal ? madeReal(values) : values, first, next };
   }
+}
+
+/** A typed value that has been made real for one match is kept for the next. */
+function bytesOnceMade(values: Column): number {
+  const isKept = values.kind !== "any" && (values.kind === "text" || mayHoldObjects(values));
+  return isKept ? values.length * rowBytes(values) : 0;
+}
+
+export function tableOf(batches: Iterable<Pairs>, isReal: boolean): BuildTable {
+  const builder = new TableBuilder();
+  for (const batch of batches) builder.add(batch);
+  return builder.finish(isReal);
+}
+
+export function hasUniqueKeys({ first, next }: BuildTable): boolean {
+  return first.length === next.length;
 }

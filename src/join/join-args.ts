@@ -10,6 +10,16 @@ export interface JoinArgs {
   id: number;
   type: JoinType;
   where: Condition | undefined;
+  /** The sides that are known to have one row for each key, so that a row of the other has one match at most. */
+  isKeyUnique?: Readonly<Record<JoinSide, boolean>>;
+}
+
+/** Whether a row of one side matches a row of the other. */
+export type RowTest = (own: number, partner: number) => boolean;
+
+export function testOfRows(side: JoinSide, where: Condition, own: unknown[], partners: unknown[]): RowTest {
+  const accepts = conditionFrom(side, where);
+  return (row, partner) => accepts(own[row], partners[partner]);
 }
 
 /** The user's condition, as one side sees it: its own value first. */

@@ -6,8 +6,8 @@ import { defineKernel, type TaskContext } from "../graph/kernel.js";
 import { type BroadcastJoinArgs, buildOnce } from "./broadcast-side.js";
 import { type Condition, conditionFrom, type JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
-import { type Joined, JoinOutput } from "./join-output.js";
 import { aloneIf, isFilter, otherSide } from "./join-type.js";
+import { KeylessOutput } from "./keyless-output.js";
 
 export interface NestedLoopArgs extends BroadcastJoinArgs {
   /** For the task that emits them, the broadcast rows that appear alone. It takes every task's matches to know those. */
@@ -15,7 +15,7 @@ export interface NestedLoopArgs extends BroadcastJoinArgs {
 }
 
 function broadcastRows(args: BroadcastJoinArgs, task: TaskContext, meter: JoinMeter): unknown[] {
-  return buildOnce(args, task, meter, (batches) => joinArrays(batches.map(valuesOf)));
+  return buildOnce(args, "all", task, meter, (batches) => joinArrays(Array.from(batches, valuesOf)));
 }
 
 /** Broadcast nested loop join. Every worker has the whole of one side, and tries each of its rows against each of the other's. */
@@ -29,12 +29,11 @@ export const nestedLoopJoin = defineKernel<NestedLoopArgs, "rows">(
     yield* meter.output(everyPair(inputs[0], [rows(built)], otherSide(build), args));
     if (alone?.partition !== partition) return;
     const wanted = aloneIf(type, build) === "matched" ? 1 : 0;
-    const out = new JoinOutput(type, build);
+    const out = new KeylessOutput(type, build);
     for (const [row, value] of built.entries()) {
-      if (alone.isMatched[row] === wanted && out.add(undefined, value, undefined))
-        yield* meter.output([keyless(out.take())]);
+      if (alone.isMatched[row] === wanted && out.add(value, undefined)) yield* meter.output([out.take()]);
     }
-    yield* meter.output([keyless(out.take())]);
+    yield* meter.output([out.take()]);
   },
 );
 
@@ -64,7 +63,7 @@ export function everyPair(
 ): Stream {
   const accepts = conditionFrom(side, where as Condition);
   const [alone, emitsMatches] = [aloneIf(type, side), !isFilter(type)];
-  const out = new JoinOutput(type, side, !Array.isArray(held));
+  const out = new KeylessOutput(type, side, !Array.isArray(held));
   return expand(streamed, function* ({ values }) {
     const hasMatch = new Uint8Array(values.length);
     for (const batch of emitsMatches || alone ? held : []) {
@@ -73,18 +72,13 @@ export function everyPair(
         for (let row = 0; row < partners.length && (emitsMatches || !hasMatch[index]); row++) {
           if (!accepts(values[index], partners[row])) continue;
           hasMatch[index] = 1;
-          if (emitsMatches && out.add(undefined, values[index], partners[row])) yield keyless(out.take());
+          if (emitsMatches && out.add(values[index], partners[row])) yield out.take();
         }
       }
     }
     for (let index = 0; index < values.length; index++) {
-      if (alone === (hasMatch[index] ? "matched" : "unmatched")) out.add(undefined, values[index], undefined);
+      if (alone === (hasMatch[index] ? "matched" : "unmatched")) out.add(values[index], undefined);
     }
-    yield keyless(out.take());
+    yield out.take();
   });
-}
-
-/** A keyless join gives `[left, right]`, or for a semi or anti join the bare left row. */
-function keyless(joined: Joined): Batch {
-  return joined.items[1];
 }

@@ -1,19 +1,19 @@
-import { estimateSize } from "../codec/size.js";
-import { expand, type Pairs, pairs, pairsWhere, type Stream } from "../columns/batch.js";
+import { expand, type Pairs, pairs, pairsOf, pairsWhere, type Stream } from "../columns/batch.js";
+import { type Column, partsOf } from "../columns/column.js";
 import { valuesOf } from "../columns/values.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import { defineKernel, type TaskContext } from "../graph/kernel.js";
-import { compareKeys, hasNaturalOrder } from "../keys/order.js";
-import { Cursor } from "../shuffle/cursor.js";
+import { hasNaturalOrder } from "../keys/order.js";
 import { ASCENDING } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
 import { RowBuffer, settled } from "../storage/row-buffer.js";
-import { MB } from "../support/bytes.js";
 import { HashJoin } from "./hash-join.js";
-import { conditionFrom, type JoinArgs } from "./join-args.js";
+import type { JoinArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
-import { type Joined, JoinOutput } from "./join-output.js";
-import { aloneIf, isFilter, otherSide } from "./join-type.js";
+import { otherSide } from "./join-type.js";
+import { type Joined, madeReal } from "./matches.js";
+import { Merger } from "./merger.js";
+import { SortedRows } from "./sorted-rows.js";
 
 export interface SortMergeArgs extends JoinArgs {
   isSorted: Record<JoinSide, boolean>;
@@ -28,21 +28,22 @@ export const sortMergeJoin = defineKernel<SortMergeArgs, "pairs">(
   function* ({ inputs, args, task }) {
     const meter = new JoinMeter(task, args.id);
     const unordered = { left: new RowBuffer<Pairs>(task), right: new RowBuffer<Pairs>(task) };
-    const cursors: Partial<Record<JoinSide, Cursor>> = {};
+    const sorted: Partial<Record<JoinSide, SortedRows>> = {};
     try {
       const start = performance.now();
       for (const [index, side] of (["left", "right"] as const).entries()) {
         const rows = withOrder(meter.side(side, inputs[index]), unordered[side]);
-        cursors[side] = new Cursor(yield* settled(args.isSorted[side] ? rows : sort(rows, ASCENDING, task), task));
+        const inOrder = args.isSorted[side] ? rows : sort(rows, ASCENDING, task);
+        sorted[side] = new SortedRows(yield* settled(args.where ? withRealValues(inOrder) : inOrder, task));
       }
       meter.add("buildMs", performance.now() - start);
       yield* meter.output(
-        merge(cursors[otherSide(args.held)] as Cursor, cursors[args.held] as Cursor, args, task, meter),
+        merge(sorted[otherSide(args.held)] as SortedRows, sorted[args.held] as SortedRows, args, task, meter),
       );
       yield* meter.output(new HashJoin(args, task, meter).run(unordered, "right"));
     } finally {
-      cursors.left?.close();
-      cursors.right?.close();
+      sorted.left?.close();
+      sorted.right?.close();
     }
   },
 );
@@ -51,87 +52,42 @@ export const sortMergeJoin = defineKernel<SortMergeArgs, "pairs">(
 function withOrder(input: Stream<Pairs>, unordered: RowBuffer<Pairs>): Stream<Pairs> {
   const isOrdered = (key: unknown): boolean => typeof key !== "object" || hasNaturalOrder(key);
   return expand(input, (batch) => {
-    if (valuesOf(batch.items[0]).every(isOrdered)) return [batch];
+    const [keys] = batch.items;
+    if (!mayHoldInstances(keys) || valuesOf(keys).every(isOrdered)) return [batch];
     unordered.add(pairsWhere(batch, (key) => !isOrdered(key)));
     return [pairsWhere(batch, isOrdered)];
   });
 }
 
+function mayHoldInstances(column: Column): boolean {
+  if (column.kind === "any" || (column.kind === "object" && column.prototype !== Object.prototype)) return true;
+  return partsOf(column).some(mayHoldInstances);
+}
+
+function withRealValues(input: Stream<Pairs>): Stream<Pairs> {
+  return expand(input, ({ items: [keys, values] }) => [pairsOf(keys, madeReal(values))]);
+}
+
 function* merge(
-  streamed: Cursor,
-  held: Cursor,
+  streamed: SortedRows,
+  held: SortedRows,
   args: SortMergeArgs,
   task: TaskContext,
   meter: JoinMeter,
 ): Stream<Joined> {
-  const { type, where, held: heldSide } = args;
-  const streamedSide = otherSide(heldSide);
-  const [streamedAlone, heldAlone] = [aloneIf(type, streamedSide), aloneIf(type, heldSide)];
-  const emitsMatches = !isFilter(type);
-  const accepts = where && conditionFrom(streamedSide, where);
-  const out = new JoinOutput(type, streamedSide, true);
-
-  while (!streamed.isDone || !held.isDone) {
-    const order = held.isDone ? -1 : streamed.isDone ? 1 : compareKeys(streamed.key, held.key);
-    if (order < 0) {
-      if (streamedAlone === "unmatched" && out.add(streamed.key, streamed.value, undefined)) yield out.take();
-      streamed.advance();
-      continue;
-    }
-    if (order > 0) {
-      if (heldAlone === "unmatched" && out.add(held.key, undefined, held.value)) yield out.take();
-      held.advance();
-      continue;
-    }
-    const { key } = held;
-    const group: unknown[] = [];
-    if (!readGroup(held, group, task.memory.limit / 8)) {
+  const side = otherSide(args.held);
+  const nothingHeld = new Merger(pairs([], []), side, args);
+  for (const item of held.wholeKeys(task.memory.limit / 8)) {
+    if ("key" in item) {
+      for (const batch of streamed.take("before", item.key)) yield* nothingHeld.join(batch);
       // A hash join can spill, and can hold the other side's rows for this key in their place.
-      const rowsOf = (side: JoinSide): Iterable<Pairs> =>
-        side === heldSide ? restOfKey(held, key, group) : restOfKey(streamed, key, []);
-      yield out.take();
-      yield* new HashJoin(args, task, meter).run({ left: rowsOf("left"), right: rowsOf("right") }, heldSide);
+      const sides = { [side]: streamed.take("through", item.key), [args.held]: item.rows };
+      yield* new HashJoin(args, task, meter).run(sides as Record<JoinSide, Iterable<Pairs>>, args.held);
       continue;
     }
-    const matched = heldAlone && new Array<boolean>(group.length).fill(false);
-    for (; !streamed.isDone && compareKeys(streamed.key, key) === 0; streamed.advance()) {
-      let hasMatch = false;
-      for (let row = 0; row < group.length; row++) {
-        if (accepts && !accepts(streamed.value, group[row])) continue;
-        hasMatch = true;
-        if (!emitsMatches && (!matched || (!accepts && matched[row]))) break;
-        if (matched) matched[row] = true;
-        if (emitsMatches && out.add(streamed.key, streamed.value, group[row])) yield out.take();
-      }
-      const isAlone = streamedAlone === (hasMatch ? "matched" : "unmatched");
-      if (isAlone && out.add(streamed.key, streamed.value, undefined)) yield out.take();
-    }
-    for (let row = 0; matched && row < group.length; row++) {
-      if (matched[row] === (heldAlone === "matched") && out.add(key, undefined, group[row])) yield out.take();
-    }
+    const merger = new Merger(item, side, args);
+    for (const batch of streamed.take("through", merger.lastKey)) yield* merger.join(batch);
+    yield* merger.finish();
   }
-  yield out.take();
-}
-
-const ROWS_FOR_EACH_ESTIMATE = 16;
-
-/** Moves the values of the cursor's key into `group`. Returns false if it had to stop for lack of room. */
-function readGroup(cursor: Cursor, group: unknown[], mostBytes: number): boolean {
-  const { key } = cursor;
-  for (let bytes = 0; !cursor.isDone && compareKeys(cursor.key, key) === 0; cursor.advance()) {
-    if (bytes > mostBytes) return false;
-    if (group.push(cursor.value) % ROWS_FOR_EACH_ESTIMATE === 0)
-      bytes += ROWS_FOR_EACH_ESTIMATE * (8 + estimateSize(cursor.value));
-  }
-  return true;
-}
-
-function* restOfKey(cursor: Cursor, key: unknown, alreadyRead: unknown[]): Generator<Pairs, void> {
-  for (let values = alreadyRead.splice(0); ; values = []) {
-    const hasMore = (): boolean => !cursor.isDone && compareKeys(cursor.key, key) === 0;
-    const batchRows = Math.min(4 * ROWS_FOR_EACH_ESTIMATE, MB / (8 + estimateSize(cursor.value)));
-    for (; values.length < batchRows && hasMore(); cursor.advance()) values.push(cursor.value);
-    yield pairs(new Array(values.length).fill(key), values);
-    if (!hasMore()) return;
-  }
+  for (; streamed.head.length > 0; streamed.skip(streamed.head.length)) yield* nothingHeld.join(streamed.head);
 }
