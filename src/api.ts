@@ -37,7 +37,15 @@ export type {
   SortOptions,
 } from "./rdd/types.js";
 export type { ContextEvents } from "./report/events.js";
-export type { Advice, JobRecord, JoinRecord, StageRecord, TaskRecord } from "./scheduler/job-record.js";
+export type {
+  Advice,
+  FunctionRecord,
+  JobRecord,
+  JoinRecord,
+  SourceRecord,
+  StageRecord,
+  TaskRecord,
+} from "./scheduler/job-record.js";
 export { StorageLevel } from "./storage/storage-level.js";
 export { RddError } from "./support/errors.js";
 export type { Pair } from "./support/pair.js";

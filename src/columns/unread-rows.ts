@@ -10,4 +10,6 @@ export interface UnreadRows {
    * source's next item is pulled. No demand is wider than the one that the source was opened with.
    */
   read(demand: Demand, rows?: Int32Array): Column;
+  /** Tells the source that a filter has dropped so many rows before all of their columns were decoded. */
+  readonly onDropped?: ((count: number) => void) | undefined;
 }

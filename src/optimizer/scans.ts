@@ -2,7 +2,7 @@
 import type { Condition } from "../columns/conditions.js";
 import type { Demand } from "../columns/demand.js";
 import type { Node } from "../graph/node.js";
-import type { CallSite } from "../support/errors.js";
+import { type CallSite, shortSite } from "../support/errors.js";
 import type { DemandMap } from "./demand-map.js";
 import { isShuffle, type Lineage, type Producer, type Reading } from "./lineage.js";
 
@@ -24,6 +24,13 @@ export interface WholeRows {
   readonly site: CallSite;
   /** The piece of the operator's function that does it, if that is known. */
   readonly expression: string | undefined;
+}
+
+export function describeWholeRows({ reason, site, expression }: WholeRows): string {
+  const name = shortSite(site);
+  if (reason === "cached") return `${name} is cached, and a cache keeps whole rows`;
+  if (reason === "impure") return `${name} may have side effects, so the shuffle after it carries whole rows`;
+  return expression === undefined ? `${name} needs whole rows` : `${name} uses a whole row in \`${expression}\``;
 }
 
 /** Each step costs as much as those before it. */

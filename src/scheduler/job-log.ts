@@ -5,8 +5,10 @@ import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import type { TaskReport } from "../task/task-report.js";
+import { FunctionTotals } from "./function-totals.js";
 import type { JobRecord, JoinRecord, Mutable, StageRecord } from "./job-record.js";
 import type { JobObserver, JobTrace, Pass } from "./pass.js";
+import { filesOf, sourceTraces } from "./source-totals.js";
 
 export type StageTally = Mutable<StageRecord>;
 
@@ -34,6 +36,8 @@ export class JobLog {
   readonly counters: Counters = new Map();
   readonly #joins = new Map<JoinTrace, CallSite>();
   readonly #skips: SkipTrace[] = [];
+  readonly #sources: Node[] = [];
+  readonly #functions = new FunctionTotals();
   readonly #numbering: Numbering;
   readonly #observer: JobObserver;
   readonly #target: Node;
@@ -55,6 +59,7 @@ export class JobLog {
         this.stageOf(item);
         continue;
       }
+      if (filesOf(item)) this.#sources.push(item);
       if (item.skips) this.#skips.push(item.skips);
       if (item.join) this.#joins.set(item.join, item.site);
       if (item.checkpoint?.pending) this.toCheckpoint.push(item);
@@ -97,9 +102,12 @@ export class JobLog {
       bytesWritten,
       spilledBytes,
     };
+    for (const loop of report.loops ?? []) this.#functions.add(loop);
     pass.reports.push(report);
     pass.tasks.push(task);
     this.#observer.taskEnded(this.#id, pass, task);
+    // Reports are kept to the end of the job, and each has its own copy of the generated code.
+    report.loops = undefined;
   }
 
   passEnded(pass: Pass): void {
@@ -109,18 +117,31 @@ export class JobLog {
   end(status: JobRecord["status"], scans: readonly Scan[] | undefined, error?: unknown): void {
     const stageIds = new Map(Array.from(this.#shuffles, ([shuffle, stage]) => [shuffle, stage.id]));
     const joinSites = [...this.#joins].filter(([join]) => join.plan).map(([, site]) => site);
+    const read = this.#sources.filter((node) => this.#passes.some(({ computed }) => computed.has(node)));
+    const sources = sourceTraces(
+      read.sort((a, b) => a.id - b.id),
+      this.counters,
+      scans ?? [],
+    );
+    const functions = this.#functions.traces();
     this.#observer.jobEnded({
-      record: this.#record(status),
+      record: {
+        ...this.#record(status),
+        isOptimized: scans !== undefined,
+        sources: sources.map(({ record }) => record),
+        functions: functions.map(({ record }) => record),
+      },
       target: this.#target,
       passes: this.#passes,
       stageIds,
       joinSites,
-      scans,
+      sources,
+      functions,
       error,
     });
   }
 
-  #record(status: JobRecord["status"]): JobTrace["record"] {
+  #record(status: JobRecord["status"]): Omit<JobTrace["record"], "isOptimized" | "sources" | "functions"> {
     const stages = Array.from(this.#shuffles, ([shuffle, stage]) => ({
       ...stage,
       tasks: stage.skipped && status === "succeeded" ? shuffle.parent.partitions : stage.tasks,

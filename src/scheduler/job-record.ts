@@ -15,6 +15,12 @@ export interface JobRecord {
   readonly stages: readonly StageRecord[];
   /** Every join that the action depends on, earliest first. */
   readonly joins: readonly JoinRecord[];
+  /** Whether the optimiser was at work. See {@link ContextOptions.optimize}. */
+  readonly isOptimized: boolean;
+  /** The files that its tasks read, earliest RDD first. */
+  readonly sources: readonly SourceRecord[];
+  /** The functions that the optimiser tried to compile, in the order of their lines. */
+  readonly functions: readonly FunctionRecord[];
   /** The bad rows that `onBadRow: "skip"` left out of the files that this job read. Each counts once. */
   readonly skippedRows: number;
   /** How the job could cost less, going by what it measured. */
@@ -81,6 +87,49 @@ export interface JoinRecord {
 }
 
 /**
+ * What a job read of one `parquetFile`, `csvFile` or other source of files. What it read twice counts twice.
+ * @group What ran
+ */
+export interface SourceRecord {
+  /** The operator and the line that called it. */
+  readonly name: string;
+  /** The paths that it was given, with commas between them. */
+  readonly path: string;
+  /** The columns that the files have, or 0 if their rows have no named fields. In Parquet, a struct counts as its fields. */
+  readonly columns: number;
+  /** Those of them that were made into values. */
+  readonly columnsRead: number;
+  /** The Parquet row groups that it looked at. */
+  readonly rowGroups: number;
+  /** Those of them that were not opened, because their statistics showed that a filter would drop every row. */
+  readonly rowGroupsSkipped: number;
+  /** The rows in the skipped row groups. */
+  readonly rowsSkipped: number;
+  /** The rows that a filter dropped before their other columns were decoded. */
+  readonly rowsDroppedEarly: number;
+  /** If the optimiser had to read every column, the line that made that necessary, in plain words. */
+  readonly reason: string | undefined;
+}
+
+/**
+ * How a function that takes one row at a time fared, such as that of a `map`, a `filter` or a `reduceByKey`. Calls of one
+ * operator on one line count as one.
+ * @group What ran
+ */
+export interface FunctionRecord {
+  /** The operator and the line that called it. */
+  readonly name: string;
+  /** Whether it became part of a generated loop. If not, it ran as written. */
+  readonly isCompiled: boolean;
+  /** The rows that entered its loop. A filter before it in that loop may have dropped some. */
+  readonly rows: number;
+  /** The share of those, from 0 to 1, that took the slow path: through the functions as written. */
+  readonly slowShare: number;
+  /** What kept it from being compiled, or what in it can send a row to the slow path if any went there. For people to read. */
+  readonly reason: string | undefined;
+}
+
+/**
  * One task that succeeded.
  * @group What ran
  */
@@ -111,7 +160,15 @@ export interface TaskRecord {
  */
 export interface Advice {
   /** What was noticed. */
-  readonly kind: "droppedPartitioner" | "computedTwice" | "shuffledTwice" | "couldBroadcast" | "skew" | "largeCapture";
+  readonly kind:
+    | "droppedPartitioner"
+    | "computedTwice"
+    | "shuffledTwice"
+    | "couldBroadcast"
+    | "skew"
+    | "largeCapture"
+    | "wholeRows"
+    | "ranAsWritten";
   /** The file to change. */
   readonly file: string;
   /** The line to change. */

@@ -1,9 +1,10 @@
 import type { Node, Shuffle } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
-import type { Scan } from "../optimizer/scans.js";
 import type { CallSite } from "../support/errors.js";
 import type { TaskProgress, TaskReport } from "../task/task-report.js";
+import type { FunctionTrace } from "./function-totals.js";
 import type { JobRecord, StageRecord, TaskRecord } from "./job-record.js";
+import type { SourceTrace } from "./source-totals.js";
 
 /**
  * One set of tasks that the executor ran. A stage of the job's record is one or more of these: filling a cache, sampling keys
@@ -38,8 +39,8 @@ export interface JobTrace {
   readonly stageIds: ReadonlyMap<Shuffle, number>;
   /** Where each of the record's joins was called. */
   readonly joinSites: readonly CallSite[];
-  /** What was read of each source. Undefined if the job was not optimised. */
-  readonly scans: readonly Scan[] | undefined;
+  readonly sources: readonly SourceTrace[];
+  readonly functions: readonly FunctionTrace[];
   readonly error: unknown;
 }
 

@@ -59,6 +59,7 @@ export class StepRun {
     this.#selector ??= new FastPath(steps, { from: 0, to: count, use: "selects" }, loops);
     const { passing, filtersDone } = this.#selector.select(rows.read(looksAt));
     if (passing.length > rows.length * MOST_PASSING_SHARE && rows.length >= FIRST_BATCH_ROWS) this.#selector = "none";
+    rows.onDropped?.(rows.length - passing.length);
     if (passing.length === 0) return [];
     const rest = filtersDone === 0 ? demand : steps[filtersDone - 1].demand;
     return this.#from(filtersDone, rows.read(rest, passing.length < rows.length ? passing : undefined));

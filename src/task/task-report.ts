@@ -39,7 +39,7 @@ export interface TaskReport extends TaskProgress {
   /** The classes of the instances in its output. */
   readonly classes: readonly ClassDefinition[];
   readonly hotKey: HotKey | undefined;
-  readonly loops?: readonly LoopReport[] | undefined;
+  loops?: readonly LoopReport[] | undefined;
   readonly worker: string;
   /** In milliseconds since 1970. */
   readonly startedAt: number;

@@ -23,6 +23,7 @@ export interface ParquetScan {
   readonly batchRows: () => number;
   /** Is told once what the scan will do. */
   readonly onOpen?: (summary: ScanSummary) => void;
+  readonly onDropped?: UnreadRows["onDropped"];
 }
 
 export interface ScanSummary {
@@ -94,6 +95,7 @@ function* batchesOf(descriptor: number, split: ParquetSplit, scan: ParquetScan):
     yield {
       kind: "unread",
       length,
+      onDropped: scan.onDropped,
       read(demand, rows) {
         try {
           return assembler.rows((leaf) => batch.get(leaf) as Entries, length, demand, rows);

@@ -12,7 +12,7 @@ interface ParquetArgs {
 
 /** A source's counters. Each is a sum over its row groups, so `columnsRead / rowGroups` is the number for one. */
 export type ParquetCounters = Record<
-  "rowGroups" | "columns" | "columnsRead" | "rowGroupsSkipped" | "rowsSkipped",
+  "rowGroups" | "columns" | "columnsRead" | "rowGroupsSkipped" | "rowsSkipped" | "rowsDroppedEarly",
   number
 >;
 
@@ -23,9 +23,11 @@ export const parquetKernel = defineKernel<ParquetArgs, "columns">(
     const split = args.splits[partition];
     function onOpen({ columns, columnsRead, isSkipped }: ScanSummary): void {
       const [rowGroupsSkipped, rowsSkipped] = isSkipped ? [1, split.rows] : [0, 0];
-      const counters: ParquetCounters = { rowGroups: 1, columns, columnsRead, rowGroupsSkipped, rowsSkipped };
+      const counters: Partial<ParquetCounters> = { rowGroups: 1, columns, columnsRead, rowGroupsSkipped, rowsSkipped };
       for (const [name, amount] of Object.entries(counters)) task.count(args.id, name, amount);
     }
-    return readSplit(split, { decimals: args.decimals, demand, conditions, batchRows: () => task.batchRows, onOpen });
+    const onDropped = (count: number): void => task.count(args.id, "rowsDroppedEarly", count);
+    const batchRows = (): number => task.batchRows;
+    return readSplit(split, { decimals: args.decimals, demand, conditions, batchRows, onOpen, onDropped });
   },
 );

@@ -21,6 +21,8 @@ const HEADINGS: Record<Advice["kind"], string> = {
   couldBroadcast: "Could broadcast",
   skew: "Skew",
   largeCapture: "Large closure",
+  wholeRows: "Whole rows",
+  ranAsWritten: "Not compiled",
 };
 
 export interface History {
