@@ -10,6 +10,7 @@ import { newDate } from "./dates.js";
 import { ownFields, writeMember } from "./members.js";
 import { booleanOf, numeric, toNumber, toText, truth } from "./operators.js";
 import { precomputed } from "./tables.js";
+import { numberIn } from "./text.js";
 
 type Rule = (evaluator: Evaluator, args: readonly Value[]) => Value;
 type BuiltIn = (...args: never[]) => unknown;
@@ -29,12 +30,6 @@ function asWritten(out: Emitter, path: string, builtIn: BuiltIn, type: RealType,
     precomputed(out, args, builtIn, type) ??
     checked(out, type, `${path}(${args.map((each) => operand(out, each).code).join(", ")})`)
   );
-}
-
-function parsing(out: Emitter, method: string, text: Value, more = ""): Value | undefined {
-  return text.kind === "text"
-    ? bound(out, "number", `text.${method}(${text.source.bytes}, ${text.from}, ${text.to}${more})`)
-    : undefined;
 }
 
 function mathRule(name: string): Rule {
@@ -87,14 +82,18 @@ const RULES = new Map<unknown, Rule>([
   [isFinite, ({ out }, [value = UNDEFINED]) => bound(out, "boolean", `Number.isFinite(${numeric(out, value)})`)],
   [
     parseFloat,
-    ofOne((out, text) => parsing(out, "toFloat", text) ?? asWritten(out, "parseFloat", parseFloat, "number", [text])),
+    ofOne((out, text) =>
+      text.kind === "text"
+        ? numberIn(out, text, "toFloat")
+        : asWritten(out, "parseFloat", parseFloat, "number", [text]),
+    ),
   ],
   [
     parseInt,
     ofOne((out, text, [radix = UNDEFINED]) => {
       const isDecimal = radix.kind === "constant" && (radix.value === 10 || radix.value === undefined);
-      const parsed = isDecimal ? parsing(out, "toInteger", text, `, ${radix.value}`) : undefined;
-      return parsed ?? asWritten(out, "parseInt", parseInt, "number", [text, radix]);
+      if (isDecimal && text.kind === "text") return numberIn(out, text, "toInteger", `, ${radix.value}`);
+      return asWritten(out, "parseInt", parseInt, "number", [text, radix]);
     }),
   ],
   [

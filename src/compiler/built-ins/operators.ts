@@ -14,7 +14,7 @@ import { constant, isGap, isVirtualObject, mayBeOne, real, type Text, type Value
 import { joinedText, textOfNumber } from "./built-text.js";
 import { capturedTime } from "./captured.js";
 import { precomputed } from "./tables.js";
-import { asText } from "./text.js";
+import { asText, numberIn } from "./text.js";
 
 export function negated(condition: Condition): Condition {
   return typeof condition === "boolean"
@@ -94,8 +94,7 @@ export function toNumber(out: Emitter, given: Value, how: "Number" | "+" = "Numb
   const value = withoutDate(out, given);
   if (value.kind === "maybe") return eitherWay(out, value, (each) => toNumber(out, each, how));
   if (value.kind === "int64") return how === "+" ? unsupported("+ on a bigint") : real("number", value.code);
-  if (value.kind === "text")
-    return bound(out, "number", `text.toNumber(${value.source.bytes}, ${value.from}, ${value.to})`);
+  if (value.kind === "text") return numberIn(out, value, "toNumber");
   if (isNumeric(typeOf(value))) return value;
   return (
     precomputed(out, [value], folder(`${how}(a)`), "number") ??

@@ -45,6 +45,18 @@ function range({ source, from, to }: Text): string {
   return `${source.bytes}, ${from}, ${to}`;
 }
 
+function wordsOf(out: Emitter, { source }: Text): string {
+  return out.hoist(`text.viewOf(${source.bytes})`, "words");
+}
+
+export function numberIn(out: Emitter, text: Text, parser: "toNumber" | "toFloat" | "toInteger", more = ""): Value {
+  return bound(
+    out,
+    "number",
+    `text.${parser}(${text.source.bytes}, ${wordsOf(out, text)}, ${text.from}, ${text.to}${more})`,
+  );
+}
+
 export function unitsOf(out: Emitter, text: Text): string {
   return out.bind(text.source.isAscii ? `${text.to} - ${text.from}` : `text.units(${range(text)})`, "length");
 }
@@ -158,13 +170,18 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
     if (separator.to !== "1")
       return parts(out, text, (cuts) => `text.splitAtText(${range(text)}, ${separator.source.bytes}, ${cuts})`);
     const byte = ((args[0] as Constant).value as string).charCodeAt(0);
-    return parts(out, text, (cuts) => `text.splitAtByte(${range(text)}, ${byte}, ${cuts})`, true);
+    return parts(
+      out,
+      text,
+      (cuts) => `text.splitAtByte(${wordsOf(out, text)}, ${text.from}, ${text.to}, ${byte}, ${cuts})`,
+      true,
+    );
   },
 };
 
 /** @param touch whether one cut both ends a part and begins the next */
 function parts(out: Emitter, text: Text, cutting: (cuts: string) => string, touch = false): List {
-  const cuts = out.scratch(`new Int32Array(${(touch ? 1 : 2) * (LONGEST_SPLIT + 2)})`, "cuts", "always");
+  const cuts = out.scratch(`new Int32Array(${(touch ? 1 : 2) * (LONGEST_SPLIT + 8)})`, "cuts", "always");
   out.guard(`${text.to} - ${text.from} <= ${LONGEST_SPLIT}`);
   // It stays if any cut is read, since that reader has first compared its number with the count.
   const length = out.bind(cutting(cuts), "parts");

@@ -1,5 +1,7 @@
 import { isAsciiBetween } from "../../columns/text.js";
 
+import { allocateWithSpare, copyWithSpare } from "../../support/words.js";
+
 const CAPACITY = 1 << 19;
 
 /**
@@ -7,7 +9,7 @@ const CAPACITY = 1 << 19;
  * that has no room throws, which sends the row to the slow path.
  */
 export class TextBuilder {
-  readonly bytes: Buffer = Buffer.allocUnsafeSlow(CAPACITY);
+  readonly bytes: Buffer = allocateWithSpare(CAPACITY);
   used = 0;
 
   /** A loop ends its batch here, so that only a very long row finds no room. */
@@ -17,9 +19,7 @@ export class TextBuilder {
 
   /** What a batch has made, in bytes of its own. */
   copy(): Buffer {
-    const copy = Buffer.allocUnsafeSlow(this.used);
-    this.bytes.copy(copy, 0, 0, this.used);
-    return copy;
+    return copyWithSpare(this.bytes.subarray(0, this.used));
   }
 
   range(at: number, source: Buffer, from: number, to: number): number {

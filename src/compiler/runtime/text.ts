@@ -1,8 +1,10 @@
 // What compiled loops call on ranges of valid UTF-8. Positions are bytes, except where they are called units: those are UTF-16's.
 
 import { isAsciiBetween } from "../../columns/text.js";
+import { firstMarked, withSpare, wordsOf } from "../../support/words.js";
 
 export { CharacterClass } from "./character-class.js";
+export { toFloat, toInteger, toNumber } from "./numerals.js";
 export { TextBuilder } from "./text-builder.js";
 
 /** A substring keeps its whole parent alive. */
@@ -14,6 +16,14 @@ export function charactersOf(bytes: Buffer): string {
   if (bytes.length > MOST_DECODED_AT_ONCE) return "";
   if (!decoded.has(bytes)) decoded.set(bytes, bytes.toString("latin1"));
   return decoded.get(bytes) as string;
+}
+
+const views = new WeakMap<Buffer, DataView>();
+
+/** The same bytes, to be read four at a time and a little past their end. */
+export function viewOf(bytes: Buffer): DataView {
+  if (!views.has(bytes)) views.set(bytes, wordsOf(withSpare(bytes)));
+  return views.get(bytes) as DataView;
 }
 
 export function asciiString(bytes: Buffer, characters: string, from: number, to: number): string {
@@ -83,16 +93,21 @@ export function findLast(bytes: Buffer, from: number, to: number, sought: Buffer
 }
 
 /**
- * Splits at a byte. Part `n` runs from `cuts[n] + 1` to `cuts[n + 1]`. Returns the number of parts. `cuts` has room for one more
- * than there are bytes, so no write is checked, and none hangs on a branch that the processor would guess wrongly.
+ * Splits at a byte. Part `n` runs from `cuts[n] + 1` to `cuts[n + 1]`. Returns the number of parts. It looks at four bytes at a
+ * time, and notes the first separator among them without a branch, which the processor would often guess wrongly.
  */
-export function splitAtByte(bytes: Buffer, from: number, to: number, separator: number, cuts: Int32Array): number {
+export function splitAtByte(words: DataView, from: number, to: number, separator: number, cuts: Int32Array): number {
+  const separators = Math.imul(separator, 0x01010101);
   let count = 1;
   cuts[0] = from - 1;
-  for (let at = from; at < to; at++) {
-    cuts[count] = at;
-    count += ((bytes[at] ^ separator) - 1) >>> 31;
+  for (let at = from; at < to; at += 4) {
+    const differences = words.getInt32(at, true) ^ separators;
+    let marks = ~(((differences & 0x7f7f7f7f) + 0x7f7f7f7f) | differences) & 0x80808080;
+    cuts[count] = at + firstMarked(marks);
+    count += (marks | -marks) >>> 31;
+    for (marks &= marks - 1; marks !== 0; marks &= marks - 1) cuts[count++] = at + firstMarked(marks);
   }
+  while (cuts[count - 1] >= to) count--;
   cuts[count] = to;
   return count;
 }
@@ -133,55 +148,4 @@ export function trimmedEnd(bytes: Buffer, from: number, to: number): number {
     end = last;
   }
   return from;
-}
-
-/** Fifteen digits and their power of ten are exact, so their quotient is rounded once, as the built-ins round. */
-const MOST_EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Float64Array.from({ length: MOST_EXACT_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
-
-/** A number such as `12` or `-3.5`, on which `Number` and `parseFloat` agree. Anything else gives `NaN`. */
-export function decimal(bytes: Buffer, from: number, to: number): number {
-  if (to - from > 9 || to === from) return longDecimal(bytes, from, to);
-  let value = 0;
-  let strays = 0;
-  for (let at = from; at < to; at++) {
-    const digit = bytes[at] - 48;
-    strays |= digit | (9 - digit);
-    value = (Math.imul(value, 10) + digit) | 0;
-  }
-  return strays < 0 ? longDecimal(bytes, from, to) : value;
-}
-
-function longDecimal(bytes: Buffer, from: number, to: number): number {
-  const isNegative = from < to && bytes[from] === 45;
-  const first = isNegative ? from + 1 : from;
-  let point = -1;
-  let value = 0;
-  for (let at = first; at < to; at++) {
-    const digit = bytes[at] - 48;
-    if (digit >= 0 && digit <= 9) value = value * 10 + digit;
-    else if (digit === -2 && point < 0) point = at;
-    else return Number.NaN;
-  }
-  const digits = to - first - Number(point >= 0);
-  if (digits === 0 || digits > MOST_EXACT_DIGITS) return Number.NaN;
-  if (point >= 0) value /= POWERS_OF_TEN[to - point - 1];
-  return isNegative ? -value : value;
-}
-
-export function toNumber(bytes: Buffer, from: number, to: number): number {
-  const value = decimal(bytes, from, to);
-  return Number.isNaN(value) ? Number(bytes.toString("utf8", from, to)) : value;
-}
-
-export function toFloat(bytes: Buffer, from: number, to: number): number {
-  const value = decimal(bytes, from, to);
-  return Number.isNaN(value) ? Number.parseFloat(bytes.toString("utf8", from, to)) : value;
-}
-
-export function toInteger(bytes: Buffer, from: number, to: number, radix: 10 | undefined): number {
-  const value = decimal(bytes, from, to);
-  // ".5" and "-.5" are numbers, but do not begin with an integer.
-  const isPlain = !Number.isNaN(value) && bytes[bytes[from] === 45 ? from + 1 : from] !== 46;
-  return isPlain ? Math.trunc(value) : Number.parseInt(bytes.toString("utf8", from, to), radix);
 }

@@ -28,6 +28,13 @@ function isDictionary(column: Column): boolean {
   );
 }
 
+const spellings = new WeakMap<readonly string[], string>();
+
+function spelled(names: readonly string[]): string {
+  if (!spellings.has(names)) spellings.set(names, JSON.stringify(names));
+  return spellings.get(names) as string;
+}
+
 /** Equal for columns that the same code can read. */
 export function typeOfColumn(column: Column): string {
   if (isExposed(column)) return "exposed";
@@ -48,7 +55,7 @@ export function typeOfColumn(column: Column): string {
     case "list":
       return `${column.kind}(${parts})`;
     case "object":
-      return `${prototypeId(column.prototype)}${JSON.stringify(column.names)}(${parts})`;
+      return `${prototypeId(column.prototype)}${spelled(column.names)}(${parts})`;
     default:
       return `${column.kind}${column.numbers.BYTES_PER_ELEMENT}`;
   }
