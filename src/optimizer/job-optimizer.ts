@@ -7,6 +7,7 @@ import { DemandMap } from "./demand-map.js";
 import { isShuffle, Lineage, type Producer } from "./lineage.js";
 import type { Hints } from "./rules/rule.js";
 import { hintsFor } from "./rules/rules.js";
+import { mayShareTables } from "./rules/share-fold-tables.js";
 import { type Scan, whyWhole } from "./scans.js";
 import { type StageBounds, StageDemands } from "./stage-demands.js";
 import { isWorthOptimizing, type Optimize } from "./worth.js";
@@ -96,6 +97,10 @@ export class JobOptimizer {
   /** Whether a node can be computed again, or only in part, with nothing to show for it. */
   async isPure(node: Node): Promise<boolean> {
     return (await this.#lineage.learn(node)) && this.#lineage.factsOf(node).impureAt === undefined;
+  }
+
+  async mayShareTables(mapSide: Node): Promise<boolean> {
+    return (await this.isPure(mapSide)) && mayShareTables(mapSide);
   }
 
   /** Whether a node is a pure scan, and to keep its rows would be to read fields that the job does not want. */

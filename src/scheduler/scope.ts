@@ -39,6 +39,8 @@ export interface StageRequest {
   readonly slices?: number;
   /** How many adjacent partitions each task computes. The default is 1. */
   readonly partitionsForEachTask?: number;
+  /** Whether those are folded into one table. */
+  readonly sharesTables?: boolean | undefined;
 }
 
 /** A stage's output, which the executor holds. */
@@ -52,6 +54,7 @@ export interface Output {
 export interface SchedulerSettings {
   /** Whether to call the user's original functions, on the driver's thread. */
   readonly isInline: boolean;
+  readonly threads: number;
   /** Enough to keep every core busy to the end of a stage. */
   readonly fewestMapTasks: number;
   readonly memory: number;

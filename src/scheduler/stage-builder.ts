@@ -19,7 +19,7 @@ export interface BuiltStage {
 
 /** Writes a cut stage down for the executor, once everything that it reads has been made. */
 export function buildStage(
-  { root, site, output, slices = 1, demand = "all", isLastAttempt }: StageRequest,
+  { root, site, output, slices = 1, sharesTables, demand = "all", isLastAttempt }: StageRequest,
   cut: StageCut,
   optimized: OptimizedStage | undefined,
   outputOf: (read: Read) => Output,
@@ -59,6 +59,7 @@ export function buildStage(
           site,
           demand: optimized ? demand : "all",
           shuffle: { partitioner: cut.placement, partitions: output.partitions, slices },
+          sharesTables: optimized && sharesTables,
         }
       : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);

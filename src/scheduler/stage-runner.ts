@@ -25,6 +25,8 @@ import { errorAsWritten } from "./whole-row-errors.js";
  * share a task, and so their blocks.
  */
 const MOST_BLOCK_LISTS = 2 ** 14;
+/** With more partitions to a table, one slow task would keep the other threads waiting. */
+const MOST_SHARING = 4;
 
 /** Runs a stage after whatever it needs, and remembers shuffles and late values so that each is made once. */
 export class StageRunner implements Stages {
@@ -192,12 +194,18 @@ export class StageRunner implements Stages {
     const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
     const slices = shuffle.slices?.() ?? 1;
     const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
-    const partitionsForEachTask =
-      Math.ceil(root.partitions / Math.max(this.settings.fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1;
+    const { fewestMapTasks, threads } = this.settings;
+    const sharesTables = fewestMapTasks < Infinity && (await scope.optimizer?.mayShareTables(root));
+    const partitionsForEachTask = Math.max(
+      Math.ceil(root.partitions / Math.max(fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1,
+      sharesTables
+        ? Math.ceil(root.partitions / (threads * Math.ceil(root.partitions / (threads * MOST_SHARING)))) || 1
+        : 1,
+    );
     const partitions = everyPartition(root);
     return this.#store(
       shuffle,
-      { root, partitions, site, output, demand, shuffle, placement, slices, partitionsForEachTask },
+      { root, partitions, site, output, demand, shuffle, placement, slices, partitionsForEachTask, sharesTables },
       scope,
     );
   }

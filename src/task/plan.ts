@@ -34,6 +34,8 @@ export interface PlanOutput {
   readonly demand: Demand;
   /** Set for rows that are kept though the user did not ask for it, and so must come back whole. */
   readonly isLossless?: boolean;
+  /** Set if it is a fold, into whose one table all the partitions of a task may go. */
+  readonly sharesTables?: boolean | undefined;
   readonly limit?: ResultSize | undefined;
   readonly shuffle?: { readonly partitioner: number; readonly partitions: number; readonly slices: number };
 }

@@ -12,6 +12,8 @@ import { type RunStep, StepRun } from "./step-run.js";
 import { blame, blaming } from "./task-failure.js";
 import type { Consumer } from "./written-loop.js";
 
+type OpenInput = (pieces: readonly number[], reader: Consumer) => Stream;
+
 /** Turns a task's route into one lazy stream. Nothing is computed before a batch is pulled from it. */
 export class RouteReader {
   readonly #plan: LoadedPlan;
@@ -22,6 +24,8 @@ export class RouteReader {
   readonly #buffers = new Map<number, RowBuffer>();
   readonly #storedBytes: number[] = [];
   readonly #mayPause: boolean[] = [];
+  /** The one that is being computed. */
+  #partition: number | undefined;
 
   constructor(plan: LoadedPlan, route: Route, blocks: readonly Iterable<Uint8Array>[], task: TaskContext) {
     this.#plan = plan;
@@ -43,13 +47,29 @@ export class RouteReader {
       yield* consume(this.#open(index, { form: "columns", site: consumer.site }), (batch) => buffer.add(batch));
       this.#buffers.set(index, buffer);
     }
-    for (const { partition, pieces } of this.#route.roots) {
-      try {
-        yield* this.#openAll(pieces, consumer);
-      } catch (error) {
-        throw Object.assign(blame(error, consumer.site), { partition });
-      }
+    try {
+      yield* this.#plan.output.sharesTables
+        ? this.#foldTogether(consumer)
+        : this.#eachRoot((pieces) => this.#openAll(pieces, consumer));
+    } catch (error) {
+      throw Object.assign(blame(error, consumer.site), { partition: this.#partition });
     }
+  }
+
+  *#eachRoot(open: (pieces: readonly number[]) => Stream): Stream {
+    for (const { partition, pieces } of this.#route.roots) {
+      this.#partition = partition;
+      yield* open(pieces);
+    }
+  }
+
+  /** Runs the kernel that ends the stage once, on the input of one root after another. */
+  #foldTogether(consumer: Consumer): Stream {
+    const pieceOf = ([index]: readonly number[]): ComputedPiece => this.#route.pieces[index] as ComputedPiece;
+    const first = pieceOf(this.#route.roots[0].pieces);
+    const operation = this.#plan.operations[first.operation] as KernelOperation;
+    const open: OpenInput = (_, reader) => this.#eachRoot((pieces) => this.#openAll(pieceOf(pieces).inputs[0], reader));
+    return this.#runKernel(operation, first, (rows) => this.#run(rows, [], consumer, operation.demand), open);
   }
 
   #bytesOf(pieces: readonly number[]): number {
@@ -120,14 +140,19 @@ export class RouteReader {
   }
 
   /** The blame covers `follow` too, because that is where a user's lazy iterable runs. */
-  #runKernel(operation: KernelOperation, piece: ComputedPiece, follow: (rows: Stream<Emitted>) => Stream): Stream {
+  #runKernel(
+    operation: KernelOperation,
+    piece: ComputedPiece,
+    follow: (rows: Stream<Emitted>) => Stream,
+    open: OpenInput = (pieces, reader) => this.#openAll(pieces, reader),
+  ): Stream {
     const { site, demand, conditions } = operation;
     const kernel = kernelNamed(operation.kernel);
     const args = this.#argsOf(operation);
     const inputs = piece.inputs.map(
       (pieces): Input => ({
         storedBytes: this.#bytesOf(pieces),
-        [Symbol.iterator]: () => this.#openAll(pieces, { form: kernel.takes, site })[Symbol.iterator](),
+        [Symbol.iterator]: () => open(pieces, { form: kernel.takes, site })[Symbol.iterator](),
       }),
     );
     const invocation = { inputs, args, demand, conditions, partition: piece.partition, task: this.#task } as never;
