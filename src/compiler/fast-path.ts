@@ -35,6 +35,7 @@ export class FastPath {
   readonly #steps: readonly Step[];
   readonly #name: string;
   readonly #use: Use;
+  readonly #log: LoopLog;
   readonly #tally: LoopTally;
   readonly #compiled: Map<string, CompiledSteps>;
   readonly #types = new Set<string>();
@@ -48,6 +49,7 @@ export class FastPath {
     this.#steps = all.slice(from, to);
     this.#name = `${from} to ${to} ${use}`;
     this.#use = use;
+    this.#log = log;
     this.#most = to - from;
     this.#tally = log.tallyOf(this.#steps.map(({ fn }) => fn));
     this.#compiled = compiledFor.get(all) ?? new Map();
@@ -73,6 +75,7 @@ export class FastPath {
       this.#count(end - first + Number(isSlow), Number(isSlow));
       first = end + Number(isSlow);
       yield { rows, steps, end, isSlow };
+      if (isSlow || steps < this.#steps.length) this.#log.noteUserCode();
       if (!isSlow) continue;
       this.#noteSlowRow(Math.max(0, slowStep));
       // The user's functions may have changed what the rows share.
@@ -120,7 +123,8 @@ export class FastPath {
     };
     const first = compile(type);
     const compiled = first?.wantsJson ? compile(`${type} as ${typeOfColumn(parsed().rows)}`) : first;
-    if (compiled?.program?.isValid() === false) return this.#giveUp("a built-in or a captured object has been changed");
+    if (compiled?.program && !(this.#log.builtInsArePristine && compiled.program.isValid()))
+      return this.#giveUp("a built-in or a captured object has been changed");
     if (compiled)
       Object.assign(this.#tally, {
         compiled: compiled.steps,

@@ -1,3 +1,5 @@
+import { builtInsArePristine } from "../syntax/pristine-built-ins.js";
+
 /** How one run of steps, or one fold, fared in a task. */
 export interface LoopTally {
   /** The functions that it is of, and how many of the first were compiled. A step such as `keys` has none. */
@@ -14,6 +16,17 @@ export interface LoopTally {
 /** What a task compiled. A task that has none runs everything as written. */
 export class LoopLog {
   readonly tallies: LoopTally[] = [];
+  #arePristine: boolean | undefined;
+
+  /** Asking costs as much as thousands of rows do, so the answer stands until a function has run as written. */
+  get builtInsArePristine(): boolean {
+    this.#arePristine ??= builtInsArePristine();
+    return this.#arePristine;
+  }
+
+  noteUserCode(): void {
+    this.#arePristine = undefined;
+  }
 
   tallyOf(functions: readonly unknown[]): LoopTally {
     const isSame = (tally: LoopTally): boolean =>

@@ -13,6 +13,7 @@ export class UnboxedCombiners {
   count = 0;
   readonly #functions: FoldFunctions;
   readonly #byType: Map<string, CompiledFold | string>;
+  readonly #log: LoopLog;
   readonly #tally: LoopTally;
   readonly #stop: Stop = { row: 0, slowStep: -1 };
   #fold: CompiledFold | undefined;
@@ -22,6 +23,7 @@ export class UnboxedCombiners {
   constructor(functions: FoldFunctions, log: LoopLog) {
     const owner = (functions.zero ?? functions.create ?? functions.add) as object;
     this.#functions = functions;
+    this.#log = log;
     this.#byType = compiled.get(owner) ?? new Map();
     this.#tally = log.tallyOf([functions.add]);
     compiled.set(owner, this.#byType);
@@ -38,7 +40,7 @@ export class UnboxedCombiners {
   add(values: Column, ids: Int32Array): number {
     const fold = this.#foldFor(values);
     if (typeof fold === "string") this.#tally.reasons = new Map([[0, fold]]);
-    if (typeof fold === "string" || !fold.program.isValid()) return 0;
+    if (typeof fold === "string" || !this.#log.builtInsArePristine || !fold.program.isValid()) return 0;
     if (fold !== this.#fold) {
       [this.#fold, this.#layout] = [fold, describeLayout(fold.layout)];
       Object.assign(this.#tally, { compiled: 1, source: fold.program.source });
@@ -53,6 +55,7 @@ export class UnboxedCombiners {
   countSlowRows(rows: number): void {
     this.#tally.rows += rows;
     this.#tally.slowRows += rows;
+    this.#log.noteUserCode();
   }
 
   between(from: number, to: number): Column {

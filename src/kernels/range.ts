@@ -1,5 +1,6 @@
-import { inBatches, rows } from "../columns/batch.js";
+import { type Numbers, scalarColumn } from "../columns/column.js";
 import { defineKernel } from "../graph/kernel.js";
+import { typedBatchRows } from "../storage/workspace.js";
 
 /** Where slice `index` of `slices` starts among `length` items. The product can pass 2^53. */
 export function sliceStart(index: number, slices: number, length: number): number {
@@ -13,19 +14,25 @@ interface RangeArgs {
   slices: number;
 }
 
-export const rangeKernel = defineKernel<RangeArgs, "rows">("range", "rows", ({ args, partition }) => {
-  const { start, step, length, slices } = args;
-  const first = sliceStart(partition, slices, length);
-  return inBatches(sliceStart(partition + 1, slices, length) - first, (from, to) =>
-    rows(numbers(start + (first + from) * step, step, to - from)),
-  );
-});
+export const rangeKernel = defineKernel<RangeArgs, "columns">(
+  "range",
+  "columns",
+  function* ({ args, partition, task }) {
+    const { start, step, length, slices } = args;
+    const end = sliceStart(partition + 1, slices, length);
+    const areSmall = Math.abs(start) + Math.abs(step) * length < 2 ** 31;
+    for (let next = sliceStart(partition, slices, length); next < end; ) {
+      const count = Math.min(end - next, typedBatchRows(task));
+      yield scalarColumn(
+        "number",
+        counting(areSmall ? new Int32Array(count) : new Float64Array(count), start + next * step, step),
+      );
+      next += count;
+    }
+  },
+);
 
-function numbers(start: number, step: number, count: number): number[] {
-  const values = new Array<number>(count);
-  // Arguments arrive as doubles. Whole 32-bit arithmetic gives V8's small integers, which need no boxing downstream.
-  const isSmall = Math.abs(start) + Math.abs(step) * count < 2 ** 31;
-  if (isSmall) for (let index = 0; index < count; index++) values[index] = (start + index * step) | 0;
-  else for (let index = 0; index < count; index++) values[index] = start + index * step;
-  return values;
+function counting(numbers: Numbers, start: number, step: number): Numbers {
+  for (let index = 0, { length } = numbers; index < length; index++) numbers[index] = start + index * step;
+  return numbers;
 }

@@ -20,6 +20,11 @@ export interface Workspace {
   batchRows: number;
 }
 
+/** How many rows a source puts in a batch of typed columns, which are small enough for more to stay in the CPU's cache. */
+export function typedBatchRows({ batchRows }: Workspace): number {
+  return batchRows === BATCH_ROWS ? 4 * BATCH_ROWS : batchRows;
+}
+
 /** Reads all of an input in full batches, however few rows are wanted of the result. */
 export function* consumeAll<Item>(
   stream: Stream<Item>,

@@ -19,8 +19,7 @@ const ALIASES: Readonly<Record<string, string>> = {
 };
 
 type Slot = readonly [holder: object, key: PropertyKey, value: unknown];
-/** Whether all is as it was when it was last found pristine. */
-let isUnchanged = (): boolean => false;
+let vouched: readonly Slot[] | undefined;
 let objectKeyCount = 0;
 
 /**
@@ -29,22 +28,17 @@ let objectKeyCount = 0;
  */
 export function builtInsArePristine(): boolean {
   const count = Reflect.ownKeys(Object.prototype).length;
-  if (count === objectKeyCount && isUnchanged()) return true;
+  if (count === objectKeyCount && vouched?.every(([holder, key, value]) => Reflect.get(holder, key) === value))
+    return true;
   const methods = holders().flatMap(methodsOf);
   const globals = Array.from(KNOWN_GLOBALS, ([name, value]): Slot => [globalThis, name, value]);
   const isPristine =
     hasOnlyMethods(Object.prototype) &&
     globals.every(([, name, value]) => Reflect.get(globalThis, name) === value) &&
     [...methods, ...globals].every(([, key, value]) => typeof value !== "function" || isOwnNative(value, key));
-  isUnchanged = isPristine ? watcherOf([...methods, ...globals]) : () => false;
+  vouched = isPristine ? [...methods, ...globals] : undefined;
   objectKeyCount = count;
   return isPristine;
-}
-
-/** It is asked for every batch. With a place in the code for each slot, it is far faster than a loop over them. */
-function watcherOf(slots: readonly Slot[]): () => boolean {
-  const tests = slots.map((_, at) => `slots[${at}][0][slots[${at}][1]] === slots[${at}][2]`);
-  return new Function("slots", `return () => ${tests.join(" && ")};`)(slots);
 }
 
 function holders(): object[] {

@@ -1,4 +1,3 @@
-import { builtInsArePristine } from "../../syntax/pristine-built-ins.js";
 import * as columns from "../runtime/columns.js";
 import * as numbers from "../runtime/numbers.js";
 import * as text from "../runtime/text.js";
@@ -50,7 +49,7 @@ export function programOf<Loop>(out: Emitter, outline: Outline, lastStep: number
     source,
     loop: loops.get(source) as Loop,
     constants,
-    isValid: () => builtInsArePristine() && assumptions.every((holds) => holds()),
+    isValid: () => assumptions.every((holds) => holds()),
   };
 }
 

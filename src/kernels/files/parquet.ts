@@ -2,6 +2,7 @@ import { defineKernel } from "../../graph/kernel.js";
 import type { Decimals } from "../../io/parquet/decimals.js";
 import { readSplit, type ScanSummary } from "../../io/parquet/read.js";
 import type { ParquetSplit } from "../../io/parquet/row-groups.js";
+import { typedBatchRows } from "../../storage/workspace.js";
 
 interface ParquetArgs {
   splits: ParquetSplit[];
