@@ -2,6 +2,7 @@ import { defineKernel } from "../../graph/kernel.js";
 import type { Decimals } from "../../io/parquet/decimals.js";
 import { readSplit, type ScanSummary } from "../../io/parquet/read.js";
 import type { ParquetSplit } from "../../io/parquet/row-groups.js";
+
 import { typedBatchRows } from "../../storage/workspace.js";
 
 interface ParquetArgs {
@@ -28,7 +29,7 @@ export const parquetKernel = defineKernel<ParquetArgs, "columns">(
       for (const [name, amount] of Object.entries(counters)) task.count(args.id, name, amount);
     }
     const onDropped = (count: number): void => task.count(args.id, "rowsDroppedEarly", count);
-    const batchRows = (): number => task.batchRows;
+    const batchRows = (): number => typedBatchRows(task);
     return readSplit(split, { decimals: args.decimals, demand, conditions, batchRows, onOpen, onDropped });
   },
 );
