@@ -1,9 +1,9 @@
 import { isAscii } from "node:buffer";
 import { type TextColumn, textColumn } from "../columns/column.js";
 import { withRoom } from "../support/int-arrays.js";
-import { copyWithSpare, firstMarked, wordsOf } from "../support/words.js";
+import { copyWithSpare, wordsOf } from "../support/words.js";
 import { CHUNK_BYTES } from "./bytes.js";
-import { CR, LF } from "./line-breaks.js";
+import { afterBreak, CR, LF } from "./line-breaks.js";
 import type { FileSplit } from "./splits.js";
 import { type BlockParser, parseSplit, type Reading } from "./text-blocks.js";
 
@@ -20,7 +20,7 @@ export function readLines(split: FileSplit, options: TextOptions = {}): Reading<
 /** However long a block is, its line breaks come from its last chunk, but for a few that waited for it. */
 const MOST_LINES = 2 * CHUNK_BYTES;
 /** From this many bytes a line, a native search is worth the call. */
-const LONG_LINE = 96;
+const LONG_LINE = 48;
 
 export class LineParser implements BlockParser<TextColumn> {
   lines = 0;
@@ -33,7 +33,8 @@ export class LineParser implements BlockParser<TextColumn> {
     const hasCr = bytes.includes(CR);
     this.#breaks = withRoom(this.#breaks, Math.min(length, MOST_LINES));
     const breaks = this.#breaks;
-    let count = this.#areLinesLong && !hasCr ? searchBreaks(bytes, breaks) : scanBreaks(bytes, wordsOf(bytes), breaks);
+    let count = (this.#areLinesLong ? searchLfs : scanLfs)(bytes, breaks);
+    if (hasCr && /\r(?!\n)/.test(bytes.toString("latin1"))) count = findAnyBreaks(bytes, breaks);
     if (count === 0 || breaks[count - 1] !== length - 1) breaks[count++] = length;
     const ends = breaks.slice(0, count);
     const starts = startsAfter(ends);
@@ -44,29 +45,51 @@ export class LineParser implements BlockParser<TextColumn> {
   }
 }
 
-// These two note the last byte of each line break, and give their number.
+// These three note the last byte of each line break, and give their number.
 
-function searchBreaks(bytes: Buffer, breaks: Int32Array): number {
+function searchLfs(bytes: Buffer, breaks: Int32Array): number {
+  const text = bytes.toString("latin1");
   let count = 0;
-  for (let at = bytes.indexOf(LF); at >= 0; at = bytes.indexOf(LF, at + 1)) breaks[count++] = at;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) breaks[count++] = at;
   return count;
 }
 
-function scanBreaks(bytes: Buffer, words: DataView, breaks: Int32Array): number {
+/** Takes 32 bytes at a time, as a bit for each, so that it branches about once for a line. */
+function scanLfs(bytes: Buffer, breaks: Int32Array): number {
+  const words = wordsOf(bytes);
   const { length } = bytes;
   let count = 0;
-  for (let at = 0; at < length; at += 4) {
-    const word = words.getInt32(at, true);
-    // Marks the bytes from LF to CR, and so not tabs.
-    const low = word & 0x7f7f7f7f;
-    for (let marks = (low + 0x76767676) & ~((low + 0x72727272) | word) & 0x80808080; marks !== 0; marks &= marks - 1) {
-      const found = at + firstMarked(marks);
-      if (found >= length) break;
-      const byte = bytes[found];
-      if (byte === LF || (byte === CR && (found + 1 === length || bytes[found + 1] !== LF))) breaks[count++] = found;
-    }
+  let at = 0;
+  for (; at + 32 <= length; at += 32) {
+    let marks =
+      lfBits(words, at) |
+      (lfBits(words, at + 8) << 8) |
+      (lfBits(words, at + 16) << 16) |
+      (lfBits(words, at + 24) << 24);
+    for (; marks !== 0; marks &= (marks - 1) | 0) breaks[count++] = at + 31 - Math.clz32(marks & (-marks | 0));
+  }
+  for (; at < length; at++) if (bytes[at] === LF) breaks[count++] = at;
+  return count;
+}
+
+function findAnyBreaks(bytes: Buffer, breaks: Int32Array): number {
+  let count = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] !== LF && bytes[at] !== CR) continue;
+    at = afterBreak(bytes, at) - 1;
+    breaks[count++] = at;
   }
   return count;
+}
+
+/** A bit for each of eight bytes, set where it is LF. */
+function lfBits(words: DataView, at: number): number {
+  const low = words.getInt32(at, true) ^ 0x0a0a0a0a;
+  const high = words.getInt32(at + 4, true) ^ 0x0a0a0a0a;
+  const lows = ~(((low & 0x7f7f7f7f) + 0x7f7f7f7f) | low) & 0x80808080;
+  const highs = ~(((high & 0x7f7f7f7f) + 0x7f7f7f7f) | high) & 0x80808080;
+  // The product gathers the eight bits in its top byte.
+  return Math.imul((lows >>> 7) | (highs >>> 3), 0x01020408) >>> 24;
 }
 
 function startsAfter(breaks: Int32Array): Int32Array {

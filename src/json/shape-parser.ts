@@ -9,7 +9,7 @@ import {
   type TextColumn,
 } from "../columns/column.js";
 import { type Demand, demandOfField, demandOfItems } from "../columns/demand.js";
-import { compileFor } from "../support/compile.js";
+import { compileBound } from "../support/compile-bound.js";
 import type { Field, JsonShape } from "./shape.js";
 import { offsetsOfLists, textOfRanges, valuesOfRanges } from "./slots.js";
 import {
@@ -41,15 +41,9 @@ const HELPERS = {
   ...{ offsetsOfLists, textOfRanges, valuesOfRanges },
 };
 
-/** Tasks that learn the same shape share one parser, and so what V8 has made of it. */
-const bySource = new WeakMap<object, ShapeParser>();
-
 /** Without `isSpaced`, white space between tokens is odd. */
 export function compileShape(shape: JsonShape, demand: Demand, isSpaced: boolean): ShapeParser {
-  const bind = compileFor<(helpers: object) => ShapeParser>([], new ParserWriter(isSpaced).source(shape, demand));
-  const parser = bySource.get(bind) ?? bind(HELPERS);
-  bySource.set(bind, parser);
-  return parser;
+  return compileBound(new ParserWriter(isSpaced).source(shape, demand), HELPERS);
 }
 
 /** The lines, or the items of one list: the names in the code of the current row, of the rows so far, and of the room for them. */
@@ -84,7 +78,7 @@ class ParserWriter {
     const lists = (code: (level: Level, index: number) => string): string => this.#lists.map(code).join("\n");
     const shared = ["count", ...this.#arrays.keys(), ...this.#lists.map(({ room }) => room)].join(", ");
     // The loop has a function to itself: V8 optimises it during the first batch, before any code after it has run.
-    return `function ({ ${Object.keys(HELPERS).join(", ")} }) {
+    return `
       function scan({ bytes, starts, ends }, words, isOdd, rooms, counts, ${shared}) {
         ${lists(({ count }) => `let ${count} = 0;`)}
         lines: for (let line = 0; ; line++) {
@@ -104,8 +98,7 @@ class ParserWriter {
         if (!scan(text, words, isOdd, rooms, counts, ${shared})) return undefined;
         ${lists(({ count }, index) => `const ${count} = counts[${index}]; rooms[${index}] = ${count} + (${count} >> 1) + 16;`)}
         return ${column};
-      };
-    }`;
+      };`;
   }
 
   /** Declares an array with a place for each row. Gives the code of the current place, and of those that were used. */

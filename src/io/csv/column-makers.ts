@@ -12,6 +12,7 @@ import { copyWithSpare } from "../../support/words.js";
 import { PARSED, type ScannedCells } from "./scanned-cells.js";
 import type { Signs } from "./signs.js";
 import type { CellType } from "./types.js";
+import { readUsual } from "./usual-forms.js";
 
 /** The text columns of one block share a copy of it. */
 export class TextMaker {
@@ -60,7 +61,13 @@ export class TypedColumn {
     this.#isWide = type.kind === "date";
   }
 
-  /** Parses a cell that is not in the usual form. */
+  /** Parses a cell if it is in a usual form. */
+  convertUsual({ bytes, starts, ends, values }: ScannedCells, cell: number): boolean {
+    const isUsual = ends[cell] > 0 && readUsual(this.#type.form, bytes, starts[cell], values, cell) === ends[cell];
+    if (isUsual) starts[cell] = PARSED;
+    return isUsual;
+  }
+
   convert(text: string, cells: ScannedCells, cell: number): void {
     const value = this.#type.read(text);
     if (value === null) {

@@ -6,18 +6,16 @@ import { RowProblem } from "../bad-rows.js";
 import { emptyFlags, TextMaker, TypedColumn } from "./column-makers.js";
 import { columnNames } from "./header.js";
 import type { Layout } from "./records.js";
-import { PARSED, type ScannedCells } from "./scanned-cells.js";
+import type { ScannedCells } from "./scanned-cells.js";
 import type { Signs } from "./signs.js";
 import type { CellType } from "./types.js";
 import { Form } from "./usual-forms.js";
-
-const NO_FORMS = new Uint8Array(0);
+import { scanOfLists, scanOfTable, type UsualScan } from "./usual-records.js";
 
 /** Hands over each record's fields, and keeps nothing. */
 export function asStrings(take: (fields: () => string[], line: number) => void): Layout<never> {
   return {
-    forms: NO_FORMS,
-    width: 0,
+    scanUsual: (_, at) => at,
     settle(cells, first, line) {
       take(() => Array.from({ length: cells.count - first }, (_, column) => cells.textOf(first + column)), line);
       return false;
@@ -28,8 +26,7 @@ export function asStrings(take: (fields: () => string[], line: number) => void):
 
 export function asLists(signs: Signs, demand: Demand): Layout<Column> {
   return {
-    forms: NO_FORMS,
-    width: "any",
+    scanUsual: scanOfLists(signs),
     settle: () => true,
     batchOf(cells) {
       const items =
@@ -46,9 +43,9 @@ export function asLists(signs: Signs, demand: Demand): Layout<Column> {
  * trailing empty columns, so a column past the last name shows only in the rows that have a value there.
  */
 export class TableLayout implements Layout<Column> {
-  readonly forms: Uint8Array;
+  readonly scanUsual: UsualScan;
   /** Every record that is kept has this many cells. */
-  readonly width: number;
+  readonly #width: number;
   readonly #signs: Signs;
   readonly #names: readonly string[];
   /** How many columns are in every row. */
@@ -63,24 +60,27 @@ export class TableLayout implements Layout<Column> {
     this.#names = columnNames(header);
     this.#named = header.findLastIndex((name, column) => name !== "" || types[column]) + 1;
     this.#typed = types.map((type) => type && new TypedColumn(type));
-    this.forms = Uint8Array.from(types, (type) => type?.form ?? Form.text);
-    this.width = header.length;
+    this.#width = header.length;
     const byName = Object.fromEntries(this.#names.map((name, column) => [name, column]));
     this.#demanded = Object.values(byName).filter((column) => demandOfField(demand, this.#names[column]) !== "none");
+    const columns = this.#names.map((name, column) => ({
+      form: types[column]?.form ?? Form.text,
+      isWanted: demandOfField(demand, name) !== "none",
+    }));
+    this.scanUsual = columns.length === 0 ? (_, at) => at : scanOfTable(signs, columns);
   }
 
   settle(cells: ScannedCells, first: number): boolean {
     const count = cells.count - first;
-    if (count === 1 && this.#named > 1 && cells.starts[first] !== PARSED && /^[ \t]+$/.test(cells.textOf(first)))
-      return false;
-    const end = first + this.width;
+    if (count === 1 && this.#named > 1 && /^[ \t]+$/.test(cells.textOf(first))) return false;
+    const end = first + this.#width;
     for (let cell = end; cell < cells.count; cell++) {
       if (cells.isEmpty(cell)) continue;
-      const problem = `has ${count} fields, but the header has ${this.width}; ${show(cells.textOf(cell))} has no column`;
+      const problem = `has ${count} fields, but the header has ${this.#width}; ${show(cells.textOf(cell))} has no column`;
       const remedy = "Quote the fields that hold the delimiter, or see the options delimiter, skipLines and header";
       throw new RowProblem(`${problem}. ${remedy}.`);
     }
-    cells.makeRoom(end + 1);
+    cells.makeRoom(end);
     for (let cell = cells.count; cell < end; cell++) cells.setEmpty(cell);
     cells.count = end;
     for (let column = 0; column < this.#typed.length; column++) this.#convert(cells, first + column, column);
@@ -89,7 +89,7 @@ export class TableLayout implements Layout<Column> {
 
   #convert(cells: ScannedCells, cell: number, column: number): void {
     const typed = this.#typed[column];
-    if (typed === undefined || cells.starts[cell] === PARSED || cells.isEmpty(cell)) return;
+    if (typed === undefined || cells.isEmpty(cell) || typed.convertUsual(cells, cell)) return;
     const text = cells.textOf(cell);
     try {
       typed.convert(text, cells, cell);
@@ -101,7 +101,7 @@ export class TableLayout implements Layout<Column> {
   }
 
   batchOf(cells: ScannedCells): Column {
-    const { width } = this;
+    const width = this.#width;
     const { records } = cells;
     const texts = new TextMaker(cells, this.#signs);
     const names: string[] = [];

@@ -1,17 +1,15 @@
-import { allocateWithSpare, firstMarked, withSpare } from "../../support/words.js";
+import { allocateWithSpare, withSpare } from "../../support/words.js";
 import { type OnProblem, RowProblem } from "../bad-rows.js";
-import { afterBreak, CR, countBreaks, LF } from "../line-breaks.js";
+import { afterBreak, countBreaks, LF } from "../line-breaks.js";
 import { type BlockParser, LONGEST_RECORD, LONGEST_RECORD_TEXT } from "../text-blocks.js";
-import { PARSED, ScannedCells } from "./scanned-cells.js";
-import { isBreak, type Signs } from "./signs.js";
-import { Form, readUsual, UNUSUAL } from "./usual-forms.js";
+import { ScannedCells } from "./scanned-cells.js";
+import { isBreak, nextSign, type Signs } from "./signs.js";
+import type { UsualScan } from "./usual-records.js";
 
-/** What is made of records. One that has `width` cells, with the typed ones empty or in their usual form, is kept unasked. */
+/** What is made of records. */
 export interface Layout<Batch> {
-  /** Of the first columns. The others are text. */
-  readonly forms: Uint8Array;
-  readonly width: number | "any";
-  /** Says whether to keep any other record, which has the cells from `first` on. It may mend them, or throw a {@link RowProblem}. */
+  readonly scanUsual: UsualScan;
+  /** Says whether to keep any other record, whose cells are text from `first` on. It may convert them, or throw a {@link RowProblem}. */
   settle(cells: ScannedCells, first: number, line: number): boolean;
   batchOf(cells: ScannedCells): Batch;
 }
@@ -23,9 +21,6 @@ interface Unfinished {
   length: number;
   readonly linesBefore: number;
 }
-
-/** Why the scan of usual records stopped. */
-type Stop = "end" | "unusual" | "unfinished" | "full";
 
 /**
  * Cuts bytes into RFC 4180 records. A quote inside an unquoted field is plain text. A line with nothing but delimiters
@@ -42,8 +37,6 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
   readonly #onProblem: OnProblem;
   readonly #cells = new ScannedCells();
   #unfinished: Unfinished | undefined;
-  /** Where the scan goes on. */
-  #at = 0;
   // These are of the record that is being cut.
   #quotedBreaks = 0;
   #quoteLine = 0;
@@ -105,8 +98,7 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
     // Cutting it shows which of its quotes is open.
     this.lines = this.#unfinished.linesBefore;
     this.#cells.reset(endingInBreak(Buffer.concat(this.#unfinished.pieces)));
-    this.#at = 0;
-    this.#scanToNextStop();
+    this.#cutRecord(0);
     this.#onProblem(
       this.#quoteLine,
       new RowProblem(`opens a quote that is not closed ${when}. ${HOW_TO_QUOTE}`, false),
@@ -114,91 +106,45 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
   }
 
   #scan(bytes: Buffer): void {
-    this.#cells.reset(endingInBreak(bytes));
-    this.#at = 0;
-    let stop = this.#scanToNextStop();
-    for (; stop === "unusual"; stop = this.#scanToNextStop()) this.#settle();
-    if (stop === "end") return;
-    this.#unfinished = { pieces: [], length: 0, linesBefore: this.lines };
-    this.lines += countBreaks(bytes, this.#at);
-    this.#hold(this.#unfinished, bytes.subarray(this.#at));
-  }
-
-  #scanToNextStop(): Stop {
     const cells = this.#cells;
-    for (;;) {
-      this.#quotedBreaks = 0;
-      this.#flaw = undefined;
-      const stop = this.#scanUsual(cells.bytes, cells.words);
-      if (stop !== "full") return stop;
-      cells.makeRoom(cells.starts.length + 1);
+    cells.reset(endingInBreak(bytes));
+    const { length } = cells.bytes;
+    for (let at = 0; ; ) {
+      const before = cells.records;
+      const start = this.#layout.scanUsual(cells, at);
+      this.lines += cells.records - before;
+      if (start === length) return;
+      const end = this.#cutRecord(start);
+      if (end === length) {
+        this.#unfinished = { pieces: [], length: 0, linesBefore: this.lines };
+        this.lines += countBreaks(bytes, start);
+        this.#hold(this.#unfinished, bytes.subarray(start));
+      } else this.#settle(end - start);
+      cells.count = cells.firsts[cells.records];
+      at = end === length ? end : afterBreak(cells.bytes, end);
     }
   }
 
-  /** Stops after an unusual record, whose cells are counted though it is not, or before one that it cannot cut. */
-  #scanUsual(bytes: Buffer, words: DataView): Stop {
+  /** Adds the cells of any record, as text. Gives the offset of its line break, or the end of the bytes if a quote is not closed. */
+  #cutRecord(start: number): number {
     const cells = this.#cells;
-    const { starts, ends, values, firsts } = cells;
-    const { forms } = this.#layout;
-    const width = this.#layout.width === "any" ? -1 : this.#layout.width;
-    const signs = this.#signs;
-    const { quote } = signs;
-    const delimiter = signs.delimiter[0];
-    const step = signs.delimiter.length;
-    const quotes = Math.imul(quote, 0x01010101);
-    const delimiters = Math.imul(delimiter, 0x01010101);
-    const { length } = bytes;
-    const room = starts.length;
-    const typed = forms.length;
-
-    for (let at = this.#at; at < length; ) {
-      const start = at;
-      const first = cells.count;
-      let cell = first;
-      let isUsual = true;
-      for (; ; at += step) {
-        if (cell === room) return "full";
-        const form = cell - first < typed ? forms[cell - first] : Form.text;
-        const isQuoted = bytes[at] === quote;
-        const from = isQuoted ? at + 1 : at;
-        // Guess that the cell is simple, and see whether a delimiter or a line break follows.
-        let end =
-          form === Form.text
-            ? nextSign(words, from, isQuoted ? quotes : delimiters)
-            : readUsual(form, bytes, from, values, cell);
-        starts[cell] = form === Form.text ? from : PARSED;
-        ends[cell] = end;
-        if (isQuoted && end !== UNUSUAL) end = bytes[end] === quote ? end + 1 : UNUSUAL;
-        let next = end === UNUSUAL ? quote : bytes[end];
-        if (next === delimiter ? step > 1 && !signs.isDelimiterAt(bytes, end) : next !== LF && next !== CR) {
-          end = this.#cutCell(bytes, at, cell);
-          if (end === length) return "unfinished";
-          next = bytes[end];
-          if (this.#flaw || this.#quotedBreaks > 0 || (form !== Form.text && !cells.isEmpty(cell))) isUsual = false;
-        }
-        cell++;
-        at = end;
-        if (next !== delimiter) break;
-      }
-      const isBlank = at - start === (cell - first - 1) * step;
-      this.#at = at = afterBreak(bytes, at);
-      if (!isBlank) {
-        cells.count = cell;
-        if (!isUsual || (cell - first !== width && width >= 0)) return "unusual";
-        firsts[++cells.records] = cell;
-      }
-      this.lines++;
+    const { bytes } = cells;
+    this.#quotedBreaks = 0;
+    this.#flaw = undefined;
+    for (let at = start; ; at += this.#signs.delimiter.length) {
+      cells.makeRoom(cells.count + 1);
+      at = this.#cutCell(bytes, at, cells.count++);
+      if (at === bytes.length || isBreak(bytes[at])) return at;
     }
-    return "end";
   }
 
-  /** Cuts any cell as text. Gives the offset of the sign after it, or the end of the bytes if its quote is not closed. */
   #cutCell(bytes: Buffer, from: number, cell: number): number {
     const signs = this.#signs;
     const { starts, ends, words } = this.#cells;
     if (bytes[from] !== signs.quote) {
       starts[cell] = from;
-      ends[cell] = signs.endOfUnquoted(bytes, from);
+      const sign = nextSign(words, from, Math.imul(signs.delimiter[0], 0x01010101));
+      ends[cell] = signs.delimiter.length === 1 ? sign : signs.endOfUnquoted(bytes, sign);
       return ends[cell];
     }
     this.#quoteLine = this.lines + this.#quotedBreaks + 1;
@@ -224,11 +170,13 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
     return end;
   }
 
-  #settle(): void {
+  #settle(byteCount: number): void {
     const cells = this.#cells;
     const first = cells.firsts[cells.records];
     const line = this.lines + 1;
     this.lines = line + this.#quotedBreaks;
+    const isBlank = byteCount === (cells.count - first - 1) * this.#signs.delimiter.length;
+    if (isBlank) return;
     try {
       if (this.#flaw) throw this.#flaw;
       if (this.#layout.settle(cells, first, line)) cells.firsts[++cells.records] = cells.count;
@@ -236,18 +184,6 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
       if (!(error instanceof RowProblem)) throw error;
       this.#onProblem(line, error);
     }
-    cells.count = cells.firsts[cells.records];
-  }
-}
-
-/** The first line break, or byte that `signs` has four of. There must be one. */
-function nextSign(words: DataView, from: number, signs: number): number {
-  for (let at = from; ; at += 4) {
-    const word = words.getInt32(at, true);
-    const sign = word ^ signs;
-    const breaks = (((word ^ 0x0a0a0a0a) - 0x01010101) | ((word ^ 0x0d0d0d0d) - 0x01010101)) & ~word;
-    const marks = (((sign - 0x01010101) & ~sign) | breaks) & 0x80808080;
-    if (marks !== 0) return at + firstMarked(marks);
   }
 }
 

@@ -1,3 +1,4 @@
+import { firstMarked } from "../../support/words.js";
 import { afterBreak, CR, LF } from "../line-breaks.js";
 
 /** The bytes that give CSV its structure, and the rules of quoting. A quote opens a field only at its start. */
@@ -62,3 +63,14 @@ export class Signs {
 }
 
 export const isBreak = (byte: number): boolean => byte === LF || byte === CR;
+
+/** The first line break, or byte that `signs` has four of. There must be one. */
+export function nextSign(words: DataView, from: number, signs: number): number {
+  for (let at = from; ; at += 4) {
+    const word = words.getInt32(at, true);
+    const sign = word ^ signs;
+    const breaks = (((word ^ 0x0a0a0a0a) - 0x01010101) | ((word ^ 0x0d0d0d0d) - 0x01010101)) & ~word;
+    const marks = (((sign - 0x01010101) & ~sign) | breaks) & 0x80808080;
+    if (marks !== 0) return at + firstMarked(marks);
+  }
+}

@@ -43,11 +43,17 @@ export function cellTypes(table: Table, { types = [], decimal, dateOrder }: Type
   const cellsOfAll = (...wanted: unknown[]): string[] =>
     names.flatMap((name, column) => (wanted.includes(typeOf.get(name)) ? cellsOf(column) : []));
 
+  let ofAll: { readonly style: NumberStyle | undefined } | undefined;
+  function styleOfAll(): NumberStyle | undefined {
+    ofAll ??= { style: styleShownBy(cellsOfAll("number", "bigint")) };
+    return ofAll.style;
+  }
+
   function styleOf(column: number): NumberStyle {
     if (decimal) return { mark: decimal, isGiven: true, trustsGroups: true };
     // Semicolons are what spreadsheets save where the comma is the decimal mark.
     const unshown = { mark: delimiter === ";" ? undefined : ".", isGiven: false, trustsGroups: false } as const;
-    return styleShownBy(cellsOf(column)) ?? styleShownBy(cellsOfAll("number", "bigint")) ?? unshown;
+    return styleShownBy(cellsOf(column)) ?? styleOfAll() ?? unshown;
   }
 
   function typeAt(column: number): CellType | undefined {

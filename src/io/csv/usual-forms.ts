@@ -34,8 +34,11 @@ const NO_MARK = -1;
 export function formBeside(delimiter: string, form: Form): Form {
   if (form === Form.text) return form;
   if (/^[\w-]/.test(delimiter) || (form >= Form.yearFirst && /^[ +./:]/.test(delimiter))) return Form.other;
-  const mark = form === Form.pointNumber ? "." : form === Form.commaNumber ? "," : undefined;
-  return delimiter[0] === mark ? Form.wholeNumber : form;
+  return delimiter.charCodeAt(0) === markOf(form) ? Form.wholeNumber : form;
+}
+
+export function markOf(form: number): number {
+  return form === Form.pointNumber ? POINT : form === Form.commaNumber ? COMMA : NO_MARK;
 }
 
 export function readUsual(form: number, bytes: Buffer, at: number, out: Float64Array, cell: number): number {
@@ -52,7 +55,7 @@ function readNumber(form: number, bytes: Buffer, from: number, out: Float64Array
   for (; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at]) value = value * 10 + (byte - ZERO);
   const point = at;
   if (point === first || point - first > EXACT_DIGITS) return UNUSUAL;
-  if (byte === (form === Form.pointNumber ? POINT : form === Form.commaNumber ? COMMA : NO_MARK)) {
+  if (byte === markOf(form)) {
     for (byte = bytes[++at]; (byte - ZERO) >>> 0 <= 9; byte = bytes[++at]) value = value * 10 + (byte - ZERO);
     if (at === point + 1) return UNUSUAL;
     if (at - first <= EXACT_DIGITS) value /= POWERS_OF_TEN[at - point - 1];
