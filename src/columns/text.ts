@@ -8,7 +8,24 @@ const LONGEST_STRETCH = 1 << 17;
 /** Strings of this many bytes are worth a call each. */
 const LONGEST_JOINED = 4096;
 
+let latest: { readonly bytes: Buffer; text: string | undefined } | undefined;
+
+/** Says that the columns made next lie all over these bytes, which will not change once one is handed on. Their strings are then cut from one decoding. */
+export function shareDecoding(bytes: Buffer): void {
+  latest = bytes.length <= LONGEST_STRETCH ? { bytes, text: undefined } : undefined;
+}
+
 export function stringsOf(column: TextColumn): string[] {
+  const { bytes, starts, ends, isAscii, length } = column;
+  if (bytes !== latest?.bytes || !isAscii) return stringsByStretch(column);
+  latest.text ??= bytes.toString("latin1");
+  const { text } = latest;
+  const strings = new Array<string>(length);
+  for (let row = 0; row < length; row++) strings[row] = text.substring(starts[row], ends[row]);
+  return strings;
+}
+
+function stringsByStretch(column: TextColumn): string[] {
   const { bytes, starts, ends, isAscii, length } = column;
   const strings = new Array<string>(length);
   for (let row = 0; row < length; ) {

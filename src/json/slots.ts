@@ -2,7 +2,8 @@
 // and no row of it is written twice. So a line that turns out odd halfway leaves nothing to undo.
 import { isAscii } from "node:buffer";
 import { type AnyColumn, anyColumn, type TextColumn, textColumn } from "../columns/column.js";
-import { allocateWithSpare } from "../support/words.js";
+import { decodeUtf8 } from "../columns/text.js";
+import { allocateWithSpare, wordsOf } from "../support/words.js";
 import { copyUnescaped } from "./tokens.js";
 
 /** The end of a string that has escapes is stored as its complement. */
@@ -16,11 +17,12 @@ function unescaped(bytes: Buffer, starts: Int32Array, ends: Int32Array): TextCol
   let room = 0;
   for (let row = 0; row < ends.length; row++) room += Math.max(ends[row], ~ends[row]) - starts[row];
   const out = allocateWithSpare(room);
+  const [words, outWords] = [wordsOf(bytes), wordsOf(out)];
   let next = 0;
   for (let row = 0; row < ends.length; row++) {
     const from = starts[row];
     starts[row] = next;
-    ends[row] = next = copyUnescaped(bytes, from, Math.max(ends[row], ~ends[row]), out, next);
+    ends[row] = next = copyUnescaped(bytes, words, from, Math.max(ends[row], ~ends[row]), outWords, next);
   }
   const used = out.subarray(0, next);
   return textColumn(used, starts, ends, isAscii(used));
@@ -30,15 +32,19 @@ function unescaped(bytes: Buffer, starts: Int32Array, ends: Int32Array): TextCol
 export function valuesOfRanges({ bytes }: TextColumn, starts: Int32Array, ends: Int32Array): AnyColumn {
   let room = 2;
   for (let row = 0; row < ends.length; row++) room += ends[row] - starts[row] + 2;
-  const out = Buffer.allocUnsafe(room);
+  const out = allocateWithSpare(room);
+  const [words, outWords] = [wordsOf(bytes), wordsOf(out)];
   let next = out.write("[");
   for (let row = 0; row < ends.length; row++) {
     if (row > 0) out[next++] = 0x2c;
     if (starts[row] === ends[row]) out[next++] = 0x30;
-    for (let at = starts[row], end = ends[row]; at < end; at++) out[next++] = bytes[at];
+    const from = starts[row];
+    const length = ends[row] - from;
+    for (let at = 0; at < length; at += 4) outWords.setInt32(next + at, words.getInt32(from + at, true), true);
+    next += length;
   }
   next += out.write("]", next);
-  return anyColumn(JSON.parse(out.toString("utf8", 0, next)), true);
+  return anyColumn(JSON.parse(decodeUtf8(out.subarray(0, next))), true);
 }
 
 /** Each list that was met holds the complement of its first item's row. The others become empty. */

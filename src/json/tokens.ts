@@ -153,21 +153,34 @@ function codePointAt(bytes: Buffer, at: number): number {
   return unit < 0xdc00 && low >> 10 === 0xdc00 >> 10 ? 0x10000 + ((unit & 0x3ff) << 10) + (low & 0x3ff) : ODD;
 }
 
-/** Writes the UTF-8 of a checked string's inside, which is never longer, and gives the offset after it in `out`. */
-export function copyUnescaped(bytes: Buffer, from: number, to: number, out: Buffer, offset: number): number {
+/**
+ * Writes the UTF-8 of a checked string's inside, which is never longer, and gives the offset after it in `out`. It may spoil the
+ * word after that.
+ */
+export function copyUnescaped(
+  bytes: Buffer,
+  words: DataView,
+  from: number,
+  to: number,
+  out: DataView,
+  offset: number,
+): number {
   let next = offset;
   for (let at = from; at < to; ) {
-    if (bytes[at] !== BACKSLASH) out[next++] = bytes[at++];
-    else if (ESCAPED[bytes[at + 1]] !== 0) {
-      out[next++] = ESCAPED[bytes[at + 1]];
-      at += 2;
-    } else {
-      const point = codePointAt(bytes, at);
-      let following = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
-      out[next++] = following === 0 ? point : (0xff80 >> following) | (point >> (6 * following));
-      while (following-- > 0) out[next++] = 0x80 | ((point >> (6 * following)) & 0x3f);
-      at += point > 0xffff ? 12 : 6;
-    }
+    const word = words.getInt32(at, true);
+    out.setInt32(next, word, true);
+    const marks = ((word ^ 0x5c5c5c5c) - 0x01010101) & ~word & 0x80808080;
+    const plain = marks === 0 ? 4 : firstMarked(marks);
+    if (at + plain >= to) return next + to - at;
+    at += plain;
+    next += plain;
+    if (marks === 0) continue;
+    const short = ESCAPED[bytes[at + 1]];
+    const point = short === 0 ? codePointAt(bytes, at) : short;
+    let following = point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+    out.setUint8(next++, following === 0 ? point : (0xff80 >> following) | (point >> (6 * following)));
+    while (following-- > 0) out.setUint8(next++, 0x80 | ((point >> (6 * following)) & 0x3f));
+    at += short !== 0 ? 2 : point > 0xffff ? 12 : 6;
   }
   return next;
 }

@@ -4,9 +4,12 @@ import { textColumn } from "../../src/columns/column.js";
 import { partial } from "../../src/columns/demand.js";
 import { stringsOf } from "../../src/columns/text.js";
 import { valuesOf } from "../../src/columns/values.js";
+import { TableLayout } from "../../src/io/csv/layouts.js";
 import { readCsv, scanCsv } from "../../src/io/csv/read.js";
+import { CsvParser } from "../../src/io/csv/records.js";
+import { Signs } from "../../src/io/csv/signs.js";
 import { cellTypes } from "../../src/io/csv/types.js";
-import { readUsual, UNUSUAL } from "../../src/io/csv/usual-forms.js";
+import { Form, readUsual, UNUSUAL } from "../../src/io/csv/usual-forms.js";
 import { readJsonl } from "../../src/io/jsonl.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
 import { fileWith } from "./files.js";
@@ -60,6 +63,55 @@ describe("a CSV cell read from bytes is what its full reader gives", () => {
   });
 });
 
+test("the generated loop gives what cutting each record and reading each cell in full does", () => {
+  const spellings = {
+    number: /^-?\d{0,16}([.,]\d{0,3})?$/,
+    bigint: /^-?\d{0,17}$/,
+    boolean: /^(true|No|0|x|)$/,
+    date: /^(18|19|19|20|20|21|2:)(00|99|\d\d)-(0\d|02|1[0-3])-([0-2]\d|29|3[0-2])( 10:30)?$/,
+    string: /^[aé §¢:,"\n]{0,5}$/,
+  };
+  const cellOf = (type) =>
+    fc
+      .tuple(fc.stringMatching(spellings[type]), fc.nat(3))
+      .map(([text, plain]) => (plain ? text : `"${text.replaceAll('"', '""')}"`));
+  const cells = Object.fromEntries(Object.keys(spellings).map((type) => [type, cellOf(type)]));
+  const tables = fc
+    .array(fc.constantFrom(...Object.keys(spellings)), { minLength: 1, maxLength: 3 })
+    .chain((kinds) => fc.tuple(fc.constant(kinds), fc.array(fc.tuple(...kinds.map((kind) => cells[kind])))));
+  const delimiters = fc.constantFrom(",", ";", "::", "§", " ", "-", ".");
+  const demands = fc.constantFrom("all", partial({ c1: "all" }));
+  const property = fc.property(
+    tables,
+    delimiters,
+    fc.constantFrom("\n", "\r\n"),
+    demands,
+    ([kinds, rows], delimiter, lineBreak, demand) => {
+      const names = kinds.map((_, at) => `c${at}`);
+      const types = cellTypes(
+        { path: "", names, delimiter, sample: [] },
+        { types: names.map((name, at) => [name, kinds[at]]) },
+      );
+      const [fast, full] = [true, false].map((isFast) => {
+        const signs = new Signs(delimiter);
+        const layout = new TableLayout(
+          signs,
+          names,
+          isFast ? types : types.map((type) => type && { ...type, form: Form.other }),
+          demand,
+        );
+        if (!isFast) layout.scanUsual = (_, at) => at;
+        const problems = [];
+        const parser = new CsvParser(signs, layout, (...problem) => problems.push(problem));
+        const batches = parser.parse(Buffer.from(rows.map((row) => row.join(delimiter)).join(lineBreak)));
+        return [batches.flatMap(valuesOf), problems, parser.lines];
+      });
+      expect(fast).toEqual(full);
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
 describe("csvFile's columns", () => {
   const types = Object.entries({ n: "number", big: "bigint", day: "date" });
 
@@ -80,6 +132,13 @@ describe("csvFile's columns", () => {
     const wide = ["Float64Array", "any", "nullable"];
     expect(kinds).toEqual([["Int32Array", "Int32Array", "Float64Array"], wide, wide]);
     expect(batches.flatMap(valuesOf)[5000]).toEqual({ n: -0, big: 9007199254740993n, day: null });
+  });
+
+  test("may be many", async () => {
+    const row = Object.fromEntries(Array.from({ length: 1500 }, (_, at) => [`c${at}`, at % 2 ? at : `s${at}`]));
+    const numbers = Object.keys(row).flatMap((name, at) => (at % 2 ? [[name, "number"]] : []));
+    const path = fileWith(`${Object.keys(row)}\n${`${Object.values(row)}\n`.repeat(3)}`);
+    expect(await readInSplits(path, 1e6, { types: numbers })).toEqual([row, row, row]);
   });
 
   test("have their names in an object's order", () => {

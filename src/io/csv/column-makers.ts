@@ -8,6 +8,7 @@ import {
   type TextColumn,
   textColumn,
 } from "../../columns/column.js";
+import { shareDecoding } from "../../columns/text.js";
 import { copyWithSpare } from "../../support/words.js";
 import { PARSED, type ScannedCells } from "./scanned-cells.js";
 import type { Signs } from "./signs.js";
@@ -30,6 +31,7 @@ export class TextMaker {
     if (this.#bytes === undefined) {
       this.#bytes = copyWithSpare(this.#cells.bytes);
       this.#isAscii = isAscii(this.#bytes);
+      shareDecoding(this.#bytes);
     }
     const { starts: allStarts, ends: allEnds } = this.#cells;
     const starts = new Int32Array(length);
