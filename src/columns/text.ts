@@ -1,4 +1,5 @@
 import buffer, { isAscii as isAllAscii } from "node:buffer";
+import { allocateWithSpare, wordsOf } from "../support/words.js";
 import { type TextColumn, textColumn } from "./column.js";
 
 /** Decoding a stretch at once costs less than a call for each string, as long as the strings are this share of it. */
@@ -75,12 +76,16 @@ function breakBetween({ bytes, starts, ends }: TextColumn, from: number, to: num
 }
 
 function joinByNuls({ bytes, starts, ends }: TextColumn, from: number, to: number, byteCount: number): Buffer {
-  const joined = Buffer.allocUnsafe(byteCount + to - from);
+  const joined = allocateWithSpare(byteCount + to - from);
+  const [words, joinedWords] = [wordsOf(bytes), wordsOf(joined)];
+  const lastWord = bytes.length - 4;
   let next = 0;
   for (let row = from; row < to; row++) {
-    const end = ends[row];
-    if (end - starts[row] > LONGEST_LOOPED_COPY) next += bytes.copy(joined, next, starts[row], end);
-    else for (let at = starts[row]; at < end; at++) joined[next++] = bytes[at];
+    const start = starts[row];
+    const length = ends[row] - start;
+    if (length > 4 * LONGEST_LOOPED_COPY || start + length > lastWord) bytes.copy(joined, next, start, start + length);
+    else for (let at = 0; at < length; at += 4) joinedWords.setInt32(next + at, words.getInt32(start + at, true), true);
+    next += length;
     joined[next++] = 0;
   }
   return joined.subarray(0, next - 1);

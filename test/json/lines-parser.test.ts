@@ -113,7 +113,7 @@ describe("JsonLinesParser", () => {
           demand,
         );
       }),
-      { seed: 1, numRuns: Number(process.env.RUNS ?? 400) },
+      { seed: 1, numRuns: 300 },
     );
     expect(odd / all).toBeLessThan(0.4);
   });

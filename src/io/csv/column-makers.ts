@@ -51,6 +51,9 @@ export function emptyFlags(cells: ScannedCells, first: number, stride: number): 
   return flags;
 }
 
+const LARGEST_SAFE = BigInt(Number.MAX_SAFE_INTEGER);
+const SMALLEST_SAFE = -LARGEST_SAFE;
+
 /** A column of numbers, bigints, booleans or dates. Its type widens when a block needs that, and then stays so. */
 export class TypedColumn {
   readonly #type: CellType;
@@ -77,10 +80,9 @@ export class TypedColumn {
       return;
     }
     cells.starts[cell] = PARSED;
-    cells.values[cell] = Number(value);
-    if (typeof value !== "bigint" || Number.isSafeInteger(Number(value))) return;
-    cells.longIntegers.set(cell, value);
-    this.#isBoxed = true;
+    const isLong = typeof value === "bigint" && (value > LARGEST_SAFE || value < SMALLEST_SAFE);
+    cells.values[cell] = isLong ? cells.longIntegers.push(value) - 0.5 : Number(value);
+    this.#isBoxed ||= isLong;
   }
 
   column(cells: ScannedCells, first: number, stride: number): Column {
@@ -121,7 +123,7 @@ function bigintsOf({ starts, values, records, longIntegers }: ScannedCells, firs
   const bigints = new Array<bigint | null>(records);
   for (let row = 0, cell = first; row < records; row++, cell += stride) {
     if (starts[cell] !== PARSED) bigints[row] = null;
-    else bigints[row] = Number.isSafeInteger(values[cell]) ? BigInt(values[cell]) : (longIntegers.get(cell) as bigint);
+    else bigints[row] = Number.isInteger(values[cell]) ? BigInt(values[cell]) : longIntegers[values[cell] | 0];
   }
   return anyColumn(bigints, true);
 }

@@ -14,8 +14,8 @@ export class ScannedCells {
   /** The end of a cell that has escaped quotes is stored as its complement. */
   ends: Int32Array = new Int32Array(1024);
   values = new Float64Array(1024);
-  /** By cell, the bigints that `values` has only roughly. */
-  readonly longIntegers = new Map<number, bigint>();
+  /** The bigints that a double cannot hold. The value of such a cell is its index here, plus a half. */
+  longIntegers: bigint[] = [];
   records = 0;
   /** The first cell of each record, and last of all `count`. */
   firsts: Int32Array = new Int32Array(1025);
@@ -25,7 +25,7 @@ export class ScannedCells {
   reset(bytes: Buffer): void {
     this.bytes = bytes;
     this.words = wordsOf(bytes);
-    this.longIntegers.clear();
+    this.longIntegers = [];
     this.count = this.records = 0;
     this.#text = undefined;
   }
