@@ -1,10 +1,10 @@
 // Arrays taken apart into columns and put together again. V8 learns the element type of each place that makes an
 // array, so numbers are given places of their own, where doubles stay unboxed.
-import type { Column } from "./format.js";
+import type { Values } from "./format.js";
 
 const WIDEST_TUPLE = 16;
 
-export function areArrays(values: Column): values is readonly Column[] {
+export function areArrays(values: Values): values is readonly Values[] {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     // Reading `constructor` tells V8 the hidden class, which turns getPrototypeOf from a call into a constant.
@@ -15,7 +15,7 @@ export function areArrays(values: Column): values is readonly Column[] {
 }
 
 /** The arrays' common length if they are best stored position by position, and otherwise 0. */
-export function tupleWidth(arrays: readonly Column[]): number {
+export function tupleWidth(arrays: readonly Values[]): number {
   const first = arrays[0];
   const width = first.length;
   if (width > WIDEST_TUPLE) return 0;
@@ -24,13 +24,13 @@ export function tupleWidth(arrays: readonly Column[]): number {
   return width;
 }
 
-export function itemsAt(arrays: readonly Column[], position: number): unknown[] {
+export function itemsAt(arrays: readonly Values[], position: number): unknown[] {
   const items = new Array(arrays.length);
   for (let i = 0; i < arrays.length; i++) items[i] = arrays[i][position];
   return items;
 }
 
-export function zipTuples(columns: readonly Column[], count: number): unknown[] {
+export function zipTuples(columns: readonly Values[], count: number): unknown[] {
   const tuples = new Array(count);
   const [a, b, c] = columns;
   if (columns.length === 2) for (let i = 0; i < count; i++) tuples[i] = [a[i], b[i]];
@@ -39,12 +39,12 @@ export function zipTuples(columns: readonly Column[], count: number): unknown[] 
   return tuples;
 }
 
-export function flatten(arrays: readonly Column[], total: number): Column {
+export function flatten(arrays: readonly Values[], total: number): Values {
   if (arrays.length === 1) return arrays[0];
   return (typeof arrays[0][0] === "number" && flattenNumbers(arrays, total)) || flattenAny(arrays, total);
 }
 
-function flattenNumbers(arrays: readonly Column[], total: number): Column | undefined {
+function flattenNumbers(arrays: readonly Values[], total: number): Values | undefined {
   const items = new Array<number>(total);
   let at = 0;
   for (let i = 0; i < arrays.length; i++) {
@@ -58,7 +58,7 @@ function flattenNumbers(arrays: readonly Column[], total: number): Column | unde
   return items;
 }
 
-function flattenAny(arrays: readonly Column[], total: number): Column {
+function flattenAny(arrays: readonly Values[], total: number): Values {
   const items = new Array(total);
   let at = 0;
   for (let i = 0; i < arrays.length; i++) {

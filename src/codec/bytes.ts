@@ -104,6 +104,10 @@ export class ByteReader extends Scratch {
     return this.at === this.#end;
   }
 
+  get nextByte(): number {
+    return this.bytes[this.at];
+  }
+
   /** Passes over the next `count` bytes and returns where they start. */
   take(count: number): number {
     const start = this.at;
@@ -118,6 +122,11 @@ export class ByteReader extends Scratch {
 
   u32(): number {
     return this.view.getUint32(this.take(4), true);
+  }
+
+  skipText(): void {
+    const header = this.u32();
+    this.take((header & 1) === 1 ? header - 1 : header >>> 1);
   }
 
   text(): string {

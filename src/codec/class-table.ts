@@ -1,4 +1,4 @@
-import type { Column } from "./format.js";
+import type { Values } from "./format.js";
 
 /** Names the classes of encoded instances, so that another thread can give them their methods back. */
 export interface ClassTable {
@@ -6,7 +6,7 @@ export interface ClassTable {
   tokenOf(prototype: object): string;
   prototypeOf(token: string): object;
   /** Set where nothing may be lost. Gives the rows in a form of its own, unless columns hold them exactly. */
-  record?(columns: readonly Column[]): Uint8Array | undefined;
+  record?(columns: readonly Values[]): Uint8Array | undefined;
   /** Opens what `record` gave. That may hold code, so a table that reads the user's files has none. */
   rebuild?(bytes: Uint8Array): unknown[][];
 }

@@ -15,7 +15,7 @@ export function readColumns(width: number, count: number, input: ByteReader, cla
   return columns;
 }
 
-function readColumn(count: number, input: ByteReader, classes: ClassTable): unknown[] {
+export function readColumn(count: number, input: ByteReader, classes: ClassTable): unknown[] {
   if (count === 0) return [];
   const tag = input.u8();
   switch (tag) {
@@ -63,6 +63,14 @@ function readColumn(count: number, input: ByteReader, classes: ClassTable): unkn
 }
 
 function readMixed(count: number, input: ByteReader, classes: ClassTable): unknown[] {
+  const { groupOfValue, sizes } = readGrouping(count, input);
+  return mingle(
+    groupOfValue,
+    sizes.map((size) => readColumn(size, input, classes)),
+  );
+}
+
+export function readGrouping(count: number, input: ByteReader): { groupOfValue: number[]; sizes: number[] } {
   const groupCount = input.u32();
   const groupOfValue = readInts(input.u8(), count, input);
   if (groupCount > count) throw damagedBlock("it has more groups than values");
@@ -72,10 +80,13 @@ function readMixed(count: number, input: ByteReader, classes: ClassTable): unkno
     if (group < 0 || group >= groupCount) throw damagedBlock("a value is in no group");
     sizes[group]++;
   }
-  const groups = new Array<unknown[]>(groupCount);
-  for (let group = 0; group < groupCount; group++) groups[group] = readColumn(sizes[group], input, classes);
-  const values = new Array(count);
-  for (let i = count - 1; i >= 0; i--) values[i] = groups[groupOfValue[i]][--sizes[groupOfValue[i]]];
+  return { groupOfValue, sizes };
+}
+
+export function mingle(groupOfValue: readonly number[], groups: readonly unknown[][]): unknown[] {
+  const taken = groups.map(() => 0);
+  const values = new Array(groupOfValue.length);
+  for (let i = 0; i < values.length; i++) values[i] = groups[groupOfValue[i]][taken[groupOfValue[i]]++];
   return values;
 }
 

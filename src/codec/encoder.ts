@@ -1,9 +1,11 @@
+import { type Demand, demandOfItems, demandOfPosition } from "../columns/demand.js";
+import { demandsOfFields } from "../columns/prune.js";
 import { areArrays, flatten, itemsAt, tupleWidth } from "./array-columns.js";
 import { type Binary, writeBinaries } from "./binary-columns.js";
 import type { ByteWriter } from "./bytes.js";
 import type { ClassTable } from "./class-table.js";
 import { classify, UNENCODABLE } from "./classify.js";
-import { type Column, DEEPEST_VALUE, Tag } from "./format.js";
+import { DEEPEST_VALUE, Tag, type Values } from "./format.js";
 import { type Group, Grouping } from "./groups.js";
 import { beginInts, endInts, writeBigInt64s, writeBooleans, writeNumbers } from "./number-columns.js";
 import { checkColumns, tooDeep, unencodable } from "./refusals.js";
@@ -18,20 +20,25 @@ const SUSPICIOUS_ITEMS = 1 << 18;
 
 /** Writes the columns of one block. */
 export class Encoder {
-  readonly #block: readonly Column[];
+  readonly #block: readonly Values[];
   readonly #out: ByteWriter;
   readonly #classes: ClassTable;
   #isChecked = false;
 
-  constructor(block: readonly Column[], out: ByteWriter, classes: ClassTable) {
+  constructor(block: readonly Values[], out: ByteWriter, classes: ClassTable) {
     this.#block = block;
     this.#out = out;
     this.#classes = classes;
   }
 
   /** Bets that all values are like the first, and sorts them into groups only if they are not. */
-  write(values: Column, depth: number): void {
+  write(values: Values, depth: number, demand: Demand = "all"): void {
     if (values.length === 0) return;
+    if (demand === "none") {
+      this.#vet(values, depth);
+      this.#out.u8(Tag.Undefined);
+      return;
+    }
     const first = values[0];
     if (typeof first === "number" && writeNumbers(values, this.#out)) return;
     if (typeof first === "string" && writeStrings(values, this.#out)) return;
@@ -41,26 +48,34 @@ export class Encoder {
 
     const form = classify(first);
     if (form === Tag.List && areArrays(values)) {
-      this.#writeArrays(values, depth);
-    } else if (!((form === Tag.Object || form === Tag.Instance) && this.#tryObjects(values, depth))) {
-      this.#writeInGroups(values, depth);
+      this.#writeArrays(values, depth, demand);
+    } else if (!((form === Tag.Object || form === Tag.Instance) && this.#tryObjects(values, depth, demand))) {
+      this.#writeInGroups(values, depth, demand);
     }
   }
 
-  #writeInGroups(values: Column, depth: number): void {
+  /** What is left out is refused all the same, if it could not have been written. */
+  #vet(values: Values, depth: number): void {
+    if (areSurelyEncodable(values)) return;
+    const before = this.#out.at;
+    this.write(values, depth);
+    this.#out.at = before;
+  }
+
+  #writeInGroups(values: Values, depth: number, demand: Demand): void {
     const { groups, groupOfValue } = new Grouping(values, this.#itemCounter(values));
     if (groups.length > 1) {
       this.#out.u8(Tag.Mixed);
       this.#out.u32(groups.length);
       writeNumbers(groupOfValue, this.#out);
     }
-    for (let i = 0; i < groups.length; i++) this.#writeGroup(groups[i], depth);
+    for (let i = 0; i < groups.length; i++) this.#writeGroup(groups[i], depth, demand);
   }
 
-  #writeGroup({ form, shape, detail, values }: Group, depth: number): void {
+  #writeGroup({ form, shape, detail, values }: Group, depth: number, demand: Demand): void {
     const out = this.#out;
     if (shape !== undefined) {
-      this.#writeObjects(shape, detail as object, shape.split(values, detail as object), depth);
+      this.#writeObjects(shape, detail as object, shape.split(values, detail as object), depth, demand);
     } else if (form === Tag.Null || form === Tag.Undefined) {
       out.u8(form);
     } else if (form === Tag.Float64 || form === Tag.String || form === Tag.Boolean) {
@@ -68,7 +83,7 @@ export class Encoder {
     } else if (form === Tag.BigInt64) {
       this.#writeBigInts(values as bigint[]);
     } else if (form === Tag.List) {
-      this.#writeArrays(values as Column[], depth);
+      this.#writeArrays(values as Values[], depth, demand);
     } else if (form === Tag.Binary) {
       writeBinaries(values as Binary[], out);
     } else if (form === UNENCODABLE) {
@@ -87,40 +102,45 @@ export class Encoder {
     writeStrings(digits, this.#out);
   }
 
-  #tryObjects(values: Column, depth: number): boolean {
+  #tryObjects(values: Values, depth: number, demand: Demand): boolean {
     const names = Object.keys(values[0] as object);
     if (names.length > MOST_FIELDS) return false;
     const shape = shapeOf(names);
     const prototype = Object.getPrototypeOf(values[0]);
     const fields = shape.trySplit(values, prototype);
-    if (fields !== undefined) this.#writeObjects(shape, prototype, fields, depth);
+    if (fields !== undefined) this.#writeObjects(shape, prototype, fields, depth, demand);
     return fields !== undefined;
   }
 
-  #writeObjects(shape: Shape, prototype: object, fields: readonly Column[], depth: number): void {
+  #writeObjects(shape: Shape, prototype: object, fields: readonly Values[], depth: number, demand: Demand): void {
     const out = this.#out;
     out.u8(prototype === Object.prototype ? Tag.Object : Tag.Instance);
     if (prototype !== Object.prototype) out.text(this.#classes.tokenOf(prototype));
-    writeShape(shape, out);
-    for (let i = 0; i < fields.length; i++) this.write(fields[i], depth + 1);
+    const demands = demandsOfFields(prototype, shape.names, demand);
+    writeShape(demands.includes("none") ? shapeOf(shape.names.filter((_, at) => demands[at] !== "none")) : shape, out);
+    for (let i = 0; i < fields.length; i++) {
+      if (demands[i] === "none") this.#vet(fields[i], depth + 1);
+      else this.write(fields[i], depth + 1, demands[i]);
+    }
   }
 
-  #writeArrays(arrays: readonly Column[], depth: number): void {
+  #writeArrays(arrays: readonly Values[], depth: number, demand: Demand): void {
     const out = this.#out;
     const width = tupleWidth(arrays);
     if (width > 0) {
       out.u8(Tag.Tuple);
       out.u8(width);
-      for (let position = 0; position < width; position++) this.write(itemsAt(arrays, position), depth + 1);
+      for (let position = 0; position < width; position++)
+        this.write(itemsAt(arrays, position), depth + 1, demandOfPosition(demand, position));
     } else {
       out.u8(Tag.List);
       const total = writeLengths(arrays, out);
       if (total > SUSPICIOUS_ITEMS) this.#checkIfRepeated(arrays);
-      this.write(flatten(arrays, total), depth + 1);
+      this.write(flatten(arrays, total), depth + 1, demandOfItems(demand));
     }
   }
 
-  #standInsOf(values: Column, tag: number): Column {
+  #standInsOf(values: Values, tag: number): Values {
     const standIn = standInFor(tag);
     const countItems = this.#itemCounter(values);
     const plain = new Array(values.length);
@@ -132,7 +152,7 @@ export class Encoder {
   }
 
   /** Adds up the items taken out of `containers`, and looks into it when the sum first becomes suspicious. */
-  #itemCounter(containers: Column): (items: number) => void {
+  #itemCounter(containers: Values): (items: number) => void {
     let total = 0;
     return (items) => {
       if (total <= SUSPICIOUS_ITEMS && total + items > SUSPICIOUS_ITEMS) this.#checkIfRepeated(containers);
@@ -140,7 +160,7 @@ export class Encoder {
     };
   }
 
-  #checkIfRepeated(containers: Column): void {
+  #checkIfRepeated(containers: Values): void {
     if (this.#isChecked) return;
     // Too many for a Set means too many to flatten unchecked.
     if (containers.length > SUSPICIOUS_ITEMS * 16 || new Set(containers).size < containers.length) this.#checkRows();
@@ -152,8 +172,17 @@ export class Encoder {
   }
 }
 
+function areSurelyEncodable(values: Values): boolean {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value === "function" || typeof value === "symbol") return false;
+    if (typeof value === "object" && value !== null && Object.getPrototypeOf(value) !== Date.prototype) return false;
+  }
+  return true;
+}
+
 /** Returns their sum. */
-function writeLengths(arrays: readonly Column[], out: ByteWriter): number {
+function writeLengths(arrays: readonly Values[], out: ByteWriter): number {
   const start = beginInts(arrays.length, out);
   const view = out.view;
   let bits = 0;

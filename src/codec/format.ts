@@ -22,6 +22,14 @@
  *   Instance                         text class token, then as Object
  *   Mixed                            u32 groups, ints the group of each value, then a column for each group
  *   from Date on                     one column of stand-ins: the plainer values that are noted beside each tag
+ *
+ * Typed columns add these. They are never in an object file or a checkpoint, and so are free to change.
+ *
+ *   Utf8                             u8 whether all is ASCII, ints byte lengths, then the bytes
+ *   Coded                            u32 entries, ints the entry of each value, then a column of the entries
+ *   Nullable                         u8 an index into GAPS, n bytes that are 1 for a gap, then a column with a value for every row
+ *   SafeBigInt                       a column of numbers
+ *   Repeated                         a column of one value
  */
 export const Tag = {
   Undefined: 0,
@@ -40,6 +48,11 @@ export const Tag = {
   Object: 13,
   Instance: 14,
   Mixed: 15,
+  Utf8: 16,
+  Coded: 17,
+  Nullable: 18,
+  SafeBigInt: 19,
+  Repeated: 20,
   Date: 32, // milliseconds since 1970
   Dictionary: 33, // [names, values]
   BareObject: 34, // [names, values], of an object with no prototype
@@ -65,6 +78,11 @@ export type Tag = (typeof Tag)[keyof typeof Tag];
 /** In place of the number of columns. */
 export const RECORDED = 255;
 
+export const GAPS = ["null", "undefined", "missing"] as const;
+
+/** Arrays and objects that lie deeper are written and read as real values. Such data seldom has one shape. */
+export const DEEPEST_TYPED = 8;
+
 export const BINARY_TYPES = [
   "Buffer",
   "ArrayBuffer",
@@ -86,4 +104,4 @@ export const BINARY_TYPES = [
 /** How deep columns may nest, those of stand-ins included. Coding recurses, and must stay within the stack. */
 export const DEEPEST_VALUE = 1000;
 
-export type Column = readonly unknown[];
+export type Values = readonly unknown[];

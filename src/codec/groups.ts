@@ -1,6 +1,6 @@
 import { binaryTypeOf } from "./binary-columns.js";
 import { classify, type Form } from "./classify.js";
-import { type Column, Tag } from "./format.js";
+import { Tag, type Values } from "./format.js";
 import { knownShape, MOST_FIELDS, type Shape, shapeOf } from "./shapes.js";
 
 /** Past this many shapes in a column, further plain objects are taken for dictionaries. */
@@ -27,7 +27,7 @@ export class Grouping {
   readonly #onWideObject: (fields: number) => void;
 
   /** `onWideObject` hears of each object with so many fields that listing them is real work. */
-  constructor(values: Column, onWideObject: (fields: number) => void) {
+  constructor(values: Values, onWideObject: (fields: number) => void) {
     this.#onWideObject = onWideObject;
     this.groupOfValue = new Array(values.length);
     for (let i = 0; i < values.length; i++) {

@@ -1,8 +1,8 @@
 // Each `write` here returns false, having written nothing, if a value is not of its type.
 import { type ByteReader, type ByteWriter, damagedBlock } from "./bytes.js";
-import { type Column, Tag } from "./format.js";
+import { Tag, type Values } from "./format.js";
 
-export function writeNumbers(values: Column, out: ByteWriter): boolean {
+export function writeNumbers(values: Values, out: ByteWriter): boolean {
   const count = values.length;
   const start = beginInts(count, out);
   const view = out.view;
@@ -20,7 +20,7 @@ export function writeNumbers(values: Column, out: ByteWriter): boolean {
   return true;
 }
 
-function writeDoubles(values: Column, out: ByteWriter): boolean {
+function writeDoubles(values: Values, out: ByteWriter): boolean {
   const start = out.claim(1 + values.length * 8) + 1;
   const view = out.view;
   view.setUint8(start - 1, Tag.Float64);
@@ -93,7 +93,7 @@ export function readDoubles(count: number, input: ByteReader): number[] {
   return values;
 }
 
-export function writeBooleans(values: Column, out: ByteWriter): boolean {
+export function writeBooleans(values: Values, out: ByteWriter): boolean {
   for (let i = 0; i < values.length; i++) if (typeof values[i] !== "boolean") return false;
   out.u8(Tag.Boolean);
   const start = out.claim(values.length);
@@ -110,7 +110,7 @@ export function readBooleans(count: number, input: ByteReader): boolean[] {
   return values;
 }
 
-export function writeBigInt64s(values: Column, out: ByteWriter): boolean {
+export function writeBigInt64s(values: Values, out: ByteWriter): boolean {
   if (!values.every((value) => typeof value === "bigint" && BigInt.asIntN(64, value) === value)) return false;
   out.u8(Tag.BigInt64);
   const start = out.claim(values.length * 8);

@@ -2,7 +2,7 @@
 import { inspect, types } from "node:util";
 import { type Fields, ImmutableMark } from "../keys/kinds.js";
 import { builtInTagOf, classify, type Form, UNENCODABLE } from "./classify.js";
-import { type Column, Tag } from "./format.js";
+import { Tag, type Values } from "./format.js";
 
 /** Well short of the most that a Set can hold. */
 const MOST_IN_A_SET = 1 << 23;
@@ -11,7 +11,7 @@ const MOST_IN_A_SET = 1 << 23;
  * Whether these values are trees of ordinary data: no object is reached twice or is frozen, and none has a hole, an
  * accessor, or a property that columns leave out. With `readsGetters`, a getter's present value stands for it.
  */
-export function arePlain(columns: readonly Column[], readsGetters = false): boolean {
+export function arePlain(columns: readonly Values[], readsGetters = false): boolean {
   const walk = new PlainWalk(readsGetters);
   for (const column of columns) {
     for (let row = 0; row < column.length; row++) if (!walk.isPlain(column[row])) return false;

@@ -3,7 +3,7 @@ import { types } from "node:util";
 import { type Fields, ImmutableMark } from "../keys/kinds.js";
 import { Refusal, show } from "../support/errors.js";
 import { classify, type Form, UNENCODABLE } from "./classify.js";
-import { type Column, DEEPEST_VALUE, Tag } from "./format.js";
+import { DEEPEST_VALUE, Tag, type Values } from "./format.js";
 import { ownClassOf } from "./own-constructor.js";
 import { hiddenNamesOf } from "./stand-ins.js";
 
@@ -13,7 +13,7 @@ const MOST_STEPS_SHOWN = 12;
 const MOST_REMEMBERED = 1 << 22;
 
 /** Throws if a value holds a cycle, is too deep, or holds what cannot be encoded. */
-export function checkColumns(columns: readonly Column[]): void {
+export function checkColumns(columns: readonly Values[]): void {
   const walk = new Walk();
   columns.forEach((column, index) => {
     const root = columns.length === 2 ? ["key", "value"][index] : "row";

@@ -1,12 +1,12 @@
 // Code generated for one list of field names. Each shape has loops of its own, so V8 sees one hidden class in each
 // however many shapes a thread meets. A name enters the code only as a JSON string literal.
 import { defineField } from "../keys/kinds.js";
-import type { Column } from "./format.js";
+import type { Values } from "./format.js";
 
 /** Gives a column for each field, or `undefined` if a row has another prototype or other fields. */
-export type Splitter = (rows: Column, prototype: object) => unknown[][] | undefined;
+export type Splitter = (rows: Values, prototype: object) => unknown[][] | undefined;
 
-export type Builder = (columns: readonly Column[], count: number) => unknown[];
+export type Builder = (columns: readonly Values[], count: number) => unknown[];
 
 function each(names: readonly string[], code: (literal: string, index: number) => string, separator = "\n"): string {
   return names.map((name, index) => code(JSON.stringify(name), index)).join(separator);

@@ -1,7 +1,7 @@
 import { hashString } from "../keys/hash.js";
 import { defineField, type Fields } from "../keys/kinds.js";
 import { type ByteReader, type ByteWriter, damagedBlock } from "./bytes.js";
-import type { Column } from "./format.js";
+import type { Values } from "./format.js";
 import { type Builder, compileBuilder, compileSplitter, type Splitter } from "./shape-code.js";
 
 /** An object with more fields than this is taken for a dictionary. */
@@ -33,7 +33,7 @@ export class Shape {
   }
 
   /** A column for each field, or `undefined` if some row may not have this shape and prototype. */
-  trySplit(rows: Column, prototype: object): unknown[][] | undefined {
+  trySplit(rows: Values, prototype: object): unknown[][] | undefined {
     if (this.#splitter === undefined) {
       if (this.#rowsSplit + rows.length < ROWS_BEFORE_COMPILING || !this.#fits(rows[rows.length - 1])) return undefined;
       this.#splitter = compileSplitter(this.names);
@@ -42,14 +42,14 @@ export class Shape {
   }
 
   /** A column for each field, from rows that are known to have this shape and prototype. */
-  split(rows: Column, prototype: object): unknown[][] {
+  split(rows: Values, prototype: object): unknown[][] {
     const columns = this.trySplit(rows, prototype);
     if (columns) return columns;
     if (this.#splitter === undefined) this.#rowsSplit += rows.length;
     return this.names.map((name) => rows.map((row) => (row as Fields)[name]));
   }
 
-  build(columns: readonly Column[], count: number, prototype: object): unknown[] {
+  build(columns: readonly Values[], count: number, prototype: object): unknown[] {
     let builder = this.#builders?.get(prototype);
     if (builder === undefined) {
       this.#rowsBuilt += count;
@@ -63,7 +63,7 @@ export class Shape {
     return builder(columns, count);
   }
 
-  #buildOne(columns: readonly Column[], row: number, prototype: object): object {
+  #buildOne(columns: readonly Values[], row: number, prototype: object): object {
     const object: Fields = prototype === Object.prototype ? {} : Object.create(prototype);
     this.names.forEach((name, field) => {
       if (name in prototype) defineField(object, name, columns[field][row]);

@@ -1,5 +1,5 @@
 import { type ByteReader, type ByteWriter, damagedBlock } from "./bytes.js";
-import { type Column, Tag } from "./format.js";
+import { Tag, type Values } from "./format.js";
 import { beginInts, endInts, readInts } from "./number-columns.js";
 
 /**
@@ -9,7 +9,7 @@ import { beginInts, endInts, readInts } from "./number-columns.js";
 const LONGEST_RUN = 8192;
 
 /** Returns false, having written nothing, if a value is not a string. */
-export function writeStrings(values: Column, out: ByteWriter): boolean {
+export function writeStrings(values: Values, out: ByteWriter): boolean {
   const before = out.at;
   out.u8(Tag.String);
   if (!writeLengths(values, out)) {
@@ -28,7 +28,7 @@ export function writeStrings(values: Column, out: ByteWriter): boolean {
   return true;
 }
 
-function writeLengths(values: Column, out: ByteWriter): boolean {
+function writeLengths(values: Values, out: ByteWriter): boolean {
   const start = beginInts(values.length, out);
   const view = out.view;
   let bits = 0;

@@ -9,7 +9,9 @@ import {
   nullableColumn,
   type ObjectColumn,
   objectColumn,
+  type PickedColumn,
   partsOf,
+  pickedColumn,
   type ScalarColumn,
   scalarColumn,
   type TextColumn,
@@ -27,9 +29,12 @@ const MOST_TEXT_BYTES = 2 ** 31 - 1;
 
 /** The rows of some columns, one after another, in arrays of their own. Where the types differ, the values are made real. */
 export function concat(columns: readonly Column[]): Column {
-  const parts = columns.filter(({ length }) => length > 0).map(unpicked);
-  if (parts.length === 0) return anyColumn([], true);
-  const length = parts.reduce((total, part) => total + part.length, 0);
+  const filled = columns.filter(({ length }) => length > 0);
+  if (filled.length === 0) return anyColumn([], true);
+  const length = filled.reduce((total, part) => total + part.length, 0);
+  const coded = filled.every(isDictionary) ? concatCodes(filled, length) : undefined;
+  if (coded) return coded;
+  const parts = filled.map(unpicked);
   return concatTyped(parts, length) ?? anyColumn(joinArrays(parts.map(valuesOf)), parts.every(isPlain));
 }
 
@@ -40,6 +45,31 @@ export function joinArrays(arrays: readonly unknown[][]): unknown[] {
   return joinArrays(arrays.slice(0, half)).concat(joinArrays(arrays.slice(half)));
 }
 
+export function isDictionary(column: Column): column is PickedColumn {
+  return column.kind === "picked" && column.isShared && column.from.kind === "text";
+}
+
+const FEWEST_ROWS_FOR_EACH_ENTRY = 4;
+
+/** Joins the dictionaries too, unless they would be long. */
+function concatCodes(parts: readonly PickedColumn[], length: number): Column | undefined {
+  const firstCodes = new Map<Column, number>();
+  let entries = 0;
+  for (const { from } of parts) {
+    if (firstCodes.has(from)) continue;
+    firstCodes.set(from, entries);
+    entries += from.length;
+  }
+  if (entries * FEWEST_ROWS_FOR_EACH_ENTRY > length) return undefined;
+  const codes = new Int32Array(length);
+  let next = 0;
+  for (const { from, rows } of parts) {
+    const first = firstCodes.get(from) as number;
+    for (let row = 0; row < rows.length; row++) codes[next++] = first + rows[row];
+  }
+  return pickedColumn(concat([...firstCodes.keys()]), codes, true);
+}
+
 /** A copy of a shared object would be another object, so those are made real. */
 function unpicked(column: Column): Column {
   if (column.kind !== "picked") return column;
@@ -47,7 +77,8 @@ function unpicked(column: Column): Column {
   return unpicked(gather(column.from, column.rows));
 }
 
-function isPlain(column: Column): boolean {
+/** Whether its values, once real, are what `AnyColumn.isPlain` promises. */
+export function isPlain(column: Column): boolean {
   if (column.kind === "any") return column.isPlain && !isExposed(column);
   if (column.kind === "object" && column.prototype !== Object.prototype) return false;
   if (column.kind === "picked" && column.isShared && mayHoldObjects(column)) return false;
@@ -85,7 +116,7 @@ function concatTyped(parts: readonly Column[], length: number): Column | undefin
   }
 }
 
-function haveOneShape(a: ObjectColumn, b: ObjectColumn): boolean {
+export function haveOneShape(a: ObjectColumn, b: ObjectColumn): boolean {
   const { length } = a.names;
   return a.prototype === b.prototype && length === b.names.length && a.names.every((name, at) => name === b.names[at]);
 }

@@ -3,6 +3,7 @@ import {
   type Column,
   type ListColumn,
   listColumn,
+  mayHoldObjects,
   nullableColumn,
   objectColumn,
   partsOf,
@@ -10,6 +11,7 @@ import {
   tupleColumn,
 } from "./column.js";
 import { gather, slice } from "./gather.js";
+import { packText, textBytes } from "./text.js";
 import { isExposed, valuesOf } from "./values.js";
 /** The same column, made of other parts. */
 export function withParts(column: Column, change: (part: Column) => Column): Column {
@@ -56,4 +58,30 @@ export function trimmed(lists: ListColumn): ListColumn {
     offsets.map((offset) => offset - first),
     slice(items, first, offsets[length]),
   );
+}
+
+/** Equal values, of which only a dictionary's text is shared. Nothing is copied yet, so the result can be pruned first. */
+export function unshared(column: Column): Column {
+  if (column.kind !== "picked" || !column.isShared) return withParts(column, unshared);
+  if (column.from.kind === "text") return column;
+  return mayHaveChanged(column.from)
+    ? anyColumn(valuesOf(column))
+    : pickedColumn(unshared(column.from), column.rows, false);
+}
+
+/** The same values, in a form that keeps little else alive. */
+export function compact(column: Column): Column {
+  switch (column.kind) {
+    case "text":
+      return column.bytes.length > 2 * textBytes(column) ? packText([column]) : column;
+    case "list":
+      return withParts(trimmed(column), compact);
+    case "picked":
+      if (column.isShared && mayHoldObjects(column)) return anyColumn(valuesOf(column));
+      return column.isShared && column.from.length <= column.length
+        ? column
+        : compact(gather(column.from, column.rows));
+    default:
+      return withParts(column, compact);
+  }
 }

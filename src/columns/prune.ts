@@ -52,6 +52,12 @@ function pruneFields(column: ObjectColumn, demand: PartialDemand): Column {
   );
 }
 
+/** What is demanded of each of an object's fields. */
+export function demandsOfFields(prototype: object, names: readonly string[], demand: Demand): Demand[] {
+  const isPartial = typeof demand !== "string" && canPrune(prototype, names, demand);
+  return names.map((name) => (isPartial ? demandOfField(demand, name) : "all"));
+}
+
 /** What an instance inherits, such as a getter or an iterator, may read any of its fields. */
 export function canPrune(prototype: object, names: readonly string[], { fields, items }: PartialDemand): boolean {
   if (prototype === Object.prototype) return true;

@@ -1,10 +1,9 @@
 import type { Broadcast } from "../broadcast/broadcast.js";
+import { decodeBatch } from "../codec/block.js";
 import type { Batch } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
-import { prune } from "../columns/prune.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import type { TaskContext } from "../graph/kernel.js";
-import { decodeBatch } from "../storage/block-builder.js";
 import type { JoinArgs } from "./join-args.js";
 import type { JoinMeter } from "./join-meter.js";
 
@@ -31,7 +30,7 @@ export function buildOnce<Table>(
 ): Table {
   if (!built.has(args.stage)) {
     const start = performance.now();
-    built.set(args.stage, make(args.blocks.value.map((block) => prune(decodeBatch(block, task.classes), demand))));
+    built.set(args.stage, make(args.blocks.value.map((block) => decodeBatch(block, task.classes, demand))));
     meter.add("buildMs", performance.now() - start);
   }
   return built.get(args.stage) as Table;

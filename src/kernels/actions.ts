@@ -1,5 +1,6 @@
 import { consume, expand, isPause, pairsWhere, rows } from "../columns/batch.js";
 import { constantColumn } from "../columns/column.js";
+import { slice } from "../columns/gather.js";
 import { defineKernel } from "../graph/kernel.js";
 import { keysEqual } from "../keys/equality.js";
 
@@ -16,15 +17,19 @@ export const countKernel = defineKernel("count", "columns", function* ({ inputs 
 /** Up to this many rows are fetched one at a time, so that not one more is computed. */
 const EXACT_LIMIT = 10_000;
 
-export const limitKernel = defineKernel<{ limit: number }, "rows">("limit", "rows", function* ({ inputs, args, task }) {
-  let missing = args.limit;
-  if (missing <= EXACT_LIMIT) task.batchRows = 1;
-  for (const item of inputs[0]) {
-    yield isPause(item) ? item : rows(item.values.slice(0, missing));
-    if (!isPause(item)) missing -= item.values.length;
-    if (missing <= 0) return;
-  }
-});
+export const limitKernel = defineKernel<{ limit: number }, "columns">(
+  "limit",
+  "columns",
+  function* ({ inputs, args, task }) {
+    let missing = args.limit;
+    if (missing <= EXACT_LIMIT) task.batchRows = 1;
+    for (const item of inputs[0]) {
+      yield isPause(item) ? item : slice(item, 0, Math.min(item.length, missing));
+      if (!isPause(item)) missing -= item.length;
+      if (missing <= 0) return;
+    }
+  },
+);
 
 /** The row itself stays in the task, since it may be one that cannot be encoded. */
 export const markKernel = defineKernel("mark", "columns", ({ inputs }) =>

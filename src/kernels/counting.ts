@@ -1,9 +1,17 @@
 import { consume, expand, pairsOf, rows } from "../columns/batch.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
+import { hashKeys } from "../keys/column-hash.js";
 import { combineIn } from "../shuffle/combine.js";
 import { type Fold, ownFold } from "../shuffle/fold.js";
-import { addToSketch, emptySketch, estimateDistinct, mergeSketches, type Sketch } from "../shuffle/hyper-log-log.js";
+import {
+  addHashToSketch,
+  addToSketch,
+  emptySketch,
+  estimateDistinct,
+  mergeSketches,
+  type Sketch,
+} from "../shuffle/hyper-log-log.js";
 import type { Phased } from "./folds.js";
 
 const COUNTING = ownFold({
@@ -16,13 +24,17 @@ export const countKeysKernel = defineKernel<Phased, "pairs">("countKeys", "pairs
   combineIn(args.phase, inputs[0], COUNTING, task),
 );
 
-export const sketchKernel = defineKernel<{ precision: number }, "rows">("sketch", "rows", function* ({ inputs, args }) {
-  const sketch = emptySketch(args.precision);
-  yield* consume(inputs[0], ({ values }) => {
-    for (const row of values) addToSketch(sketch, row);
-  });
-  yield rows([sketch]);
-});
+export const sketchKernel = defineKernel<{ precision: number }, "columns">(
+  "sketch",
+  "columns",
+  function* ({ inputs, args }) {
+    const sketch = emptySketch(args.precision);
+    yield* consume(inputs[0], (batch) => {
+      for (const hash of hashKeys(batch)) addHashToSketch(sketch, hash);
+    });
+    yield rows([sketch]);
+  },
+);
 
 export const sketchByKeyKernel = defineKernel<Phased & { precision: number }, "pairs">(
   "sketchByKey",

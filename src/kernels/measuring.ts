@@ -4,7 +4,7 @@ import { valueAt } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { detachKey } from "../keys/detach.js";
 import type { KeySample } from "../shuffle/range-bounds.js";
-import { BlockBuilder } from "../storage/block-builder.js";
+import { PortableBuilder } from "../storage/portable-builder.js";
 import { randomFor } from "../support/random.js";
 
 export interface Size {
@@ -15,7 +15,7 @@ export interface Size {
 
 export const sizeKernel = defineKernel("size", "columns", function* ({ inputs, task }) {
   const size: Size = { rows: 0, bytes: 0 };
-  const builder = new BlockBuilder(1, task.classes, (_, block, rowCount) => {
+  const builder = new PortableBuilder(task.classes, (_, block, rowCount) => {
     size.rows += rowCount;
     size.bytes += block.length;
   });

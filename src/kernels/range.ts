@@ -32,7 +32,7 @@ export const rangeKernel = defineKernel<RangeArgs, "columns">(
   },
 );
 
-function counting(numbers: Numbers, start: number, step: number): Numbers {
+export function counting(numbers: Numbers, start: number, step: number): Numbers {
   for (let index = 0, { length } = numbers; index < length; index++) numbers[index] = start + index * step;
   return numbers;
 }

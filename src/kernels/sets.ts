@@ -1,23 +1,24 @@
-import { expand, type Pairs, pairs, type Rows, rowsWhere, type Stream } from "../columns/batch.js";
+import { expand, type Pairs, pairsOf, rowsWhere, type Stream } from "../columns/batch.js";
+import { constantColumn } from "../columns/column.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combine, combineIn } from "../shuffle/combine.js";
 import { ownFold } from "../shuffle/fold.js";
 import type { Phased } from "./folds.js";
 
-function asKeys(input: Stream<Rows>): Stream<Pairs> {
-  return expand(input, ({ values }) => [pairs(values, new Array(values.length).fill(null))]);
+function asKeys(input: Stream): Stream<Pairs> {
+  return expand(input, (batch) => [pairsOf(batch, constantColumn(null, batch.length))]);
 }
 
 const KEEP_ONE = ownFold({ create: () => null, add: () => null, merge: () => null });
 
-export const asKeysKernel = defineKernel("asKeys", "rows", ({ inputs }) => asKeys(inputs[0]));
+export const asKeysKernel = defineKernel("asKeys", "columns", ({ inputs }) => asKeys(inputs[0]));
 
 export const distinctKeysKernel = defineKernel<Phased, "pairs">("distinctKeys", "pairs", ({ inputs, args, task }) =>
   combineIn(args.phase, inputs[0], KEEP_ONE, task),
 );
 
-export const distinctRowsKernel = defineKernel("distinctRows", "rows", ({ inputs, task }) =>
+export const distinctRowsKernel = defineKernel("distinctRows", "columns", ({ inputs, task }) =>
   expand(combine(asKeys(inputs[0]), KEEP_ONE, task), ({ items }) => [items[0]]),
 );
 

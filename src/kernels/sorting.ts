@@ -1,5 +1,8 @@
-import { consume, expand, pairsWhere, rows } from "../columns/batch.js";
+import { type Batch, consume, expand, pairsWhere, rows, rowsWhere } from "../columns/batch.js";
+import { typedColumnOf } from "../columns/typed.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
+import { compareRows } from "../keys/column-order.js";
 import { compareKeys } from "../keys/order.js";
 import { comparatorOf, type Ordering } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
@@ -24,16 +27,24 @@ export function least(boxes: [unknown][], count: number, compare: Compare): [unk
   return boxes.sort((a, b) => compare(a[0], b[0])).slice(0, count);
 }
 
-export const leastKernel = defineKernel<Ordering & { count: number }, "rows">(
+/** Drops typed rows that cannot come before the cutoff, so that they are never made real. */
+function candidates(batch: Batch, cutoff: unknown, { compare, ascending }: Ordering): Batch {
+  const bound = compare || batch.kind === "any" ? undefined : typedColumnOf([cutoff]);
+  if (bound === undefined) return batch;
+  const order = compareRows(batch, bound);
+  return rowsWhere(batch, (row) => (ascending ? order(row, 0) < 0 : order(row, 0) > 0));
+}
+
+export const leastKernel = defineKernel<Ordering & { count: number }, "columns">(
   "takeOrdered",
-  "rows",
+  "columns",
   function* ({ inputs, args }) {
     const { count } = args;
     const compare = comparatorOf(args);
     let kept: [unknown][] = [];
     let cutoff: [unknown] | undefined;
-    yield* consume(inputs[0], ({ values }) => {
-      for (const row of values) {
+    yield* consume(inputs[0], (batch) => {
+      for (const row of valuesOf(cutoff ? candidates(batch, cutoff[0], args) : batch)) {
         if (cutoff && compare(row, cutoff[0]) >= 0) continue;
         if (kept.push([row]) < 2 * count + 64) continue;
         kept = least(kept, count, compare);

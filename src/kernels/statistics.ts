@@ -1,4 +1,5 @@
-import { consume, rows } from "../columns/batch.js";
+import { type Batch, consume, rows } from "../columns/batch.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { Refusal, show } from "../support/errors.js";
 
@@ -15,11 +16,15 @@ function numberOf(row: unknown): number {
   );
 }
 
+function numbersOf(batch: Batch): Float64Array {
+  return new Float64Array(batch.kind === "number" ? batch.numbers : valuesOf(batch).map(numberOf));
+}
+
 /** Welford's update, so that a partition's figures do not hang on how its rows fall into batches. */
-function addRows(start: Moments, values: readonly unknown[]): Moments {
+function addRows(start: Moments, values: Float64Array): Moments {
   let { count, sum, mean, min, max, squares } = start;
-  for (const row of values) {
-    const value = numberOf(row);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
     const distance = value - mean;
     count++;
     sum += value;
@@ -31,10 +36,10 @@ function addRows(start: Moments, values: readonly unknown[]): Moments {
   return { count, sum, mean, min, max, squares };
 }
 
-export const momentsKernel = defineKernel("moments", "rows", function* ({ inputs }) {
+export const momentsKernel = defineKernel("moments", "columns", function* ({ inputs }) {
   let moments = NO_ROWS;
-  yield* consume(inputs[0], ({ values }) => {
-    moments = addRows(moments, values);
+  yield* consume(inputs[0], (batch) => {
+    moments = addRows(moments, numbersOf(batch));
   });
   yield rows([moments]);
 });
@@ -59,11 +64,11 @@ function bucketOf(value: number, { edges, isEven }: Buckets): number {
   return low;
 }
 
-export const histogramKernel = defineKernel<Buckets, "rows">("histogram", "rows", function* ({ inputs, args }) {
+export const histogramKernel = defineKernel<Buckets, "columns">("histogram", "columns", function* ({ inputs, args }) {
   const counts = new Array<number>(args.edges.length - 1).fill(0);
-  yield* consume(inputs[0], ({ values }) => {
-    for (const row of values) {
-      const bucket = bucketOf(numberOf(row), args);
+  yield* consume(inputs[0], (batch) => {
+    for (const value of numbersOf(batch)) {
+      const bucket = bucketOf(value, args);
       if (bucket >= 0) counts[bucket]++;
     }
   });

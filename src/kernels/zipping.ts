@@ -1,7 +1,9 @@
-import { consume, expand, pairs, pairsOf, rows } from "../columns/batch.js";
+import { consume, expand, type Pairs, pairs, pairsOf, rows, type Stream } from "../columns/batch.js";
+import { scalarColumn } from "../columns/column.js";
 import { defineKernel } from "../graph/kernel.js";
 import { RowBuffer } from "../storage/row-buffer.js";
 import { Refusal } from "../support/errors.js";
+import { counting } from "./range.js";
 import { RowIterator } from "./row-iterator.js";
 
 export const cartesianKernel = defineKernel("cartesian", "rows", function* ({ inputs, task }) {
@@ -44,34 +46,30 @@ export const zipKernel = defineKernel("zip", "rows", function* ({ inputs, task }
   }
 });
 
-export const uniqueIdKernel = defineKernel<{ stride: number }, "rows">(
+/** Pairs each row with the next of some numbers. */
+function numbering(input: Stream, first: number, step: number, counted: { rows: number }): Stream<Pairs> {
+  return expand(input, (batch) => {
+    const numbers = counting(new Float64Array(batch.length), first + counted.rows * step, step);
+    counted.rows += batch.length;
+    return [pairsOf(batch, scalarColumn("number", numbers))];
+  });
+}
+
+export const uniqueIdKernel = defineKernel<{ stride: number }, "columns">(
   "zipWithUniqueId",
-  "rows",
-  ({ inputs, args, partition }) => {
-    let position = 0;
-    return expand(inputs[0], ({ values }) => [
-      pairs(
-        values,
-        values.map(() => position++ * args.stride + partition),
-      ),
-    ]);
-  },
+  "columns",
+  ({ inputs, args, partition }) => numbering(inputs[0], partition, args.stride, { rows: 0 }),
 );
 
-export const indexKernel = defineKernel<{ starts: number[] }, "rows">(
+export const indexKernel = defineKernel<{ starts: number[] }, "columns">(
   "zipWithIndex",
-  "rows",
+  "columns",
   function* ({ inputs, args, partition }) {
     const [start, end] = args.starts.slice(partition);
-    let next = start;
-    yield* expand(inputs[0], ({ values }) => [
-      pairs(
-        values,
-        values.map(() => next++),
-      ),
-    ]);
-    if (end === undefined || next === end) return;
-    const problem = `the partition had ${end - start} rows when it was counted and has ${next - start} now, so indexes would clash`;
+    const counted = { rows: 0 };
+    yield* numbering(inputs[0], start, 1, counted);
+    if (end === undefined || start + counted.rows === end) return;
+    const problem = `the partition had ${end - start} rows when it was counted and has ${counted.rows} now, so indexes would clash`;
     throw new Refusal("RDD_NOT_REPEATABLE", `${problem}. Make the rows repeatable, or cache the RDD first.`);
   },
 );

@@ -1,12 +1,12 @@
 import { Accumulator } from "../broadcast/accumulator.js";
 import { classTable, learnClasses } from "../closure/classes.js";
+import { decodeBatch } from "../codec/block.js";
 import type { Batch } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
 import type { StageOutcome } from "../executor/executor.js";
 import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
 import type { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
-import { decodeBatch } from "../storage/block-builder.js";
 import { formatBytes } from "../support/bytes.js";
 import type { CallSite } from "../support/errors.js";
 import { heapLimit, heapUsed } from "../support/heap.js";

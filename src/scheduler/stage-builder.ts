@@ -19,7 +19,7 @@ export interface BuiltStage {
 
 /** Writes a cut stage down for the executor, once everything that it reads has been made. */
 export function buildStage(
-  { root, site, output, slices = 1, sharesTables, demand = "all", isLastAttempt }: StageRequest,
+  { root, site, output, slices = 1, sharesTables, demand = "all", isLastAttempt, isAsWritten }: StageRequest,
   cut: StageCut,
   optimized: OptimizedStage | undefined,
   outputOf: (read: Read) => Output,
@@ -53,6 +53,10 @@ export function buildStage(
     bytes: capture.travels && !alwaysOnDriver ? capture.bytes : undefined,
   }));
   const isLossless = output.kind === "cache" && root.storageLevel === undefined && !root.isOnlyShuffled;
+  const isMeasured =
+    isAsWritten === true &&
+    output.kind === "result" &&
+    cut.tasks.some(({ inputs }) => inputs.some((read) => !("literal" in read)));
   const planOutput: PlanOutput =
     output.kind === "shuffle" && cut.placement !== undefined
       ? {
@@ -61,7 +65,7 @@ export function buildStage(
           shuffle: { partitioner: cut.placement, partitions: output.partitions, slices },
           sharesTables: optimized && sharesTables,
         }
-      : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless };
+      : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless, isMeasured };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
   const broadcasts = onDriver ? [] : broadcastsOf(cut, [...classesByToken.values()]);
   for (const each of broadcasts.flatMap(({ packed }) => packed?.classes ?? [])) classesByToken.set(each.token, each);

@@ -13,8 +13,12 @@ export function emptySketch(precision: number): Sketch {
 }
 
 export function addToSketch(sketch: Sketch, value: unknown): Sketch {
+  return addHashToSketch(sketch, hashKey(value));
+}
+
+export function addHashToSketch(sketch: Sketch, keyHash: number): Sketch {
   const precision = 31 - Math.clz32(sketch.length);
-  const hash = mix(hashKey(value));
+  const hash = mix(keyHash);
   const bucket = hash >>> (32 - precision);
   sketch[bucket] = Math.max(sketch[bucket], 1 + Math.min(32 - precision, Math.clz32(hash << precision)));
   return sketch;

@@ -1,35 +1,67 @@
-import { BATCH_ROWS, type Pairs, pairs, type RealPairs } from "../columns/batch.js";
-import { rowBytes } from "../columns/size.js";
-import { MB } from "../support/bytes.js";
-import { Cursor } from "./cursor.js";
-import type { Compare } from "./sort-order.js";
+import { type Pairs, pairs } from "../columns/batch.js";
+import type { Column } from "../columns/column.js";
+import { concat } from "../columns/concat.js";
+import { slice } from "../columns/gather.js";
+import { valueAt } from "../columns/values.js";
+import { comparatorOf, type Ordering } from "./ordering.js";
+import { sorted } from "./sorted.js";
 
-/** Merges sorted runs. Of equal keys, the earlier run's comes first. */
-export function* merge(runs: readonly Iterable<Pairs>[], compare: Compare): Generator<Pairs, void> {
-  const cursors = runs.map((run) => new Cursor(run[Symbol.iterator]()));
-  const precedes = (a: number, b: number): boolean => (compare(cursors[a].key, cursors[b].key) || a - b) < 0;
-  // A binary heap of run numbers. In sorted order it is one already.
-  const heap = [...cursors.keys()].filter((run) => !cursors[run].isDone).sort((a, b) => (precedes(a, b) ? -1 : 1));
-  let batch: RealPairs = { keys: [], values: [] };
-  let batchRows = 1;
-  while (heap.length > 0) {
-    const least = cursors[heap[0]];
-    batch.keys.push(least.key);
-    if (batch.values.push(least.value) >= batchRows) {
-      batchRows = Math.min(BATCH_ROWS, Math.ceil(MB / rowBytes(pairs(batch.keys, batch.values))));
-      yield pairs(batch.keys, batch.values);
-      batch = { keys: [], values: [] };
-    }
-    least.advance();
-    const sinking = least.isDone ? (heap.pop() as number) : heap[0];
-    let at = 0;
-    for (let child = 1; child < heap.length; child = 2 * at + 1) {
-      if (child + 1 < heap.length && precedes(heap[child + 1], heap[child])) child++;
-      if (precedes(sinking, heap[child])) break;
-      heap[at] = heap[child];
-      at = child;
-    }
-    if (at < heap.length) heap[at] = sinking;
+/** What is left of a run's current batch. */
+interface Head {
+  readonly batches: Iterator<Pairs>;
+  rows: Pairs;
+  /** Real, for the comparator. */
+  lastKey: unknown;
+}
+
+/**
+ * Merges sorted runs. Of equal keys, the earlier run's comes first. It goes a batch at a time: whichever batch ends first, all the
+ * rows up to there are at hand, and are sorted together.
+ */
+export function* merge(runs: readonly Iterable<Pairs>[], ordering: Ordering): Generator<Pairs, void> {
+  const compare = comparatorOf(ordering);
+  const heads = runs
+    .map((run): Head => ({ batches: run[Symbol.iterator](), rows: pairs([], []), lastKey: undefined }))
+    .filter(advance);
+  while (heads.length > 0) {
+    let first = 0;
+    for (let at = 1; at < heads.length; at++) if (compare(heads[at].lastKey, heads[first].lastKey) < 0) first = at;
+    const bound = heads[first].lastKey;
+    const parts = heads.map((head, at) => {
+      const { rows } = head;
+      const count =
+        at === first
+          ? rows.length
+          : countLeading(rows.items[0], (key) => {
+              const order = compare(key, bound);
+              return order < 0 || (order === 0 && at < first);
+            });
+      head.rows = slice(rows, count, rows.length) as Pairs;
+      return slice(rows, 0, count);
+    });
+    yield* sorted(concat(parts) as Pairs, ordering);
+    if (!advance(heads[first])) heads.splice(first, 1);
   }
-  yield pairs(batch.keys, batch.values);
+}
+
+/** Returns false at the end of the run. */
+function advance(head: Head): boolean {
+  for (let item = head.batches.next(); !item.done; item = head.batches.next()) {
+    if (item.value.length === 0) continue;
+    head.rows = item.value;
+    head.lastKey = valueAt(item.value.items[0], item.value.length - 1);
+    return true;
+  }
+  return false;
+}
+
+/** How many keys pass a test that the last one fails. */
+function countLeading(keys: Column, passes: (key: unknown) => boolean): number {
+  let low = 0;
+  for (let high = keys.length - 1; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (passes(valueAt(keys, middle))) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

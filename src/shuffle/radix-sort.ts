@@ -1,19 +1,21 @@
-const DIGIT_BITS = 11;
-const DIGIT_MASK = (1 << DIGIT_BITS) - 1;
-const LONGEST_INSERTION = 48;
+/** Each pass goes over a count for every digit, so short ranges take narrower digits. */
+const WIDE_DIGIT = 11;
+const NARROW_DIGIT = 8;
+const FEWEST_FOR_WIDE_DIGITS = 2048;
+const LONGEST_INSERTION = 40;
 
 /** Row numbers, each with an unsigned word to sort it by. Ranges of them are sorted in place, and ties keep their order. */
 export class WordSorter {
-  readonly rows: Uint32Array;
+  readonly rows: Int32Array;
   readonly words: Uint32Array;
-  readonly #spareRows: Uint32Array;
+  readonly #spareRows: Int32Array;
   readonly #spareWords: Uint32Array;
   #starts: Uint32Array | undefined;
 
   constructor(count: number) {
-    this.rows = new Uint32Array(count);
+    this.rows = new Int32Array(count);
     this.words = new Uint32Array(count);
-    this.#spareRows = new Uint32Array(count);
+    this.#spareRows = new Int32Array(count);
     this.#spareWords = new Uint32Array(count);
     for (let row = 0; row < count; row++) this.rows[row] = row;
   }
@@ -26,8 +28,9 @@ export class WordSorter {
     const { words } = this;
     let varying = 0;
     for (let at = from; at < to; at++) varying |= words[at] ^ words[from];
-    for (let shift = 0; shift < 32; shift += DIGIT_BITS)
-      if ((varying >>> shift) & DIGIT_MASK) this.#pass(from, to, shift);
+    const bits = to - from < FEWEST_FOR_WIDE_DIGITS ? NARROW_DIGIT : WIDE_DIGIT;
+    const mask = (1 << bits) - 1;
+    for (let shift = 0; shift < 32; shift += bits) if ((varying >>> shift) & mask) this.#pass(from, to, shift, mask);
   }
 
   /** Calls `visit` for each run of two or more equal words. It may overwrite the words of its run. */
@@ -39,18 +42,18 @@ export class WordSorter {
     }
   }
 
-  #pass(from: number, to: number, shift: number): void {
-    this.#starts ??= new Uint32Array(DIGIT_MASK + 1);
+  #pass(from: number, to: number, shift: number, mask: number): void {
+    this.#starts ??= new Uint32Array(1 << WIDE_DIGIT);
     const { rows, words } = this;
-    const [spareRows, spareWords, starts] = [this.#spareRows, this.#spareWords, this.#starts.fill(0)];
-    for (let at = from; at < to; at++) starts[(words[at] >>> shift) & DIGIT_MASK]++;
-    for (let digit = 0, start = from; digit <= DIGIT_MASK; digit++) {
+    const [spareRows, spareWords, starts] = [this.#spareRows, this.#spareWords, this.#starts.fill(0, 0, mask + 1)];
+    for (let at = from; at < to; at++) starts[(words[at] >>> shift) & mask]++;
+    for (let digit = 0, start = from; digit <= mask; digit++) {
       const count = starts[digit];
       starts[digit] = start;
       start += count;
     }
     for (let at = from; at < to; at++) {
-      const target = starts[(words[at] >>> shift) & DIGIT_MASK]++;
+      const target = starts[(words[at] >>> shift) & mask]++;
       spareWords[target] = words[at];
       spareRows[target] = rows[at];
     }

@@ -1,4 +1,8 @@
+import { type Column, scalarColumn } from "../columns/column.js";
+import { valuesOf } from "../columns/values.js";
+import { keyColumnOf } from "../keys/key-columns.js";
 import { compareKeys } from "../keys/order.js";
+import { hasWords, orderOfColumn } from "./column-sort.js";
 import { WordSorter } from "./radix-sort.js";
 
 export type Compare = (a: unknown, b: unknown) => number;
@@ -10,16 +14,25 @@ const FEWEST_FOR_RADIX = 24;
  * The positions of `keys` in their sorted order; ties keep theirs. Under the default order, numbers, dates, strings and
  * arrays of them are sorted by 32-bit pieces in typed arrays, and only other keys through a comparator.
  */
-export function sortOrder(keys: readonly unknown[], compare?: Compare): Uint32Array {
-  if (compare === undefined && keys.length >= FEWEST_FOR_RADIX) {
+export function sortOrder(keys: Column, compare?: Compare): Int32Array {
+  if (compare) return orderBy(valuesOf(keys), compare);
+  const column = keyColumnOf(keys);
+  return hasWords(column) ? orderOfColumn(column) : orderOfValues(valuesOf(column));
+}
+
+function orderOfValues(keys: readonly unknown[]): Int32Array {
+  if (keys.length >= FEWEST_FOR_RADIX) {
     if (keys.every(isString)) return orderOfStrings(keys);
-    if (keys.every(isNumber)) return orderOfNumbers(keys);
-    if (keys.every(isDate)) return orderOfNumbers(keys.map(Number));
+    if (keys.every(isNumber) || keys.every(isDate))
+      return orderOfColumn(scalarColumn("number", new Float64Array(keys as number[])));
     if (keys.every(isFilledArray)) return orderOfArrays(keys);
   }
-  const by = compare ?? compareKeys;
+  return orderBy(keys, compareKeys);
+}
+
+function orderBy(keys: readonly unknown[], compare: Compare): Int32Array {
   // An array's sort merges runs that are already in order, which a typed array's does not.
-  return Uint32Array.from(Array.from(keys.keys()).sort((a, b) => by(keys[a], keys[b])));
+  return new Int32Array(Array.from(keys.keys()).sort((a, b) => compare(keys[a], keys[b])));
 }
 
 const isString = (key: unknown): key is string => typeof key === "string";
@@ -27,36 +40,8 @@ const isNumber = (key: unknown): key is number => typeof key === "number";
 const isDate = (key: unknown): key is Date => key instanceof Date && key.constructor === Date;
 const isFilledArray = (key: unknown): key is unknown[] => Array.isArray(key) && key.length > 0 && key.length <= 64;
 
-const SIGN = 0x80000000;
-
-function orderOfNumbers(keys: readonly number[]): Uint32Array {
-  const sorter = new WordSorter(keys.length);
-  const { rows, words } = sorter;
-  if (keys.every((key) => (key | 0) === key)) {
-    for (let row = 0; row < keys.length; row++) words[row] = keys[row] ^ SIGN;
-    sorter.sort(0, keys.length);
-    return rows;
-  }
-  const lowWords = new Uint32Array(keys.length);
-  const bits = new DataView(new ArrayBuffer(8));
-  for (let row = 0; row < keys.length; row++) {
-    // Adding 0 turns -0 into 0. Flipping a negative's bits, and a positive's sign, makes the bits sort as the numbers do.
-    bits.setFloat64(0, keys[row] + 0);
-    const flip = bits.getInt32(0) >> 31;
-    const isNumeric = !Number.isNaN(keys[row]);
-    words[row] = isNumeric ? bits.getInt32(0) ^ (flip | SIGN) : -1;
-    lowWords[row] = isNumeric ? bits.getInt32(4) ^ flip : 0;
-  }
-  sorter.sort(0, keys.length);
-  sorter.eachTie(0, keys.length, (from, to) => {
-    for (let at = from; at < to; at++) words[at] = lowWords[rows[at]];
-    sorter.sort(from, to);
-  });
-  return rows;
-}
-
 /** Sorts by the first few characters, and then each run of ties by the next few. */
-function orderOfStrings(keys: readonly string[]): Uint32Array {
+function orderOfStrings(keys: readonly string[]): Int32Array {
   const sorter = new WordSorter(keys.length);
   const { rows, words } = sorter;
   const secondWords = new Uint32Array(keys.length);
@@ -90,7 +75,7 @@ function orderOfStrings(keys: readonly string[]): Uint32Array {
   return rows;
 }
 
-function commonPrefix(keys: readonly string[], rows: Uint32Array, from: number, to: number, known: number): number {
+function commonPrefix(keys: readonly string[], rows: Int32Array, from: number, to: number, known: number): number {
   const first = keys[rows[from]];
   let length = Math.max(known, first.length);
   for (let at = from + 1; at < to && length > known; at++) {
@@ -135,15 +120,15 @@ function packCharacters(
 }
 
 /** Sorts by the first item, and then each run of ties by the rest. */
-function orderOfArrays(keys: readonly unknown[][]): Uint32Array {
+function orderOfArrays(keys: readonly unknown[][]): Int32Array {
   const heads = keys.map((key) => key[0]);
-  const order = sortOrder(heads);
+  const order = orderOfValues(heads);
   for (let from = 0, to = 1; from < order.length; from = to++) {
     while (to < order.length && compareKeys(heads[order[from]], heads[order[to]]) === 0) to++;
     if (to - from === 1) continue;
     const tied = Array.from(order.subarray(from, to));
     const arePairs = tied.every((row) => keys[row].length === 2);
-    const inner = sortOrder(tied.map((row) => (arePairs ? keys[row][1] : keys[row].slice(1))));
+    const inner = orderOfValues(tied.map((row) => (arePairs ? keys[row][1] : keys[row].slice(1))));
     for (let at = from; at < to; at++) order[at] = tied[inner[at - from]];
   }
   return order;

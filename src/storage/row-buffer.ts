@@ -1,9 +1,10 @@
 import { crc32 } from "node:zlib";
 import { lossless } from "../closure/recording/lossless.js";
+import { decodeBatch } from "../codec/block.js";
 import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../columns/batch.js";
 import { concat } from "../columns/concat.js";
 import { rowBytes } from "../columns/size.js";
-import { BlockBuilder, decodeBatch } from "./block-builder.js";
+import { BlockBuilder } from "./block-builder.js";
 import { readBlock } from "./block-file.js";
 import type { Claim } from "./task-memory.js";
 import { consumeAll, type Workspace } from "./workspace.js";

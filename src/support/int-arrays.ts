@@ -15,3 +15,15 @@ export class IdBuffer {
     return this.#ids;
   }
 }
+
+/** The positions in `ids`, in order of id and then of position. Those of id `i` lie from `offsets[i]` up to `offsets[i + 1]`. */
+export function rowsById(ids: Int32Array, idCount: number): { offsets: Int32Array; rows: Int32Array } {
+  const { length } = ids;
+  // Counted two places on, so that filling moves each offset to where it belongs.
+  const offsets = new Int32Array(idCount + 2);
+  for (let row = 0; row < length; row++) offsets[ids[row] + 2]++;
+  for (let id = 2; id < offsets.length; id++) offsets[id] += offsets[id - 1];
+  const rows = new Int32Array(length);
+  for (let row = 0; row < length; row++) rows[offsets[ids[row] + 1]++] = row;
+  return { offsets: offsets.subarray(0, idCount + 1), rows };
+}

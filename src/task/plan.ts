@@ -32,6 +32,8 @@ export interface PlanOutput {
   readonly site: CallSite;
   /** What a shuffle must carry of its pairs. */
   readonly demand: Demand;
+  /** Set where the size of the blocks chooses a plan, and so must not depend on how earlier stages ran. */
+  readonly isMeasured?: boolean;
   /** Set for rows that are kept though the user did not ask for it, and so must come back whole. */
   readonly isLossless?: boolean;
   /** Set if it is a fold, into whose one table all the partitions of a task may go. */

@@ -1,10 +1,9 @@
+import { decodeBatch } from "../codec/block.js";
 import { type Batch, consume, isPause, type Stream } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
 import { gather } from "../columns/gather.js";
-import { prune } from "../columns/prune.js";
 import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
 import { kernelNamed } from "../kernels/table.js";
-import { decodeBatch } from "../storage/block-builder.js";
 import { RowBuffer } from "../storage/row-buffer.js";
 import type { ComputedPiece, InputPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
 import { MOST_CHAINED_STEPS, StepChains } from "./step-chains.js";
@@ -169,7 +168,7 @@ export class RouteReader {
   }
 
   *#decode({ input, demand }: InputPiece): Generator<Batch> {
-    for (const block of this.#blocks[input]) yield prune(decodeBatch(block, this.#task.classes), demand);
+    for (const block of this.#blocks[input]) yield decodeBatch(block, this.#task.classes, demand);
   }
 
   #value(index: number | undefined): unknown {

@@ -1,16 +1,16 @@
 import { ClassLog } from "../broadcast/class-log.js";
 import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
 import { lossless } from "../closure/recording/lossless.js";
-import { BATCH_ROWS, isPause, type Pairs, type Pause, pairsOf } from "../columns/batch.js";
-import { demandOfPosition } from "../columns/demand.js";
-import { prune } from "../columns/prune.js";
+import { BATCH_ROWS, isPause, type Pairs, type Pause } from "../columns/batch.js";
+import { demandOfPosition, pairDemand } from "../columns/demand.js";
 import { LoopLog } from "../compiler/loop-log.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
 import { KeySampler } from "../shuffle/key-sampler.js";
 import { placeBy } from "../shuffle/place.js";
-import { BlockBuilder } from "../storage/block-builder.js";
+import { BlockBuilder, type BlockSink } from "../storage/block-builder.js";
 import type { BlockFile } from "../storage/block-file.js";
+import { PortableBuilder } from "../storage/portable-builder.js";
 import { SubstringPins } from "../storage/substring-pins.js";
 import { type MemorySettings, TaskMemory } from "../storage/task-memory.js";
 import { addTo, type Counters } from "../support/counters.js";
@@ -67,18 +67,22 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   };
   const outbox = host.push && new Outbox(host.push, classes, signal);
 
-  const builder: BlockBuilder = BlockBuilder.within(
-    task,
-    buckets,
-    (bucket, block, rowCount) => {
-      bytes[bucket] += block.length;
-      rows[bucket] += rowCount;
-      if (limit) refuseOverLimit({ bytes: bytes[0], heapBytes: builder.heapBytes }, limit);
-      if (outbox) outbox.add(block);
-      else host.emit(shuffle ? bucket : partition, block);
-    },
-    plan.output.isLossless ? lossless(classes) : classes,
-  );
+  const sink: BlockSink = (bucket, block, rowCount) => {
+    bytes[bucket] += block.length;
+    rows[bucket] += rowCount;
+    if (limit) refuseOverLimit({ bytes: bytes[0], heapBytes: builder.heapBytes }, limit);
+    if (outbox) outbox.add(block);
+    else host.emit(shuffle ? bucket : partition, block);
+  };
+  const builder = plan.output.isMeasured
+    ? new PortableBuilder(classes, sink)
+    : BlockBuilder.within(
+        task,
+        buckets,
+        sink,
+        plan.output.isLossless ? lossless(classes) : classes,
+        shuffle && pairDemand("all", demandOfPosition(demand, 1)),
+      );
 
   const sampler = new KeySampler();
   const pump = async (): Promise<void> => {
@@ -91,8 +95,8 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
         await item;
       } else {
         if (place) {
-          const [keys, values] = (item as Pairs).items;
-          builder.add(pairsOf(keys, prune(values, demandOfPosition(demand, 1))), place(keys));
+          const [keys] = (item as Pairs).items;
+          builder.add(item, place(keys));
           sampler.add(keys);
         } else builder.add(item);
         // A stream's first rows leave at once, and its blocks grow from there.

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { anyColumn } from "../../src/columns/column.js";
 import { compareKeys } from "../../src/keys/order.js";
 import { sortOrder } from "../../src/shuffle/sort-order.js";
 import { contextOn, MASTERS } from "../support/executors.js";
@@ -24,7 +25,7 @@ const positions = (keys, sign = 1) => [...keys.keys()].sort((a, b) => sign * com
 
 it.each(Object.entries(KINDS))("orders %s as a stable comparator sort does", async (_, aKey) => {
   const agrees = (keys) => {
-    expect(Array.from(sortOrder(keys))).toEqual(positions(keys));
+    expect(Array.from(sortOrder(anyColumn(keys)))).toEqual(positions(keys));
   };
   fc.assert(fc.property(fc.array(aKey, { maxLength: 120, size: "max" }), agrees), { seed: 1, numRuns: 15 });
   const keys = fc.sample(aKey, { seed: 2, numRuns: 2000 });

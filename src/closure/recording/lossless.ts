@@ -3,7 +3,7 @@ import { types } from "node:util";
 import { encodeBlock } from "../../codec/block.js";
 import type { ClassTable } from "../../codec/class-table.js";
 import { classify, isBuiltIn } from "../../codec/classify.js";
-import { type Column, Tag } from "../../codec/format.js";
+import { Tag, type Values } from "../../codec/format.js";
 import { arePlain } from "../../codec/plain.js";
 import { PROTOTYPE } from "../functions/blueprint.js";
 import { BORROWED, carrying, ENCODED } from "../kinds/borrowed-kinds.js";
@@ -24,7 +24,7 @@ export function lossless(classes: ClassTable): ClassTable {
   };
 }
 
-function recordRows(columns: readonly Column[], classes: ClassTable): Uint8Array | undefined {
+function recordRows(columns: readonly Values[], classes: ClassTable): Uint8Array | undefined {
   if (arePlain(columns)) return undefined;
   const recorder = new Recorder(columns, false, lenderFor(classes));
   if (recorder.problem !== undefined) {

@@ -1,7 +1,8 @@
 import { gzipSync } from "node:zlib";
 import type { ClassTable } from "../../codec/class-table.js";
 import { classCarriedBy } from "../../codec/own-constructor.js";
-import { BlockBuilder, type BlockSink } from "../../storage/block-builder.js";
+import type { BlockSink } from "../../storage/block-builder.js";
+import { PortableBuilder } from "../../storage/portable-builder.js";
 import { frameHeader, frameSize } from "../block-frames.js";
 import type { SinkFormat } from "../sink-format.js";
 import { ending, type Footer, HEADER, type SavedClass } from "./format.js";
@@ -47,7 +48,7 @@ export const objectSink: SinkFormat<Pick<Footer, "compression">> = {
       offsets.push(size);
       size += frameSize(bytes);
     };
-    const builder = BlockBuilder.within(task, 1, writeFrame, noting(task.classes, classes));
+    const builder = new PortableBuilder(noting(task.classes, classes), writeFrame);
     return {
       write: (batch) => builder.add(batch),
       finish() {

@@ -1,8 +1,9 @@
 import { closeSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
+import { decodeBatch } from "../../codec/block.js";
 import type { ClassTable } from "../../codec/class-table.js";
 import type { Batch } from "../../columns/batch.js";
-import { decodeBatch } from "../../storage/block-builder.js";
+import type { Demand } from "../../columns/demand.js";
 import { MB } from "../../support/bytes.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
 import { changed, openInput } from "../bytes.js";
@@ -36,7 +37,7 @@ export function planObjects(
   });
 }
 
-export function* readObjects(split: ObjectSplit, local: ClassTable): Generator<Batch, void> {
+export function* readObjects(split: ObjectSplit, local: ClassTable, demand: Demand = "all"): Generator<Batch, void> {
   const tokens = new Map(split.tokens);
   const classes: ClassTable = {
     tokenOf: (prototype) => local.tokenOf(prototype),
@@ -52,7 +53,7 @@ export function* readObjects(split: ObjectSplit, local: ClassTable): Generator<B
     for (let at = split.start; at < split.end; ) {
       const frame = readFrame(file, at, split.end);
       at += frameSize(frame);
-      yield decodeBatch(split.compression ? gunzipSync(frame) : frame, classes);
+      yield decodeBatch(split.compression ? gunzipSync(frame) : frame, classes, demand);
     }
   } catch (error) {
     throw error instanceof DamagedFrame ? damaged(split.path, error) : error;

@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { decodeBatch } from "../../codec/block.js";
 import { consume } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
-import { BlockBuilder, decodeBatch } from "../../storage/block-builder.js";
 import { removeFile } from "../../storage/block-file.js";
+import { PortableBuilder } from "../../storage/portable-builder.js";
 import { Refusal } from "../../support/errors.js";
 
 interface CheckpointArgs {
@@ -38,7 +39,7 @@ export const writeCheckpointKernel = defineKernel<CheckpointArgs, "columns">(
     });
     const write = (bytes: Uint8Array): void => writing(folder, () => writeFileSync(file, bytes));
     try {
-      const builder = BlockBuilder.within(task, 1, (_, block) => [frameHeader(block), block].forEach(write));
+      const builder = new PortableBuilder(task.classes, (_, block) => [frameHeader(block), block].forEach(write));
       yield* consume(inputs[0], (batch) => builder.add(batch));
       builder.flush();
       write(LAST_FRAME);
@@ -53,10 +54,10 @@ export const writeCheckpointKernel = defineKernel<CheckpointArgs, "columns">(
 export const readCheckpointKernel = defineKernel<CheckpointArgs, "columns">(
   "readCheckpoint",
   "columns",
-  function* ({ args, partition, task }) {
+  function* ({ args, demand, partition, task }) {
     const path = partPath(args.folder, partition);
     try {
-      for (const block of readFrames(path)) yield decodeBatch(block, task.classes);
+      for (const block of readFrames(path)) yield decodeBatch(block, task.classes, demand);
     } catch (cause) {
       const problem = `the checkpoint ${path} cannot be read (${(cause as Error).message}), and its lineage has been cut`;
       throw new Refusal(

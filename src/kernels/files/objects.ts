@@ -4,5 +4,5 @@ import { type ObjectSplit, readObjects } from "../../io/object/source.js";
 export const objectKernel = defineKernel<{ splits: ObjectSplit[] }, "columns">(
   "objectFile",
   "columns",
-  ({ args, partition, task }) => readObjects(args.splits[partition], task.classes),
+  ({ args, demand, partition, task }) => readObjects(args.splits[partition], task.classes, demand),
 );
