@@ -37,7 +37,8 @@ export function expectSameTexts(actual: string[], wanted: string[]): void {
  * that goes to disk counts as spilled too.
  */
 export async function spilledRows(sc: Context, rdd: RDD<unknown>): Promise<string[]> {
-  await rdd.count();
+  // A count would need none of the values, and so would hold none.
+  await rdd.foreach((row) => void Object.keys(Object(row)));
   expect(sc.lastJob.stages.at(-1).spilledBytes).toBeGreaterThan(2000);
   return texts(await rdd.collect());
 }
