@@ -53,7 +53,7 @@ export class Shape {
     let builder = this.#builders?.get(prototype);
     if (builder === undefined) {
       this.#rowsBuilt += count;
-      if (this.#rowsBuilt < ROWS_BEFORE_COMPILING || this.names.length > MOST_FIELDS) {
+      if (this.#rowsBuilt < ROWS_BEFORE_COMPILING) {
         return Array.from({ length: count }, (_, row) => this.#buildOne(columns, row, prototype));
       }
       builder = compileBuilder(this.names, prototype);

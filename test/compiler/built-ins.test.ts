@@ -76,6 +76,7 @@ const OF_TEXT = {
     text.charCodeAt(1),
   ],
   trimming: (text) => [text.trim(), text.trimStart(), text.trimEnd(), text ? 1 : 0],
+  "real strings": (text) => [text.padEnd(3), text.split(",")[0].replace("a", "b")],
   case: (text) => [text.toLowerCase(), text.toUpperCase(), `<${text.toLowerCase()}>`.split("a"), `${text}é`.length],
 };
 

@@ -1,7 +1,7 @@
 // String methods on ranges of bytes. Each gives `undefined` for arguments that need the real string.
 
 import { type Emitter, literal } from "../code/emitter.js";
-import { bound } from "../values/primitives.js";
+import { bound, stringMakerOf } from "../values/primitives.js";
 import { type Constant, type List, newIdentity, type Text, type Value } from "../values/value.js";
 import { sliceBounds, wholeNumber } from "./array-access.js";
 import { withCase } from "./built-text.js";
@@ -46,19 +46,22 @@ function range({ source, from, to }: Text): string {
 }
 
 function wordsOf(out: Emitter, { source }: Text): string {
-  return out.hoist(`text.viewOf(${source.bytes})`, "words");
+  return out.hoist(`${stringMakerOf(out, source)}.words`, "words");
+}
+
+function wordRange(out: Emitter, text: Text): string {
+  return `${text.source.bytes}, ${wordsOf(out, text)}, ${text.from}, ${text.to}`;
 }
 
 export function numberIn(out: Emitter, text: Text, parser: "toNumber" | "toFloat" | "toInteger", more = ""): Value {
-  return bound(
-    out,
-    "number",
-    `text.${parser}(${text.source.bytes}, ${wordsOf(out, text)}, ${text.from}, ${text.to}${more})`,
-  );
+  return bound(out, "number", `text.${parser}(${wordRange(out, text)}${more})`);
 }
 
 export function unitsOf(out: Emitter, text: Text): string {
-  return out.bind(text.source.isAscii ? `${text.to} - ${text.from}` : `text.units(${range(text)})`, "length");
+  return out.bind(
+    text.source.isAscii ? `${text.to} - ${text.from}` : `text.units(${wordsOf(out, text)}, ${text.from}, ${text.to})`,
+    "length",
+  );
 }
 
 function byteAfter(out: Emitter, { source, from }: Text, units: string): string {
@@ -79,11 +82,11 @@ export function between(out: Emitter, text: Text, start: string, end: string | u
 }
 
 function positionOf(out: Emitter, text: Text, found: string): Value {
-  const { bytes, isAscii } = text.source;
+  const { isAscii } = text.source;
   return bound(
     out,
     "int",
-    `${found} < 0 ? -1 : ${isAscii ? `${found} - ${text.from}` : `text.units(${bytes}, ${text.from}, ${found})`}`,
+    `${found} < 0 ? -1 : ${isAscii ? `${found} - ${text.from}` : `text.units(${wordsOf(out, text)}, ${text.from}, ${found})`}`,
   );
 }
 
@@ -114,7 +117,7 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
     const sought = soughtIn(out, args, 2);
     if (!sought) return undefined;
     const rest = args.length > 1 ? between(out, text, clamped(out, args[1], unitsOf(out, text)), undefined) : text;
-    return positionOf(out, text, out.bind(`text.find(${range(rest)}, ${sought.source.bytes})`, "found"));
+    return positionOf(out, text, out.bind(`text.find(${wordRange(out, rest)}, ${sought.source.bytes})`, "found"));
   },
 
   lastIndexOf(out, text, args) {
@@ -124,7 +127,7 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
 
   includes(out, text, args) {
     const sought = soughtIn(out, args);
-    return sought && bound(out, "boolean", `text.find(${range(text)}, ${sought.source.bytes}) >= 0`);
+    return sought && bound(out, "boolean", `text.find(${wordRange(out, text)}, ${sought.source.bytes}) >= 0`);
   },
 
   startsWith(out, { source, from, to }, args) {
@@ -168,7 +171,11 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
     const separator = soughtIn(out, args);
     if (!separator) return undefined;
     if (separator.to !== "1")
-      return parts(out, text, (cuts) => `text.splitAtText(${range(text)}, ${separator.source.bytes}, ${cuts})`);
+      return parts(
+        out,
+        text,
+        (cuts) => `text.splitAtText(${wordRange(out, text)}, ${separator.source.bytes}, ${cuts})`,
+      );
     const byte = ((args[0] as Constant).value as string).charCodeAt(0);
     return parts(
       out,

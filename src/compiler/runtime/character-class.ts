@@ -50,7 +50,8 @@ export class CharacterClass {
   }
 
   #sideOfWide(bytes: Buffer, at: number): number {
-    const [lead, second] = [bytes[at], bytes[at + 1] & 63];
+    const lead = bytes[at];
+    const second = bytes[at + 1] & 63;
     if (lead >= 0xf0) return this.#sideOfAstral(bytes.toString("utf8", at, at + 4));
     const code = lead < 0xe0 ? ((lead & 31) << 6) | second : ((lead & 15) << 12) | (second << 6) | (bytes[at + 2] & 63);
     return this.#table[code] === UNKNOWN ? this.#learn(code) : this.#table[code];

@@ -1,8 +1,10 @@
-import { isAsciiBetween } from "../../columns/text.js";
-
 import { allocateWithSpare, copyWithSpare } from "../../support/words.js";
+import { CaseTable } from "./case-table.js";
+import { StringMaker } from "./string-maker.js";
 
 const CAPACITY = 1 << 19;
+let lower: CaseTable | undefined;
+let upper: CaseTable | undefined;
 
 /**
  * Where a loop puts the strings that its functions make, as UTF-8. Each method writes at a position and returns the next. One
@@ -10,6 +12,7 @@ const CAPACITY = 1 << 19;
  */
 export class TextBuilder {
   readonly bytes: Buffer = allocateWithSpare(CAPACITY);
+  readonly strings: StringMaker = new StringMaker(this.bytes, false);
   used = 0;
 
   /** A loop ends its batch here, so that only a very long row finds no room. */
@@ -51,24 +54,19 @@ export class TextBuilder {
   }
 
   lowerCase(at: number, source: Buffer, from: number, to: number): number {
-    if (!isAsciiBetween(source, from, to)) return this.#wide(at, source.toString("utf8", from, to).toLowerCase());
-    return this.#flipped(at, source, from, to, 65);
+    lower ??= new CaseTable("lower");
+    return this.#inCase(lower, at, source, from, to);
   }
 
   upperCase(at: number, source: Buffer, from: number, to: number): number {
-    if (!isAsciiBetween(source, from, to)) return this.#wide(at, source.toString("utf8", from, to).toUpperCase());
-    return this.#flipped(at, source, from, to, 97);
+    upper ??= new CaseTable("upper");
+    return this.#inCase(upper, at, source, from, to);
   }
 
-  /** Changes the case of the 26 letters from `first`. */
-  #flipped(at: number, source: Buffer, from: number, to: number, first: number): number {
-    const { bytes } = this;
-    const end = this.#claim(at, to - from);
-    for (let index = from; index < to; index++) {
-      const byte = source[index];
-      bytes[at + index - from] = byte ^ ((((first - 1 - byte) & (byte - first - 26)) >> 31) & 32);
-    }
-    return end;
+  #inCase(table: CaseTable, at: number, source: Buffer, from: number, to: number): number {
+    this.#claim(at, to - from);
+    const end = table.write(source, from, to, this.bytes, at);
+    return end < 0 ? this.#wide(at, table.change(source.toString("utf8", from, to))) : end;
   }
 
   #wide(at: number, text: string): number {

@@ -1,48 +1,24 @@
 // What compiled loops call on ranges of valid UTF-8. Positions are bytes, except where they are called units: those are UTF-16's.
 
-import { isAsciiBetween } from "../../columns/text.js";
-import { firstMarked, withSpare, wordsOf } from "../../support/words.js";
+import { firstMarked } from "../../support/words.js";
+import { surplusOf } from "./string-maker.js";
 
 export { CharacterClass } from "./character-class.js";
 export { toFloat, toInteger, toNumber } from "./numerals.js";
+export { stringMakerOf } from "./string-maker.js";
 export { TextBuilder } from "./text-builder.js";
 
-/** A substring keeps its whole parent alive. */
-const MOST_DECODED_AT_ONCE = 1 << 21;
-const decoded = new WeakMap<Buffer, string>();
-
-/** A character for each byte, from which ASCII ranges can be cut with no call into Node. */
-export function charactersOf(bytes: Buffer): string {
-  if (bytes.length > MOST_DECODED_AT_ONCE) return "";
-  if (!decoded.has(bytes)) decoded.set(bytes, bytes.toString("latin1"));
-  return decoded.get(bytes) as string;
-}
-
-const views = new WeakMap<Buffer, DataView>();
-
-/** The same bytes, to be read four at a time and a little past their end. */
-export function viewOf(bytes: Buffer): DataView {
-  if (!views.has(bytes)) views.set(bytes, wordsOf(withSpare(bytes)));
-  return views.get(bytes) as DataView;
-}
-
-export function asciiString(bytes: Buffer, characters: string, from: number, to: number): string {
-  return to <= characters.length ? characters.substring(from, to) : bytes.toString("latin1", from, to);
-}
-
-export function string(bytes: Buffer, characters: string, from: number, to: number): string {
-  return isAsciiBetween(bytes, from, to) ? asciiString(bytes, characters, from, to) : bytes.toString("utf8", from, to);
-}
-
-export function units(bytes: Buffer, from: number, to: number): number {
-  let count = 0;
-  for (let at = from; at < to; at++) count += Number((bytes[at] & 0xc0) !== 0x80) + Number(bytes[at] >= 0xf0);
-  return count;
+export function units(words: DataView, from: number, to: number): number {
+  let count = to - from;
+  let at = from;
+  for (; at + 4 <= to; at += 4) count -= surplusOf(words.getInt32(at, true));
+  return count - surplusOf(words.getInt32(at, true) & ((1 << (8 * (to - at))) - 1));
 }
 
 /** The position after some units, or -1 if that is between the halves of a surrogate pair. */
 export function afterUnits(bytes: Buffer, from: number, count: number): number {
-  let [at, left] = [from, count];
+  let at = from;
+  let left = count;
   while (left > 0) {
     const lead = bytes[at];
     at += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
@@ -78,11 +54,22 @@ function rankOf(byte: number): number {
   return byte === 0xee || byte === 0xef ? byte + 16 : byte;
 }
 
-/** The position of the first match, or -1. `sought` is not empty. */
-export function find(bytes: Buffer, from: number, to: number, sought: Buffer): number {
-  const first = sought[0];
-  for (let at = from, last = to - sought.length; at <= last; at++) {
-    if (bytes[at] === first && isAt(bytes, at, sought)) return at;
+/** The top bit of each byte of a word that is zero. */
+function zeroBytes(word: number): number {
+  return ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) & 0x80808080;
+}
+
+/** The position of the first match, or -1. `sought` is not empty. Only places that have its first and last byte are tried. */
+export function find(bytes: Buffer, words: DataView, from: number, to: number, sought: Buffer): number {
+  const span = sought.length - 1;
+  const firsts = Math.imul(sought[0], 0x01010101);
+  const lasts = Math.imul(sought[span], 0x01010101);
+  for (let at = from, end = to - span; at < end; at += 4) {
+    const differences = (words.getInt32(at, true) ^ firsts) | (words.getInt32(at + span, true) ^ lasts);
+    for (let marks = zeroBytes(differences); marks !== 0; marks &= marks - 1) {
+      const found = at + firstMarked(marks);
+      if (found < end && (span < 2 || isAt(bytes, found, sought))) return found;
+    }
   }
   return -1;
 }
@@ -101,8 +88,7 @@ export function splitAtByte(words: DataView, from: number, to: number, separator
   let count = 1;
   cuts[0] = from - 1;
   for (let at = from; at < to; at += 4) {
-    const differences = words.getInt32(at, true) ^ separators;
-    let marks = ~(((differences & 0x7f7f7f7f) + 0x7f7f7f7f) | differences) & 0x80808080;
+    let marks = zeroBytes(words.getInt32(at, true) ^ separators);
     cuts[count] = at + firstMarked(marks);
     count += (marks | -marks) >>> 31;
     for (marks &= marks - 1; marks !== 0; marks &= marks - 1) cuts[count++] = at + firstMarked(marks);
@@ -113,10 +99,17 @@ export function splitAtByte(words: DataView, from: number, to: number, separator
 }
 
 /** Part `n` runs from `cuts[2 * n]` to `cuts[2 * n + 1]`. */
-export function splitAtText(bytes: Buffer, from: number, to: number, separator: Buffer, cuts: Int32Array): number {
+export function splitAtText(
+  bytes: Buffer,
+  words: DataView,
+  from: number,
+  to: number,
+  separator: Buffer,
+  cuts: Int32Array,
+): number {
   let count = 0;
   for (let start = from; ; ) {
-    const found = find(bytes, start, to, separator);
+    const found = find(bytes, words, start, to, separator);
     cuts[2 * count] = start;
     cuts[2 * count++ + 1] = found < 0 ? to : found;
     if (found < 0) return count;

@@ -1,5 +1,5 @@
 import { type Emitter, literal, unsupported } from "../code/emitter.js";
-import { isGap, MISSING, type Real, type RealType, real, type Text, type Value } from "./value.js";
+import { isGap, MISSING, type Real, type RealType, real, type Text, type TextSource, type Value } from "./value.js";
 
 export function typeOfConstant(value: unknown): RealType {
   if (typeof value === "number") return Object.is(value | 0, value) ? "int" : "number";
@@ -67,10 +67,12 @@ export function realCode(out: Emitter, value: Value): string {
   }
 }
 
-function stringCode(out: Emitter, { source: { bytes, isAscii, builder }, from, to, string }: Text): string {
-  if (string) return string;
-  const characters = builder ? '""' : out.hoist(`text.charactersOf(${bytes})`, "characters");
-  return `text.${isAscii ? "asciiString" : "string"}(${bytes}, ${characters}, ${from}, ${to})`;
+function stringCode(out: Emitter, { source, from, to, string }: Text): string {
+  return string ?? `${stringMakerOf(out, source)}.${source.isAscii ? "ascii" : "any"}(${from}, ${to})`;
+}
+
+export function stringMakerOf(out: Emitter, { bytes, builder }: TextSource): string {
+  return out.hoist(builder ? `${builder}.strings` : `text.stringMakerOf(${bytes})`, "strings");
 }
 
 /** For an operand of a built-in: a real value whose conversion runs no code of the user's. */
