@@ -1,5 +1,6 @@
 import { type Emitter, literal, unsupported } from "../code/emitter.js";
 import { type Condition, eitherWay } from "../code/flow.js";
+import { joinedText, textOfNumber } from "../values/built-text.js";
 import {
   bound,
   checked,
@@ -7,11 +8,11 @@ import {
   isPrimitive,
   mayBeNullish,
   operand,
+  present,
   realCode,
   typeOf,
 } from "../values/primitives.js";
 import { constant, isGap, isVirtualObject, mayBeOne, real, type Text, type Value } from "../values/value.js";
-import { joinedText, textOfNumber } from "./built-text.js";
 import { capturedTime } from "./captured.js";
 import { precomputed } from "./tables.js";
 import { asText, numberIn } from "./text.js";
@@ -109,6 +110,8 @@ export function numeric(out: Emitter, value: Value): string {
 
 /** `String(value)`. */
 export function toText(out: Emitter, value: Value): Value {
+  // "undefined" is seldom the text that was meant, and planning for it would cost every row a copy.
+  if (value.kind === "maybe" && value.gap === undefined) return toText(out, present(out, value));
   if (value.kind === "maybe") return eitherWay(out, value, (each) => toText(out, each));
   if (typeOf(value) === "string") return value;
   return (

@@ -1,10 +1,10 @@
 // String methods on ranges of bytes. Each gives `undefined` for arguments that need the real string.
 
 import { type Emitter, literal } from "../code/emitter.js";
+import { withCase } from "../values/built-text.js";
 import { bound, stringMakerOf } from "../values/primitives.js";
 import { type Constant, type List, newIdentity, type Text, type Value } from "../values/value.js";
 import { sliceBounds, wholeNumber } from "./array-access.js";
-import { withCase } from "./built-text.js";
 
 /** A longer line runs as written. */
 const LONGEST_SPLIT = 1 << 16;

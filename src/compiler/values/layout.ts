@@ -1,4 +1,5 @@
 import { type Emitter, literal, unsupported } from "../code/emitter.js";
+import { builtLeaves, builtSource } from "./built-text.js";
 import { fieldsOf, newComposite } from "./composites.js";
 import { isPrimitive, joinTypes, realCode, typeOf, typeOfConstant } from "./primitives.js";
 import {
@@ -25,6 +26,8 @@ export type Layout =
   | { readonly kind: "real"; readonly type: RealType }
   | { readonly kind: "int64" }
   | { readonly kind: "text"; readonly source: TextSource }
+  /** Text from several places is copied to the builder. */
+  | { readonly kind: "built"; readonly isAscii: boolean }
   | { readonly kind: "coded"; readonly table: Table }
   | { readonly kind: "words"; readonly words: readonly string[] }
   | { readonly kind: "maybe"; readonly gap: GapValue; readonly present: Layout }
@@ -55,7 +58,7 @@ export function layoutOf(value: Value, keepsLists = false): Layout {
     case "int64":
       return { kind: "int64" };
     case "text":
-      return { kind: "text", source: value.source };
+      return value.string ? { kind: "built", isAscii: value.source.isAscii } : { kind: "text", source: value.source };
     case "coded":
       return { kind: "coded", table: value.table };
     case "maybe":
@@ -96,6 +99,8 @@ export function joinLayouts(a: Layout, b: Layout): Layout {
   if (holdsInt64(a) && holdsInt64(b)) return { kind: "int64" };
   const [some, more] = [wordsOf(a), wordsOf(b)];
   if (some && more) return { kind: "words", words: [...new Set([...some, ...more])] };
+  const areAscii = [a, b].map(asciiOfText);
+  if (!areAscii.includes(undefined)) return { kind: "built", isAscii: areAscii.every(Boolean) };
   return { kind: "real", type: joinTypes(realTypeOf(a), realTypeOf(b)) };
 }
 
@@ -126,10 +131,20 @@ function wordsOf(layout: Layout): readonly string[] | undefined {
   return layout.kind === "words" ? layout.words : typeof value === "string" ? [value] : undefined;
 }
 
+/** Whether its strings are ASCII, if they are bytes or constants. */
+function asciiOfText(layout: Layout): boolean | undefined {
+  if (layout.kind === "text") return layout.source.isAscii;
+  if (layout.kind === "built") return layout.isAscii;
+  const words = wordsOf(layout);
+  return words?.every((word) => word.isWellFormed())
+    ? words.every((word) => Buffer.byteLength(word) === word.length)
+    : undefined;
+}
+
 function realTypeOf(layout: Layout): RealType {
   if (layout.kind === "real") return layout.type;
   if (layout.kind === "coded") return layout.table.type;
-  if (layout.kind === "text" || layout.kind === "words") return "string";
+  if (layout.kind === "text" || layout.kind === "built" || layout.kind === "words") return "string";
   if (layout.kind === "int64") return "primitive";
   return (layout.kind === "fixed" && typeOf(layout.value)) || unsupported("values of different shapes");
 }
@@ -172,6 +187,8 @@ export function describeLayout(layout: Layout): string {
       return layout.type;
     case "words":
       return JSON.stringify(layout.words);
+    case "built":
+      return layout.isAscii ? "built ASCII" : "built";
     case "maybe":
       return `${String(layout.gap)} or ${describeLayout(layout.present)}`;
     case "composite": {
@@ -197,6 +214,8 @@ export function leafTypesOf(layout: Layout): RealType[] {
       return ["number"];
     case "text":
       return ["int", "int"];
+    case "built":
+      return ["int", "int", "string"];
     case "maybe":
       return ["boolean", ...leafTypesOf(layout.present)];
     case "composite":
@@ -220,6 +239,8 @@ export function leavesOf(out: Emitter, layout: Layout, value: Value): string[] {
       return [realCode(out, value)];
     case "words":
       return [value.kind === "constant" ? String(layout.words.indexOf(value.value as string)) : mismatch()];
+    case "built":
+      return builtLeaves(out, value);
     case "maybe":
       return leavesOfMaybe(out, layout.gap, layout.present, value);
     case "row":
@@ -265,6 +286,8 @@ export function valueIn(out: Emitter, layout: Layout, leaves: string[], depthOf 
       return { kind: "int64", code: next() };
     case "text":
       return { kind: "text", source: layout.source, from: next(), to: next() };
+    case "built":
+      return { kind: "text", source: builtSource(out, layout.isAscii), from: next(), to: next(), string: next() };
     case "coded":
       return { kind: "coded", table: layout.table, code: next() };
     case "words": {

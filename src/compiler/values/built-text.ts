@@ -1,12 +1,12 @@
 // Strings that a function makes are written both ways: as bytes, and as the real thing. The way that nothing uses is dropped.
 
-import type { Emitter } from "../code/emitter.js";
-import { isNumeric, realCode } from "../values/primitives.js";
-import type { Text, TextPiece, TextSource, Value } from "../values/value.js";
+import { type Emitter, unsupported } from "../code/emitter.js";
+import { isNumeric, realCode } from "./primitives.js";
+import type { Text, TextPiece, TextSource, Value } from "./value.js";
 
 const sources = new WeakMap<Emitter, readonly TextSource[]>();
 
-function sourceFor(out: Emitter, isAscii: boolean): TextSource {
+export function builtSource(out: Emitter, isAscii: boolean): TextSource {
   if (!sources.has(out)) {
     const builder = out.scratch("new text.TextBuilder()", "built", "always");
     const bytes = out.scratch(`${builder}.bytes`, "builtBytes", "always");
@@ -20,16 +20,29 @@ function sourceFor(out: Emitter, isAscii: boolean): TextSource {
 }
 
 function built(out: Emitter, pieces: readonly TextPiece[], string: string): Text {
-  const source = sourceFor(
+  const source = builtSource(
     out,
     pieces.every(({ isAscii }) => isAscii),
   );
   const from = out.bind(`${source.builder}.used`, "from");
-  const to = out.bind(
-    pieces.reduce((at, { method, operands }) => `${source.builder}.${method}(${at}, ${operands})`, from),
-    "to",
-  );
+  const to = out.bind(appending(out, from, pieces), "to");
   return { kind: "text", source, from, to, pieces, string: out.bind(string, "string") };
+}
+
+/** The leaves that keep a string as built text: where it begins, where it ends and the real string. */
+export function builtLeaves(out: Emitter, value: Value): string[] {
+  const { builder } = builtSource(out, false);
+  if (value.kind === "text" && value.source.builder) return [value.from, value.to, realCode(out, value)];
+  const from = `${builder}.used`;
+  return [
+    from,
+    appending(out, from, piecesOf(out, value) ?? unsupported("a string that is not well formed")),
+    realCode(out, value),
+  ];
+}
+
+function appending(out: Emitter, from: string, pieces: readonly TextPiece[]): string {
+  return pieces.reduce((at, { method, operands }) => `${out.builder}.${method}(${at}, ${operands})`, from);
 }
 
 function rangePiece(method: string, { source, from, to }: Text): TextPiece {
