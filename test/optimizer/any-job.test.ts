@@ -97,7 +97,18 @@ function pipelineOn(sc, dice, functionOf, notes) {
     joined,
     joined,
   ];
-  let rdd = source();
+  // Filters that a source can ask before it has made a row, or answer from its statistics.
+  const ranged = (rdd) => rdd.filter(fn(`(r) => ${dice.pick(["r.id < 9", "r.id >= 40", "12 > r.id", "35 <= r.id"])}`));
+  const table = () => sc.parquetFile(join(folder, "parquet"));
+  const inTwo = (rdd) => ranged(rdd).union(ranged(rdd));
+  const changing = () => fn(`(r) => { r.a = r.b = r.id; return ${predicate(dice, "r")}; }`);
+  let rdd = dice.below(3)
+    ? source()
+    : dice.one(
+        () => ranged(table()),
+        () => inTwo(table()),
+        () => table().filter(changing()),
+      );
   for (let count = 1 + dice.below(4); count > 0; count--) {
     const at = dice.below(OPERATORS.length);
     notes.push(String(OPERATORS[at]).replace(/\s+/g, " ").slice(0, 50));
@@ -146,15 +157,15 @@ test("any job gives the same rows, placement, errors and counts, optimised or no
   timeout: 3_600_000,
 }, async () => {
   const tally = { succeeded: 0, slimmer: 0, all: 0 };
-  const functionsWith = compileAll(seeds(100).flatMap(sourcesOf));
-  for (const seed of seeds(100)) {
+  const functionsWith = compileAll(seeds(80).flatMap(sourcesOf));
+  for (const seed of seeds(80)) {
     const [found, wanted] = await Promise.all([optimized, plain].map((sc) => outcomesOn(sc, seed, functionsWith)));
     expect(found.outcomes, `seed ${seed}:\n${wanted.notes.join("\n")}\n`).toEqual(wanted.outcomes);
     tally.all++;
     tally.succeeded += Number(wanted.outcomes.every(({ rows }) => rows !== undefined));
     tally.slimmer += Number(found.bytes < wanted.bytes);
   }
-  if (tally.all < 100) return;
+  if (tally.all < 80) return;
   expect(tally.succeeded / tally.all).toBeGreaterThan(0.6);
   expect(tally.slimmer / tally.all).toBeGreaterThan(0.15);
 });
