@@ -98,7 +98,7 @@ function pipelineOn(sc, dice, functionOf, notes) {
     joined,
   ];
   // Filters that a source can ask before it has made a row, or answer from its statistics.
-  const ranged = (rdd) => rdd.filter(fn(`(r) => ${dice.pick(["r.id < 9", "r.id >= 40", "12 > r.id", "35 <= r.id"])}`));
+  const ranged = (rdd) => rdd.filter(fn(`(r) => ${dice.pick(["r.id < 9", "r.id >= 40", "20 > r.id", "20 <= r.id"])}`));
   const table = () => sc.parquetFile(join(folder, "parquet"));
   const inTwo = (rdd) => ranged(rdd).union(ranged(rdd));
   const changing = () => fn(`(r) => { r.a = r.b = r.id; return ${predicate(dice, "r")}; }`);
