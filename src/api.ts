@@ -23,6 +23,7 @@ export type { SaveCsvOptions } from "./rdd/files/save-records.js";
 export type { SaveOptions } from "./rdd/files/saving.js";
 export type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 export type { JoinedRow, JoinHow, JoinOnOptions, JoinOptions } from "./rdd/joins/options.js";
+export type { ExplainOptions } from "./rdd/ops/explaining.js";
 export type { MapAsyncOptions } from "./rdd/ops/map-async.js";
 export type { PipeOptions } from "./rdd/ops/pipe.js";
 export type { Stats } from "./rdd/ops/statistics.js";

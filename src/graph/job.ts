@@ -48,9 +48,35 @@ export interface JobRunner {
   run<T>(target: Node, site: CallSite, signal: AbortSignal | undefined, body: (job: Job) => Promise<T>): Promise<T>;
   /** Like `run`, for a job whose promise the program is not given: it does not hold the process open. */
   runInBackground: JobRunner["run"];
+  /** Computes a node with the optimiser at work, only to see its code. No accumulator counts it, and no record shows it. */
+  tryOut(target: Node, site: CallSite, signal: AbortSignal | undefined): Promise<Trial>;
   /** Forgets a node's cached partitions. */
   dropCache(node: Node): void;
   cacheUsage(node: Node): CacheUsage | undefined;
+}
+
+export interface Trial {
+  readonly stages: readonly TrialStage[];
+  /** Whether every task gave some rows. */
+  readonly hasRowsThroughout: boolean;
+  /** By any one task. */
+  readonly mostRowsRead: number;
+  readonly taskMs: number;
+  readonly error: unknown;
+}
+
+export interface TrialStage {
+  readonly feeds: string;
+  readonly loops: readonly TrialLoop[];
+}
+
+export interface TrialLoop {
+  readonly functions: readonly {
+    readonly name: string;
+    readonly isCompiled: boolean;
+    readonly reason: string | undefined;
+  }[];
+  readonly source: string | undefined;
 }
 
 export interface CacheUsage {

@@ -15,6 +15,7 @@ import { objectKernel } from "./files/objects.js";
 import { parquetKernel } from "./files/parquet.js";
 import { SINKS } from "./files/sinks.js";
 import { textKernel, wholeTextKernel } from "./files/text.js";
+import { firstParquetRowsKernel, firstRowsKernel } from "./first-rows.js";
 import { branchKernel, combineKernel, foldKernel } from "./folds.js";
 import { dealKernel, groupKernel } from "./grouping.js";
 import { mapAsyncKernel } from "./map-async.js";
@@ -40,6 +41,8 @@ const KERNELS: readonly Kernel[] = [
   asPairsKernel,
   countKernel,
   limitKernel,
+  firstRowsKernel,
+  firstParquetRowsKernel,
   markKernel,
   lookupKernel,
   countKeysKernel,

@@ -19,8 +19,9 @@ export interface WholeRows {
   /**
    * `"used"`: the operator looks at all of a row, or gives it as a result. `"cached"`: the operator's rows are kept.
    * `"impure"`: a later shuffle must be whole, since the operator could not be run again for the rest.
+   * `"broadcast"`: they make a side that the operator broadcasts.
    */
-  readonly reason: "used" | "cached" | "impure";
+  readonly reason: "used" | "cached" | "impure" | "broadcast";
   readonly site: CallSite;
   /** The piece of the operator's function that does it, if that is known. */
   readonly expression: string | undefined;
@@ -29,6 +30,7 @@ export interface WholeRows {
 export function describeWholeRows({ reason, site, expression }: WholeRows): string {
   const name = shortSite(site);
   if (reason === "cached") return `${name} is cached, and a cache keeps whole rows`;
+  if (reason === "broadcast") return `${name} broadcasts this side, which runs as written`;
   if (reason === "impure") return `${name} may have side effects, so the shuffle after it carries whole rows`;
   return expression === undefined ? `${name} needs whole rows` : `${name} uses a whole row in \`${expression}\``;
 }

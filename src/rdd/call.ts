@@ -3,6 +3,7 @@ import { revive } from "../closure/revive.js";
 import type { Job, JobRunner } from "../graph/job.js";
 import { HIDDEN, Node, type NodeSpec } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
+import type { Optimize } from "../optimizer/worth.js";
 import { aFunction, aSignal, badArgument, type Check, checkArgument, checkOptions } from "../support/checks.js";
 import { type CallSite, describeSite, onBehalfOf, RddError } from "../support/errors.js";
 import { driverFailure } from "../task/task-failure.js";
@@ -33,6 +34,7 @@ export interface EngineSettings {
   readonly maxBroadcastSize: number;
   /** Whether tasks call the user's own functions, and not copies. */
   readonly isInline: boolean;
+  readonly optimize: Optimize;
   /** What happens to a function that cannot travel: it runs on the driver, with or without a warning, or is refused. */
   readonly stayingClosures: "allow" | "warn" | "refuse";
 }

@@ -28,7 +28,7 @@ import { cartesian } from "./ops/cartesian.js";
 import { checkpoint } from "./ops/checkpoint.js";
 import * as counting from "./ops/counting.js";
 import { foreach } from "./ops/effects.js";
-import { explain } from "./ops/explaining.js";
+import { type ExplainOptions, explain } from "./ops/explaining.js";
 import * as folds from "./ops/folds.js";
 import * as keeping from "./ops/keeping.js";
 import { lookup } from "./ops/lookups.js";
@@ -1386,13 +1386,15 @@ export class RDD<out T> {
 
   /**
    * The physical plan as a tree: scans, exchanges, sorts, broadcasts, stage boundaries, and each join's strategy with the reasons
-   * for it. It runs only what it takes to measure the sides of a join that has yet to be decided.
+   * for it. If the job is large enough to be optimised, it also says which columns each scan reads, what each shuffle carries, and
+   * where rows are dropped early, supposing that the action wants these rows whole. It runs only what it takes to measure the
+   * sides of a join that has yet to be decided, unless it is asked for the {@link ExplainOptions.code}.
    * @example
    * const names = sc.parallelize([[7, "Ada"]]);
    * (await sc.parallelize([[7, "tea"]]).leftOuterJoin(names, { strategy: "auto" }).explain()).startsWith("broadcastHash"); // true
    * @group Lineage
    */
-  explain(options?: ActionOptions): Promise<string> {
+  explain(options?: ExplainOptions): Promise<string> {
     return explain(this.#call("explain"), this.#node, options);
   }
 

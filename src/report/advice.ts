@@ -1,15 +1,24 @@
 import type { Node, Shuffle } from "../graph/node.js";
 import { buildableSides, otherSide, SIDES } from "../join/join-type.js";
+import { describeWholeRows } from "../optimizer/scans.js";
 import { describePartitioner, isPlacedBy } from "../partitioner/partitioner.js";
+import type { FunctionTrace } from "../scheduler/function-totals.js";
 import type { Advice, JoinRecord } from "../scheduler/job-record.js";
 import type { JobTrace, Pass } from "../scheduler/pass.js";
-import { formatBytes, KB } from "../support/bytes.js";
+import type { SourceTrace } from "../scheduler/source-totals.js";
+import { formatBytes, KB, MB } from "../support/bytes.js";
 import { type CallSite, shortSite } from "../support/errors.js";
+import { formatCount, formatShare } from "./text.js";
 
 const LARGE_CAPTURE_BYTES = 256 * KB;
 /** A smaller shuffle is not worth a word. */
 const LARGE_SIDE_BYTES = 32 * KB;
 const FEWEST_HOT_ROWS = 1000;
+/** With less, reading whole rows or running a function as written costs a few hundredths of a second. */
+const LARGE_SOURCE_BYTES = 8 * MB;
+const FEWEST_SLOW_ROWS = 500_000;
+/** Of fewer columns, a job tends to want all. */
+const FEWEST_COLUMNS = 4;
 
 function advice(kind: Advice["kind"], site: CallSite, message: string): Advice {
   return { kind, file: site.file, line: site.line, message: `${shortSite(site)} ${message}` };
@@ -25,7 +34,7 @@ export class Adviser {
     this.#broadcastThreshold = broadcastThreshold;
   }
 
-  adviseOn({ passes, record, joinSites }: JobTrace): Advice[] {
+  adviseOn({ passes, record, joinSites, sources, functions }: JobTrace): Advice[] {
     const done = passes.filter((pass) => pass.tasks.length === pass.taskCount);
     // An action that makes several passes has itself judged whether to keep the rows between them.
     const lastOfAction = done.findLast((pass) => pass.purpose === "stage" && !pass.shuffle);
@@ -36,6 +45,8 @@ export class Adviser {
       ...record.joins.flatMap((join, index) => this.#smallSide(join, joinSites[index], done)),
       ...done.flatMap(skew),
       ...passes.flatMap(largeCaptures),
+      ...sources.flatMap((source) => wholeRows(source, done)),
+      ...functions.flatMap(ranAsWritten),
     ];
     // A loop makes the same mistake in every round.
     return [...new Map(all.map((each) => [`${each.kind} ${each.line} ${each.file}`, each])).values()];
@@ -181,4 +192,26 @@ function largeCaptures({ values }: Pass): Advice[] {
       `${problem}. Wrap it in sc.broadcast(...) and read its .value, so that it is sent once.`,
     );
   });
+}
+
+/** An operator that needs whole rows by its nature, such as `collect`, `distinct` or `cache`, is no mistake. */
+function wholeRows({ record, files, wholeRows: why }: SourceTrace, passes: readonly Pass[]): Advice[] {
+  if (why === undefined || (why.expression === undefined && why.reason !== "impure")) return [];
+  const isLarge = record.columns >= FEWEST_COLUMNS && (files.sourceBytes?.() ?? 0) >= LARGE_SOURCE_BYTES;
+  if (!isLarge || !passes.some(({ isWhole, computed }) => isWhole && computed.has(files))) return [];
+  const remedy =
+    why.reason === "impure"
+      ? "Map each row to the fields that you need before that shuffle"
+      : "Name the fields that it needs";
+  const message = `${describeWholeRows(why)}. That made ${record.name} read all ${record.columns} columns. ${remedy}, and the others will be left unread.`;
+  return [{ kind: "wholeRows", file: why.site.file, line: why.site.line, message }];
+}
+
+function ranAsWritten({ record: { isCompiled, rows, slowShare, reason }, site, isBlamed }: FunctionTrace): Advice[] {
+  if (!isBlamed || slowShare <= 0.5 || rows * slowShare < FEWEST_SLOW_ROWS) return [];
+  const which = isCompiled ? `${formatShare(slowShare)} of ${formatCount(rows)} rows` : `all ${formatCount(rows)} rows`;
+  const remedy = "Write that part another way, or move it to a later step that sees fewer rows";
+  return [
+    advice("ranAsWritten", site, `ran as written for ${which}. What stopped the compiler: ${reason}. ${remedy}.`),
+  ];
 }

@@ -3,10 +3,11 @@ import type { JoinTrace, Node } from "../graph/node.js";
 import { describePartitioner } from "../partitioner/partitioner.js";
 import { shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
+import type { PlanNotes } from "./plan-notes.js";
 
 interface Item {
   readonly text: string;
-  readonly notes?: readonly string[];
+  readonly notes?: readonly string[] | undefined;
   /** Called when the item is printed, so that a deep plan needs no deep stack. */
   readonly below: () => Item[];
 }
@@ -20,7 +21,7 @@ export function joinsIn(root: Node): JoinTrace[] {
 }
 
 /** What will run, as a tree with the result on top. An operator's inner RDDs are one line. */
-export function explainPlan(root: Node, planOf: (join: JoinTrace) => JoinPlan): string {
+export function explainPlan(root: Node, planOf: (join: JoinTrace) => JoinPlan, optimizer?: PlanNotes): string {
   const shown = new Set<Node>();
 
   function itemOf(node: Node): Item {
@@ -28,9 +29,10 @@ export function explainPlan(root: Node, planOf: (join: JoinTrace) => JoinPlan): 
     const text = `${label}${node.name === undefined ? "" : `, ${JSON.stringify(node.name)}`}${node.storageLevel ? `, cached (${node.storageLevel})` : ""}`;
     if (shown.has(node)) return { text: `${text} (as above)`, below: () => [] };
     shown.add(node);
-    if (node.join) return joinItem(node.join, text);
+    if (node.join) return joinItem(node, node.join, text);
     const inputs = inputsOf(node);
-    return { text: inputs.length === 0 ? `Scan ${text}` : text, below: () => inputs.map((input) => input()) };
+    const notes = optimizer?.ofNode(node);
+    return { text: inputs.length === 0 ? `Scan ${text}` : text, notes, below: () => inputs.map((input) => input()) };
   }
 
   /** The edges that leave an operator's own nodes. */
@@ -40,19 +42,25 @@ export function explainPlan(root: Node, planOf: (join: JoinTrace) => JoinPlan): 
       const beyond = parent.site === node.site ? inputsOf(parent) : [() => itemOf(parent)];
       if (edge.kind !== "shuffle") return beyond;
       const combines = edge.mapSide !== parent ? ", after combining by key" : "";
-      const exchange = wrap(`Exchange by ${describePartitioner(edge.partitioner)}${combines}${BOUNDARY}`, beyond);
+      const exchange = wrap(
+        `Exchange by ${describePartitioner(edge.partitioner)}${combines}${BOUNDARY}`,
+        beyond,
+        optimizer?.ofShuffle(edge),
+      );
       return node.compute.kind === "deferred" || (node.compute.kind === "kernel" && node.compute.kernel.name === "sort")
         ? wrap("Sort by key", [exchange])
         : exchange;
     });
   }
 
-  function joinItem(join: JoinTrace, label: string): Item {
+  function joinItem(node: Node, join: JoinTrace, label: string): Item {
     const { strategy, build, reason, losers, preparation } = planOf(join);
     const notes = [`why: ${reason}`, ...Object.entries(losers).map(([loser, why]) => `not ${loser}: ${why}`)];
     const sideItem = (side: "left" | "right"): Item => {
+      const carried = (text: string) => (/exchange/i.test(text) ? optimizer?.ofJoinShuffle(node, side) : undefined);
       const item = preparation[side].reduceRight(
-        (below, { text, endsStage }) => wrap(endsStage ? text + BOUNDARY : text, [below]),
+        (below, { text, endsStage }) =>
+          endsStage ? wrap(text + BOUNDARY, [below], carried(text)) : wrap(text, [below]),
         () => itemOf(join.sides[side]),
       )();
       return { ...item, text: `${side}: ${item.text}` };
@@ -64,8 +72,8 @@ export function explainPlan(root: Node, planOf: (join: JoinTrace) => JoinPlan): 
   return draw(itemOf(root));
 }
 
-function wrap(text: string, inputs: readonly (() => Item)[]): () => Item {
-  return () => ({ text, below: () => inputs.map((input) => input()) });
+function wrap(text: string, inputs: readonly (() => Item)[], notes?: Item["notes"]): () => Item {
+  return () => ({ text, notes, below: () => inputs.map((input) => input()) });
 }
 
 function draw(root: Item): string {
@@ -73,8 +81,9 @@ function draw(root: Item): string {
   const pending = [{ item: root, lead: "", prefix: "" }];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { item, lead, prefix } = next;
-    lines.push(lead + item.text, ...(item.notes ?? []).map((note) => `${prefix}│  ${note}`));
     const below = item.below();
+    const margin = prefix + (below.length > 0 ? "│  " : "   ");
+    lines.push(lead + item.text, ...(item.notes ?? []).map((note) => margin + note));
     for (const [index, child] of [...below.entries()].reverse()) {
       const isLast = index === below.length - 1;
       const deeper = prefix.length < DEEPEST_INDENT ? prefix + (isLast ? "   " : "│  ") : prefix;

@@ -28,7 +28,7 @@ export function mermaidOf(target: Node): string {
 }
 
 function shapeOf(box: Box): string {
-  const { title, layout, place } = captionOf(box);
+  const { title, layout, place } = captionOf(box, MOST_COLUMNS);
   const lines = [title, layout, box.isCached ? "cached" : "", place].filter(Boolean);
   const label = `"${lines.map((line) => asText(clip(line, MOST_COLUMNS))).join("<br>")}"`;
   return box.isCached ? `[(${label})]` : `[${label}]`;

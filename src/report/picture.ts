@@ -2,9 +2,10 @@ import { basename } from "node:path";
 import { HIDDEN, type Node, type Shuffle } from "../graph/node.js";
 import { SIDES } from "../join/join-type.js";
 import { describePartitioner } from "../partitioner/partitioner.js";
+import { filesOf } from "../scheduler/source-totals.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
-import { counted } from "./text.js";
+import { clipStart, columnsOf, counted } from "./text.js";
 
 /** A lineage as plain data that is ready to draw. */
 export interface Picture {
@@ -26,6 +27,8 @@ export interface Box {
   readonly id: number;
   readonly site: CallSite;
   readonly name: string | undefined;
+  /** Whether its name is the path that it reads. */
+  readonly isFile: boolean;
   readonly strategy: string | undefined;
   readonly partitions: number | undefined;
   readonly partitioner: string | undefined;
@@ -58,14 +61,19 @@ interface Input {
   readonly shuffle?: Shuffle;
 }
 
-/** Walks back from `target` until it has drawn `mostBoxes`. */
+/** The inputs of each operator that is near enough to the end of a lineage to be drawn. */
+type Horizon = ReadonlyMap<Node, readonly Input[]>;
+
+/** Walks back from `target` until it has drawn `mostBoxes`. Every job ends with this, so it never looks further than that. */
 export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
-  const order = stagesOf(target);
+  const horizon = horizonOf(target, mostBoxes);
+  const order = stagesOf(target, horizon);
   const rootOf = (stage: Shuffle | undefined): Node => (stage ? visible(stage.parent) : target);
-  const firstStages = firstStagesOf(order, rootOf);
+  const firstStages = firstStagesOf(order, rootOf, horizon);
   const firstToRun = firstStagesOf(
     order.filter((stage) => run?.hasRun(stage)),
     rootOf,
+    horizon,
   );
   /** The one stage that shows how a node was prepared, and if it is cached, what it is made of. */
   const homeOf = (node: Node): Shuffle | undefined =>
@@ -81,7 +89,7 @@ export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
 
   for (const stage of order.toReversed()) {
     isCut ||= boxCount === mostBoxes;
-    if (isCut) break;
+    if (boxCount === mostBoxes) break;
     if (stage && !readers.has(stage)) continue;
     const boxes = new Map<Node, Box>();
     const draw = (node: Node): Box | undefined => {
@@ -94,7 +102,9 @@ export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
     // The map grows as it is walked.
     for (const [node, box] of boxes) {
       if (box.isCached && homeOf(node) !== stage) continue;
-      for (const { kind, parent, shuffle } of inputsOf(node)) {
+      for (const { kind, parent, shuffle } of horizon.get(node) ?? []) {
+        isCut ||= !horizon.has(parent);
+        if (!horizon.has(parent)) continue;
         const from = shuffle ? undefined : draw(parent);
         if (from) links.push({ from: from.id, to: box.id, kind });
         if (shuffle) readers.set(shuffle, [...(readers.get(shuffle) ?? []), box.id]);
@@ -106,10 +116,14 @@ export function pictureOf(target: Node, mostBoxes: number, run?: Run): Picture {
   return { stages: stages.reverse(), links: [...distinct.values()].reverse(), isCut };
 }
 
-/** A box's text: what it does, how its rows lie, and where it was called. */
-export function captionOf({ site, name, strategy, partitions, partitioner }: Box): Caption {
+/**
+ * A box's text: what it does, how its rows lie, and where it was called.
+ * @param columns - the room for the title. A path is cut at its start to fit.
+ */
+export function captionOf({ site, name, isFile, strategy, partitions, partitioner }: Box, columns?: number): Caption {
+  const shown = name && isFile && columns ? clipStart(name, columns - columnsOf(`${site.operator} “”`)) : name;
   return {
-    title: [site.operator, strategy && `(${strategy})`, name !== undefined && `“${name}”`].filter(Boolean).join(" "),
+    title: [site.operator, strategy && `(${strategy})`, shown !== undefined && `“${shown}”`].filter(Boolean).join(" "),
     layout: partitioner ?? (partitions === undefined ? "" : counted(partitions, "partition")),
     place: `${basename(site.file)}:${site.line}`,
   };
@@ -122,6 +136,7 @@ function boxOf(node: Node, id: number, work: Work): Box {
     id,
     site: node.site,
     name: node.name,
+    isFile: node.name !== undefined && filesOf(node)?.name === node.name,
     strategy: node.join?.plan?.strategy,
     partitions: node.isCounted ? node.partitions : undefined,
     partitioner: node.partitioner && describePartitioner(node.partitioner),
@@ -130,21 +145,37 @@ function boxOf(node: Node, id: number, work: Work): Box {
   };
 }
 
-function stagesOf(target: Node): (Shuffle | undefined)[] {
+function horizonOf(target: Node, mostNodes: number): Horizon {
+  const horizon = new Map([[target, inputsOf(target)]]);
+  // The map grows as it is walked.
+  for (const inputs of horizon.values()) {
+    for (const { parent } of inputs)
+      if (horizon.size < mostNodes && !horizon.has(parent)) horizon.set(parent, inputsOf(parent));
+  }
+  return horizon;
+}
+
+function stagesOf(target: Node, horizon: Horizon): (Shuffle | undefined)[] {
   const items = postOrder<Node | Shuffle>(target, (item) =>
-    "mapSide" in item ? [visible(item.parent)] : inputsOf(item).map((input) => input.shuffle ?? input.parent),
+    "mapSide" in item
+      ? [visible(item.parent)]
+      : (horizon.get(item) ?? []).flatMap(({ parent, shuffle }) => (horizon.has(parent) ? (shuffle ?? parent) : [])),
   );
   return [...items.filter((item) => "mapSide" in item), undefined];
 }
 
-function firstStagesOf<Stage>(order: readonly Stage[], rootOf: (stage: Stage) => Node): Map<Node, Stage> {
+function firstStagesOf<Stage>(
+  order: readonly Stage[],
+  rootOf: (stage: Stage) => Node,
+  horizon: Horizon,
+): Map<Node, Stage> {
   const firstStages = new Map<Node, Stage>();
   for (const stage of order) {
     const pending = [rootOf(stage)];
     for (let node = pending.pop(); node; node = pending.pop()) {
       if (firstStages.has(node)) continue;
       firstStages.set(node, stage);
-      for (const { parent, shuffle } of inputsOf(node)) if (!shuffle) pending.push(parent);
+      for (const { parent, shuffle } of horizon.get(node) ?? []) if (!shuffle) pending.push(parent);
     }
   }
   return firstStages;
@@ -156,7 +187,7 @@ function inputsOf({ edges, join, site }: Node): Input[] {
   return edges.flatMap((shown, index): Input | Input[] => {
     const edge = join?.shuffles?.[index] ?? shown;
     const { parent } = edge;
-    if (edge.kind === "shuffle") return { kind: "shuffle", parent, shuffle: edge };
+    if (edge.kind === "shuffle") return { kind: "shuffle", parent: visible(parent), shuffle: edge };
     if (parent.site === site) return inputsOf(parent);
     if (join && !join.plan) return { kind: "undecided", parent };
     return { kind: broadcast && broadcast === SIDES[index] ? "broadcast" : "narrow", parent };

@@ -5,7 +5,7 @@ import { type CallSite, RddError, show } from "../support/errors.js";
 import { type Picture, pictureOf, type Run, type Work } from "./picture.js";
 
 const MOST_BOXES = 150;
-/** Of stages, and of joins. The latest are kept. */
+/** Of stages, joins, sources and functions. The latest are kept. */
 const MOST_ROWS = 100;
 const MOST_SPANS = 1000;
 const MOST_BARS = 48;
@@ -16,7 +16,10 @@ export interface JobSnapshot {
   readonly record: JobRecord;
   /** Over the whole job, whatever the record here leaves out. */
   readonly totals: Readonly<
-    Record<"stages" | "skipped" | "joins" | "tasks" | "shuffledBytes" | "spilledBytes", number>
+    Record<
+      "stages" | "skipped" | "joins" | "sources" | "functions" | "tasks" | "shuffledBytes" | "spilledBytes",
+      number
+    >
   >;
   readonly picture: Picture;
   /** By id, the stages that were given tasks. */
@@ -52,11 +55,19 @@ export function snapshotOf(trace: JobTrace, record: JobRecord): JobSnapshot {
   const shownIds = new Set([...stages, ...picture.stages].map((stage) => stage.id));
   const shown = [...passesOf].filter(([id]) => shownIds.has(id));
   return {
-    record: { ...record, stages, joins: record.joins.slice(-MOST_ROWS) },
+    record: {
+      ...record,
+      stages,
+      joins: record.joins.slice(-MOST_ROWS),
+      sources: record.sources.slice(-MOST_ROWS),
+      functions: record.functions.slice(-MOST_ROWS),
+    },
     totals: {
       stages: record.stages.length,
       skipped: sum(record.stages, (stage) => Number(stage.skipped)),
       joins: record.joins.length,
+      sources: record.sources.length,
+      functions: record.functions.length,
       tasks: sum(trace.passes, (pass) => pass.tasks.length),
       shuffledBytes: sum(record.stages, (stage) => stage.shuffleWriteBytes),
       spilledBytes: sum(record.stages, (stage) => stage.spilledBytes),

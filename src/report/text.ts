@@ -23,6 +23,16 @@ export function clip(text: string, columns: number): string {
   return `${kept.join("")}…`;
 }
 
+/** Like {@link clip}, but keeps the end, which is what tells two paths apart. */
+export function clipStart(text: string, columns: number): string {
+  const reversed = (forwards: string): string => [...forwards].reverse().join("");
+  return reversed(clip(reversed(text.slice(-2 * columns - 2)), columns));
+}
+
+export function formatShare(share: number): string {
+  return share > 0 && share < 0.001 ? "under 0.1%" : `${Number((100 * share).toFixed(1))}%`;
+}
+
 export function formatCount(count: number): string {
   return count.toLocaleString("en-US");
 }

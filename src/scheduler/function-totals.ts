@@ -5,9 +5,12 @@ import type { FunctionRecord } from "./job-record.js";
 export interface FunctionTrace {
   readonly record: FunctionRecord;
   readonly site: CallSite;
-  /** Whether it ran as written only because the function before it did. */
-  readonly isFollower: boolean;
+  /** Whether the reason lies in the function itself, and not in what came before it. */
+  readonly isBlamed: boolean;
 }
+
+/** The compiler's reasons that may be about the rows that a function is given. */
+const OF_THE_INPUT = /^its rows |a value that is not known|not known to be|may have changed|not made of numbers/;
 
 interface Total {
   readonly site: CallSite;
@@ -61,5 +64,5 @@ function traceOf({ site, isCompiled, rows, slowRows, reason: own, leader }: Tota
   const inherited = leader && `it follows ${shortSite(leader)}, which ran as written`;
   const reason = own ?? inherited ?? (isCompiled ? undefined : "too many of its rows took the slow path");
   const record = { name: shortSite(site), isCompiled, rows, slowShare: slowRows / rows, reason };
-  return { record, site, isFollower: own === undefined && leader !== undefined };
+  return { record, site, isBlamed: own !== undefined && !OF_THE_INPUT.test(own) };
 }

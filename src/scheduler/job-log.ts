@@ -32,6 +32,8 @@ export class Numbering {
 /** Keeps the record of one job while it runs. Every stage starts as skipped, until it is given tasks. */
 export class JobLog {
   readonly result: StageTally;
+  /** Set for a job whose work counts in no accumulator. */
+  isTrial = false;
   readonly toCheckpoint: Node[] = [];
   readonly counters: Counters = new Map();
   readonly #joins = new Map<JoinTrace, CallSite>();

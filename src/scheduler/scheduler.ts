@@ -1,6 +1,6 @@
 import { shareDriverValues } from "../broadcast/made-value.js";
 import type { Executor } from "../executor/executor.js";
-import type { CacheUsage, Job, JobRunner } from "../graph/job.js";
+import type { CacheUsage, Job, JobRunner, Trial } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
 import { JobOptimizer } from "../optimizer/job-optimizer.js";
 import { attribute, type CallSite, RddError } from "../support/errors.js";
@@ -11,6 +11,7 @@ import { JobLog, Numbering } from "./job-log.js";
 import type { JobObserver } from "./pass.js";
 import type { SchedulerSettings } from "./scope.js";
 import { StageRunner } from "./stage-runner.js";
+import { TrialObserver } from "./trial.js";
 
 /** Runs a context's jobs, any number at a time. */
 export class Scheduler implements JobRunner {
@@ -36,16 +37,37 @@ export class Scheduler implements JobRunner {
     return keepAlive(this.runInBackground(target, site, signal, body));
   }
 
-  async runInBackground<T>(
+  runInBackground<T>(
     target: Node,
     site: CallSite,
     signal: AbortSignal | undefined,
     body: (job: Job) => Promise<T>,
   ): Promise<T> {
+    return this.#run(target, site, signal, body);
+  }
+
+  async tryOut(target: Node, site: CallSite, signal: AbortSignal | undefined): Promise<Trial> {
+    const observer = new TrialObserver();
+    try {
+      await keepAlive(this.#run(target, site, signal, (job) => job.drain(target), observer));
+    } catch (error) {
+      if (!observer.hasFailed) throw error;
+    }
+    return observer.trial;
+  }
+
+  async #run<T>(
+    target: Node,
+    site: CallSite,
+    signal: AbortSignal | undefined,
+    body: (job: Job) => Promise<T>,
+    trial?: TrialObserver,
+  ): Promise<T> {
     if (this.#stopping) throw stopped(site);
     this.#stages.reaper.sweepIfDue();
-    const log = new JobLog(this.#numbering, this.#observer, target, site);
-    const optimizer = JobOptimizer.for(target, site, this.#stages.settings.optimize);
+    const log = new JobLog(trial ? new Numbering() : this.#numbering, trial ?? this.#observer, target, site);
+    log.isTrial = trial !== undefined;
+    const optimizer = JobOptimizer.for(target, site, trial ? "always" : this.#stages.settings.optimize);
     const controller = linkedController(signal);
     this.#running.set(controller, site);
     this.#caches.jobStarted(log);

@@ -266,7 +266,7 @@ function account({ id, output }: Stage, { reports }: StageOutcome, { stage: tall
   const bytes = new Map<number, number>();
   const classes = new Map<string, ClassDefinition>();
   for (const report of reports) {
-    if (!isAside) {
+    if (!isAside && !log.isTrial) {
       Accumulator.commit(report.accumulators);
       log.addCounters(report.counters);
     }

@@ -36,6 +36,25 @@ export function indented(lines: readonly string[], levels = 1): string[] {
   return lines.map((line) => "  ".repeat(levels) + line);
 }
 
+const WIDEST_LINE = 100;
+/** A string, a bracket or a comma. */
+const PUNCTUATION = /"(?:[^"\\]|\\.)*"|[()[\],]/g;
+
+/** Breaks a long line of nested calls and arrays: each item in its last pair of brackets goes on a line of its own. */
+export function wrapped(line: string, width = WIDEST_LINE): string[] {
+  if (line.length <= width) return [line];
+  let cuts: number[] = [];
+  let depth = 0;
+  for (const { 0: mark, index } of line.matchAll(PUNCTUATION)) {
+    if ("([".includes(mark) && depth++ === 0) cuts = [index + 1];
+    else if (mark === "," && depth === 1) cuts.push(index + 1);
+    else if (")]".includes(mark) && --depth === 0) cuts.push(index);
+  }
+  if (cuts.length === 0) return [line];
+  const items = cuts.slice(1).flatMap((end, at) => wrapped(line.slice(cuts[at], end).trim(), width - 2));
+  return [line.slice(0, cuts[0]), ...indented(items), line.slice(cuts[cuts.length - 1])];
+}
+
 function braced(head: string, lines: readonly string[]): string[] {
   return [`${head}{`, ...indented(lines), "}"];
 }

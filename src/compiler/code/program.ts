@@ -3,7 +3,7 @@ import * as numbers from "../runtime/numbers.js";
 import * as text from "../runtime/text.js";
 import { type Block, newBlock } from "./block.js";
 import type { Emitter } from "./emitter.js";
-import { indented, printBlocks } from "./print.js";
+import { indented, printBlocks, wrapped } from "./print.js";
 
 /** Where a loop stopped, and the step whose function has to run as written for that row, or -1. */
 export interface Stop {
@@ -75,7 +75,7 @@ function sourceOf(out: Emitter, { parameters, before, head, result }: Outline, l
       "}",
       "stop.row = i;",
       "stop.slowStep = slowStep;",
-      returning,
+      ...wrapped(returning),
     ]),
     "};",
   ].join("\n");

@@ -5,7 +5,7 @@ import type { ParquetSplit } from "../../io/parquet/row-groups.js";
 
 import { typedBatchRows } from "../../storage/workspace.js";
 
-interface ParquetArgs {
+export interface ParquetArgs {
   splits: ParquetSplit[];
   decimals: Decimals;
   /** Names its counters: the id of the RDD that `parquetFile` gave. */

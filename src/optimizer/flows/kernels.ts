@@ -50,7 +50,7 @@ function all(names: string, rule: FlowRule): Record<string, FlowRule> {
 
 const KERNEL_FLOWS: Readonly<Record<string, FlowRule>> = {
   ...all("range textFile wholeTextFiles csvFile jsonlFile parquetFile objectFile readCheckpoint", readingAll),
-  ...all("limit sample randomCell", passing),
+  ...all("limit firstRows sample randomCell", passing),
   ...all("asPairs filterByRange sampleByKey sampleByKeyExact splitByHeat", passingByKey),
   ...all("sampleKeys keyCounts", readingKeys),
   ...all("asKeys distinctKeys distinctRows inBoth sketch sketchByKey estimateDistinct", readingAll),
@@ -64,6 +64,7 @@ const KERNEL_FLOWS: Readonly<Record<string, FlowRule>> = {
   ...all("zip cartesian", moving(demandOfPosition)),
   ...all("shuffleHashJoin sortMergeJoin", joinOfBoth),
   ...all("cartesianJoin nestedLoopJoin findMatches", joinWithoutKeys),
+  firstParquetRows: readingAll,
   broadcastHashJoin: joinWithBroadcast,
   countKeys: (operation) => (operation.args.phase === "reduce" ? readingAll : readingKeys)(operation),
   size: (operation) => ({ ...readingAll(operation), measuresRows: true }),

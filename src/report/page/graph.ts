@@ -64,14 +64,14 @@ function boxCard(job: JobSnapshot, stage: PictureStage, box: Box): Card {
     blamed.file === site.file &&
     blamed.line === site.line;
   const cacheBadge = work === "readFromCache" ? "from cache" : isCached ? "cached" : "";
-  const { title, layout, place } = captionOf(box);
+  const { title, layout, place } = captionOf(box, MOST_COLUMNS);
   return {
     look: hasFailed ? "failed" : work === "skipped" ? "skipped" : cacheBadge && "cached",
     title: clip(title, MOST_COLUMNS),
     badge: hasFailed ? "failed" : cacheBadge,
     layout: clip(layout, MOST_COLUMNS),
     place: clip(place, MOST_COLUMNS),
-    tooltip: `${title}\n${describeSite(site)}`,
+    tooltip: `${captionOf(box).title}\n${describeSite(site)}`,
   };
 }
 

@@ -5,6 +5,7 @@ import type { JobSnapshot } from "../snapshot.js";
 import { counted, formatDuration } from "../text.js";
 import { graphOf } from "./graph.js";
 import { html, Markup } from "./markup.js";
+import { functionTable, sourceTable } from "./optimizer-tables.js";
 import { STYLE } from "./style.js";
 import { joinTable, stageTable } from "./tables.js";
 import { timelineOf } from "./timeline.js";
@@ -52,7 +53,7 @@ ${sections}</html>
 }
 
 function jobSection(job: JobSnapshot, isOpen: boolean): Markup {
-  const { id, name, status, advice, joins } = job.record;
+  const { id, name, status, advice, joins, sources, functions } = job.record;
   return html`<details id="job-${id}"${isOpen && html` open`}>
 <summary><b>Job ${id}</b> <code>${name}</code> <b class="${status}">${status}</b> <span class="note">${factsOf(job)}</span></summary>
 <div class="job">
@@ -64,6 +65,8 @@ ${advice.map(({ kind, message }) => html`<p class="advice"><b>${HEADINGS[kind]}:
 <h2>Tasks by worker</h2>${timelineOf(job)}
 <h2>Stages</h2>${stageTable(job)}
 ${joins.length > 0 && html`<h2>Joins</h2>${joinTable(job)}`}
+${sources.length > 0 && html`<h2>Sources</h2>${sourceTable(job)}`}
+${functions.length > 0 && html`<h2>Functions</h2>${functionTable(job)}`}
 </section>
 </div>
 </div>
@@ -76,6 +79,7 @@ function factsOf({ record, totals, failure }: JobSnapshot): string {
     formatDuration(record.durationMs),
     counted(totals.stages, "stage") + (totals.skipped > 0 && !failure ? ` (${totals.skipped} skipped)` : ""),
     counted(totals.tasks, "task"),
+    record.isOptimized && "optimised",
     totals.shuffledBytes > 0 && `${formatBytes(totals.shuffledBytes)} shuffled`,
     totals.spilledBytes > 0 && `${formatBytes(totals.spilledBytes)} spilled`,
     record.skippedRows > 0 && `${counted(record.skippedRows, "bad row")} skipped`,

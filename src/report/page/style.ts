@@ -16,7 +16,7 @@ code, pre, summary, .advice, .note { overflow-wrap: anywhere; }
 details { margin-top: 10px; border: 1px solid var(--line); border-radius: 6px; }
 summary { padding: 8px 14px; border-radius: 6px; background: var(--wash); cursor: pointer; }
 summary > * { margin-right: 10px; }
-summary .succeeded { color: var(--good); }
+summary .succeeded, .compiled { color: var(--good); }
 summary .failed, summary .cancelled { color: var(--bad); }
 .job { padding: 0 14px 14px; }
 .columns { display: flex; flex-wrap: wrap; gap: 0 28px; }

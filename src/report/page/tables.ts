@@ -61,14 +61,14 @@ function joinRow(joins: readonly JoinRecord[]): Markup {
   return html`<tr><td><code>${name}</code>${below(type + times)}<td><b>${strategy}</b>${builds && `, builds ${builds}`}${below(reason)}${sides}${figure(hasRun ? formatCount(total("outputRows")) : "–")}</tr>\n`;
 }
 
-function figure(content: Content): Markup {
+export function figure(content: Content): Markup {
   return html`<td class="figure">${content}`;
 }
 
-function below(note: string): Markup {
+export function below(note: string): Markup {
   return html`<br><span class="note">${note}</span>`;
 }
 
-function leftOut(shown: number, total: number, what: string): Content {
+export function leftOut(shown: number, total: number, what: string): Content {
   return shown < total && html`<p class="note">The last ${shown} of ${formatCount(total)} ${what}.</p>`;
 }
