@@ -63,7 +63,8 @@ export function buildStage(
           site,
           demand: optimized ? demand : "all",
           shuffle: { partitioner: cut.placement, partitions: output.partitions, slices },
-          sharesTables: optimized && sharesTables,
+          // A fold that is read from a cache has no table.
+          sharesTables: optimized && sharesTables && cut.computed.has(root),
         }
       : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless, isMeasured };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
