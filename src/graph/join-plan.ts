@@ -41,5 +41,13 @@ export interface Preparation {
   readonly endsStage: boolean;
 }
 
+/** The size of one side's shuffle. */
+export interface ShuffleTally {
+  /** With those that were dropped. */
+  rows: number;
+  droppedRows: number;
+  partitions: number;
+}
+
 /** What a join's tasks count. */
-export type JoinCounter = `${JoinSide}${"Rows" | "Bytes" | "Builds"}` | "buildMs" | "outputRows";
+export type JoinCounter = `${JoinSide}${"Rows" | "DroppedRows" | "Bytes" | "Builds"}` | "buildMs" | "outputRows";

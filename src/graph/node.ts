@@ -2,7 +2,7 @@ import type { Partitioner } from "../partitioner/partitioner.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
-import type { JoinPlan, JoinSide, JoinType } from "./join-plan.js";
+import type { JoinPlan, JoinSide, JoinType, ShuffleTally } from "./join-plan.js";
 import type { Kernel } from "./kernel.js";
 import type { Late } from "./late.js";
 import type { Shipped } from "./shipped.js";
@@ -30,7 +30,20 @@ export interface Shuffle {
   readonly isPlacedByUser: boolean;
   /** Into how many slices each partition is cut, by hash. Reads then name a slice in place of a partition. */
   readonly slices?: () => number;
+  readonly sieve?: Sieve;
+  /** Filled in when it is written, which is before the plan of any stage that reads it is. */
+  readonly tally?: ShuffleTally;
   readonly site: CallSite;
+}
+
+/** A way for an optimised job to shuffle only the rows that a join can match. */
+export interface Sieve {
+  /** Names its counter, `dropped`. */
+  readonly id: number;
+  /** What the map tasks write in place of the shuffle's own map side, if that is worth it. */
+  readonly mapSide: Late<Node | undefined>;
+  /** The nodes that read the shuffle and need every row. */
+  readonly wholeReaders: Set<Node>;
 }
 
 export function oneToOne(parent: Node): NarrowEdge {
@@ -136,6 +149,8 @@ export class Node {
   readonly skips: SkipTrace | undefined;
   name: string | undefined;
   storageLevel: StorageLevel | undefined;
+  /** Names what is cached. If it is cached anew after `unpersist`, its rows may be others. */
+  cacheId: number | undefined;
   /** No function of the user's sees its rows before a shuffle does, so it is enough to keep what a shuffle keeps. */
   isOnlyShuffled = false;
   /** `pending` writes the files and gives the node that reads them. It is gone once that has happened. */

@@ -1,10 +1,10 @@
 import type { Pairs } from "../columns/batch.js";
-import { type Demand, demandOfPosition, pairDemand } from "../columns/demand.js";
 import { defineKernel } from "../graph/kernel.js";
 import { type BroadcastJoinArgs, buildOnce } from "./broadcast-side.js";
 import { tableOf } from "./build-table.js";
+import { demandOfSide } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
-import { isFilter, otherSide, SIDES } from "./join-type.js";
+import { otherSide } from "./join-type.js";
 import { probe } from "./probe.js";
 
 /** Broadcast hash join. Every worker has a table of the whole small side, so the large side is joined where it lies. */
@@ -13,15 +13,9 @@ export const broadcastHashJoin = defineKernel<BroadcastJoinArgs, "pairs">(
   "pairs",
   ({ inputs, args, demand, task }) => {
     const meter = new JoinMeter(task, args.id);
-    const table = buildOnce(args, demandOfBuilt(demand, args), task, meter, (batches) =>
+    const table = buildOnce(args, demandOfSide(demand, args.build, args), task, meter, (batches) =>
       tableOf(batches as Iterable<Pairs>, args.where !== undefined),
     );
     return meter.output(probe(table, args.build, meter.side(otherSide(args.build), inputs[0]), args));
   },
 );
-
-function demandOfBuilt(emitted: Demand, { type, build, where }: BroadcastJoinArgs): Demand {
-  if (where) return "all";
-  const matches = demandOfPosition(emitted, 1);
-  return pairDemand("all", isFilter(type) ? "none" : demandOfPosition(matches, SIDES.indexOf(build)));
-}

@@ -1,8 +1,9 @@
 import type { Pairs } from "../columns/batch.js";
 import { type Column, mayHoldObjects } from "../columns/column.js";
 import { concat } from "../columns/concat.js";
-import { heldBytes, rowBytes } from "../columns/size.js";
+import { rowBytes } from "../columns/size.js";
 import { KeyTable } from "../keys/key-table.js";
+import { HeldRows } from "../storage/held-rows.js";
 import { withRoom } from "../support/int-arrays.js";
 import { madeReal, NO_ROW } from "./matches.js";
 
@@ -20,28 +21,30 @@ export interface BuildTable {
 const LINK_BYTES = 12;
 
 export class TableBuilder {
-  rows = 0;
   readonly #keys = new KeyTable();
-  readonly #batches: Pairs[] = [];
+  readonly #held = new HeldRows();
   #ids: Int32Array = new Int32Array(0);
-  #rowBytes = 0;
+  #madeBytes = 0;
+
+  get rows(): number {
+    return this.#held.length;
+  }
 
   get bytes(): number {
-    return this.#keys.bytes + this.#rowBytes;
+    return this.#keys.bytes + this.#held.bytes + this.rows * LINK_BYTES + this.#madeBytes;
   }
 
   add(batch: Pairs): void {
     const [keys, values] = batch.items;
     this.#ids = withRoom(this.#ids, this.rows + batch.length);
     this.#keys.addAll(keys, this.#ids.subarray(this.rows));
-    this.#batches.push(batch);
-    this.rows += batch.length;
-    this.#rowBytes += batch.length * LINK_BYTES + heldBytes(values) + bytesOnceMade(values);
+    this.#held.add(batch);
+    this.#madeBytes += bytesOnceMade(values);
   }
 
   /** Gives up the rows, as they came. */
   *drain(): Generator<Pairs, void> {
-    for (this.#batches.reverse(); this.#batches.length > 0; ) yield this.#batches.pop() as Pairs;
+    for (const batches = this.#held.takeEach().reverse(); batches.length > 0; ) yield batches.pop() as Pairs;
   }
 
   /** @param isReal whether a condition will look at the values */

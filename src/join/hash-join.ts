@@ -24,7 +24,13 @@ export class HashJoin {
     this.#meter = meter;
   }
 
-  *run(sides: Record<JoinSide, Stream<Pairs>>, build: JoinSide, depth = 0): Stream<Joined> {
+  /** @param onBuilt is shown the table, if all of the side fits in one */
+  *run(
+    sides: Record<JoinSide, Stream<Pairs>>,
+    build: JoinSide,
+    depth = 0,
+    onBuilt?: (table: BuildTable) => void,
+  ): Stream<Joined> {
     const start = performance.now();
     this.#workspace.memory.tidy();
     const claim = this.#workspace.memory.steadyClaim();
@@ -42,6 +48,7 @@ export class HashJoin {
     const table = held instanceof TableBuilder ? this.#finish(held) : undefined;
     this.#meter.add("buildMs", performance.now() - start);
     if (table) {
+      onBuilt?.(table);
       yield* probe(table, build, sides[otherSide(build)], this.#args);
       return claim.release();
     }

@@ -1,6 +1,8 @@
 import { isThenable } from "../columns/batch.js";
-import type { JoinSide, JoinType } from "../graph/join-plan.js";
+import { type Demand, demandOfPosition, pairDemand } from "../columns/demand.js";
+import type { JoinSide, JoinType, ShuffleTally } from "../graph/join-plan.js";
 import { Refusal, RowFailure } from "../support/errors.js";
+import { isFilter, SIDES } from "./join-type.js";
 
 export type Condition = (left: unknown, right: unknown) => unknown;
 
@@ -10,8 +12,30 @@ export interface JoinArgs {
   id: number;
   type: JoinType;
   where: Condition | undefined;
-  /** The sides that are known to have one row for each key, so that a row of the other has one match at most. */
-  isKeyUnique?: Readonly<Record<JoinSide, boolean>>;
+  sides?: SideFacts;
+}
+
+/** What is known of the sides of a join that brings them to one partitioner. */
+export interface SideFacts {
+  /** If a side has one row for each key, a row of the other has one match at most. */
+  readonly isKeyUnique: Readonly<Record<JoinSide, boolean>>;
+  /** For a side that is shuffled. */
+  readonly tallies: Readonly<Record<JoinSide, ShuffleTally | undefined>>;
+  /** For a side that is read straight from a cache. */
+  readonly cacheIds: Readonly<Record<JoinSide, number | undefined>>;
+  readonly likelySmaller: JoinSide;
+}
+
+export interface MeetingArgs extends JoinArgs {
+  sides: SideFacts;
+}
+
+/** What a join needs of one side's pairs, if so much is demanded of its own. */
+export function demandOfSide(emitted: Demand, side: JoinSide, { type, where }: JoinArgs): Demand {
+  if (where) return "all";
+  const value = demandOfPosition(emitted, 1);
+  if (isFilter(type)) return pairDemand("all", side === "left" ? value : "none");
+  return pairDemand("all", demandOfPosition(value, SIDES.indexOf(side)));
 }
 
 /** Whether a row of one side matches a row of the other. */

@@ -2,6 +2,8 @@ import { type Batch, isPause, type Stream } from "../columns/batch.js";
 import { rowBytes } from "../columns/size.js";
 import type { JoinCounter, JoinSide } from "../graph/join-plan.js";
 import type { Input, TaskContext } from "../graph/kernel.js";
+import type { SideFacts } from "./join-args.js";
+import { SIDES } from "./join-type.js";
 
 /** Counts what passes through a join, for `sc.lastJob.joins`. */
 export class JoinMeter {
@@ -26,6 +28,16 @@ export class JoinMeter {
         if (input.storedBytes === 0) this.add(`${side}Bytes`, Math.round(item.length * rowBytes(item)));
       }
       yield item;
+    }
+  }
+
+  /** The rows that never reached the shuffle are spread evenly over its partitions. */
+  addDropped({ tallies }: SideFacts, partition: number): void {
+    for (const side of SIDES) {
+      const tally = tallies[side];
+      const share = tally ? Math.floor((tally.droppedRows + partition) / tally.partitions) : 0;
+      this.add(`${side}Rows`, share);
+      this.add(`${side}DroppedRows`, share);
     }
   }
 

@@ -43,13 +43,13 @@ export class Merger {
   }
 
   *join({ items: [givenKeys, values], length }: Pairs): Generator<Joined, void> {
-    const { type, where, isKeyUnique } = this.#args;
+    const { type, where, sides } = this.#args;
     const side = this.#side;
     const [heldKeys, heldValues] = this.#held.items;
     const compare = compareRows(givenKeys, heldKeys);
     const accepts = where && testOfRows(side, where, valuesOf(values), valuesOf(heldValues));
     const ownRepeat = !isFilter(type) && !this.#hasUniqueKeys;
-    const partnersRepeat = !isFilter(type) && !isKeyUnique?.[side];
+    const partnersRepeat = !isFilter(type) && !sides?.isKeyUnique[side];
     const keys = this.#matched ? concat([givenKeys, heldKeys]) : givenKeys;
     const pickOwn = this.#matched ? pickOrAbsent : pick;
     const pickPartners = aloneIf(type, side) ? pickOrAbsent : pick;

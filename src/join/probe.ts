@@ -80,7 +80,7 @@ class Prober {
   }
 
   *join({ items: [keys, given], length }: Pairs): Generator<Joined, void> {
-    const { type, where, isKeyUnique } = this.#args;
+    const { type, where, sides } = this.#args;
     const [table, side] = [this.#table, this.#side];
     const values = where ? madeReal(given) : given;
     const accepts = where && testOfRows(side, where, valuesOf(values), valuesOf(table.values));
@@ -99,7 +99,7 @@ class Prober {
       const own = ownRoom.subarray(0, count);
       const partners = isFilter(type)
         ? absent(count)
-        : pickPartners(table.values, partnerRoom.subarray(0, count), !isKeyUnique?.[side]);
+        : pickPartners(table.values, partnerRoom.subarray(0, count), !sides?.isKeyUnique[side]);
       yield joinedFrom(type, side, pick(keys, own, ownRepeat), pick(values, own, ownRepeat), partners);
     }
   }

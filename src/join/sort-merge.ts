@@ -8,14 +8,14 @@ import { ASCENDING } from "../shuffle/ordering.js";
 import { sort } from "../shuffle/sort.js";
 import { RowBuffer, settled } from "../storage/row-buffer.js";
 import { HashJoin } from "./hash-join.js";
-import type { JoinArgs } from "./join-args.js";
+import type { MeetingArgs } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
 import { otherSide } from "./join-type.js";
 import { type Joined, madeReal } from "./matches.js";
 import { Merger } from "./merger.js";
 import { SortedRows } from "./sorted-rows.js";
 
-export interface SortMergeArgs extends JoinArgs {
+export interface SortMergeArgs extends MeetingArgs {
   isSorted: Record<JoinSide, boolean>;
   /** The side of which one key's rows are held. */
   held: JoinSide;
@@ -25,8 +25,9 @@ export interface SortMergeArgs extends JoinArgs {
 export const sortMergeJoin = defineKernel<SortMergeArgs, "pairs">(
   "sortMergeJoin",
   "pairs",
-  function* ({ inputs, args, task }) {
+  function* ({ inputs, args, partition, task }) {
     const meter = new JoinMeter(task, args.id);
+    meter.addDropped(args.sides, partition);
     const unordered = { left: new RowBuffer<Pairs>(task), right: new RowBuffer<Pairs>(task) };
     const sorted: Partial<Record<JoinSide, SortedRows>> = {};
     try {

@@ -4,6 +4,7 @@ import { cartesianJoin } from "../join/cartesian.js";
 import { findMatches, nestedLoopJoin } from "../join/nested-loop.js";
 import { splitByHeat } from "../join/partial-broadcast.js";
 import { shuffleHashJoin } from "../join/shuffle-hash.js";
+import { keyWordsKernel, sieveKernel } from "../join/sieve.js";
 import { sortMergeJoin } from "../join/sort-merge.js";
 import { asPairsKernel, countKernel, limitKernel, lookupKernel, markKernel } from "./actions.js";
 import { countKeysKernel, estimateKernel, sketchByKeyKernel, sketchKernel } from "./counting.js";
@@ -96,6 +97,8 @@ const KERNELS: readonly Kernel[] = [
   nestedLoopJoin,
   findMatches,
   splitByHeat,
+  keyWordsKernel,
+  sieveKernel,
   shuffleHashJoin,
   sortMergeJoin,
   ...Object.values(SINKS).flatMap(({ surveyKernel, writeKernel }) => [surveyKernel, writeKernel]),

@@ -19,7 +19,7 @@ import type { SharedWork } from "./shared-work.js";
 export interface Stages {
   readonly settings: SchedulerSettings;
   run(request: StageRequest, scope: Scope): Promise<Output & StageOutcome>;
-  shuffle(shuffle: Shuffle, wanted: Demand, scope: Scope): SharedWork<Output>;
+  shuffle(shuffle: Shuffle, wanted: Demand, needsEveryRow: boolean, scope: Scope): SharedWork<Output>;
   late(late: Late, site: CallSite, scope: Scope): SharedWork<{ readonly value: unknown }>;
   keep(node: Node, site: CallSite, scope: Scope): void;
   release(output: Output): Promise<void>;
@@ -167,7 +167,7 @@ export class ScopedJob implements Job {
   }
 
   async shuffleBytes(shuffle: Shuffle): Promise<number> {
-    const { bytes } = await this.#stages.shuffle(shuffle, "all", this.#scope).join(this.#scope.signal);
+    const { bytes } = await this.#stages.shuffle(shuffle, "all", true, this.#scope).join(this.#scope.signal);
     return [...bytes.values()].reduce((total, each) => total + each, 0);
   }
 

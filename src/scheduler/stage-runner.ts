@@ -5,6 +5,7 @@ import type { ClassDefinition } from "../closure/classes.js";
 import { covers, type Demand } from "../columns/demand.js";
 import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
 import type { Job } from "../graph/job.js";
+import type { ShuffleTally } from "../graph/join-plan.js";
 import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
 import type { OptimizedStage } from "../optimizer/job-optimizer.js";
@@ -28,13 +29,20 @@ const MOST_BLOCK_LISTS = 2 ** 14;
 /** With more partitions to a table, one slow task would keep the other threads waiting. */
 const MOST_SHARING = 4;
 
+/** What a shuffle holds, or will. */
+interface Contents {
+  readonly carries: Demand;
+  /** A shuffle that may be sifted can still be claimed whole, until its sieve has been found. */
+  rows: "every" | "maybeSifted" | "sifted";
+}
+
 /** Runs a stage after whatever it needs, and remembers shuffles and late values so that each is made once. */
 export class StageRunner implements Stages {
   readonly #executor: Executor;
   readonly #caches: Caches;
   readonly settings: SchedulerSettings;
   readonly reaper: Reaper;
-  readonly #shuffles = new WeakMap<Shuffle, { readonly work: SharedWork<Output>; readonly carries: Demand }>();
+  readonly #shuffles = new WeakMap<Shuffle, { readonly work: SharedWork<Output>; readonly contents: Contents }>();
   readonly #lates = new WeakMap<Late, SharedWork<{ readonly value: unknown }>>();
   readonly #sentBroadcasts = new WeakMap<Broadcast<unknown>, Promise<void>>();
 
@@ -126,7 +134,8 @@ export class StageRunner implements Stages {
 
   /** Keeps only what later stages need of an outcome: the reports of a wide shuffle are large. */
   async #store(owner: Node | Shuffle, request: StageRequest, scope: Scope): Promise<Output> {
-    const { id, bytes, classes } = await this.run(request, scope);
+    const { id, bytes, classes, reports } = await this.run(request, scope);
+    if ("mapSide" in owner && owner.tally) Object.assign(owner.tally, tallyOf(owner, reports, bytes.size));
     this.reaper.watch(
       owner,
       id,
@@ -151,8 +160,10 @@ export class StageRunner implements Stages {
     for (const read of cut.tasks.flatMap((task) => task.inputs)) {
       if ("shuffle" in read) {
         const { shuffle } = read;
-        if (!shuffles.has(shuffle))
-          shuffles.set(shuffle, this.shuffle(shuffle, optimized?.demandOf(shuffle) ?? "all", scope));
+        if (!shuffles.has(shuffle)) {
+          const needsEveryRow = [...(shuffle.sieve?.wholeReaders ?? [])].some((node) => cut.computed.has(node));
+          shuffles.set(shuffle, this.shuffle(shuffle, optimized?.demandOf(shuffle) ?? "all", needsEveryRow, scope));
+        }
         makers.set(read, shuffles.get(shuffle) as SharedWork<Output>);
       } else if ("node" in read && !cacheReads.get(read.node)?.push(read)) {
         cacheReads.set(read.node, [read]);
@@ -176,21 +187,32 @@ export class StageRunner implements Stages {
   }
 
   /** A shuffle that lacks something that is wanted is computed again, whole, so that this happens once at most. */
-  shuffle(shuffle: Shuffle, wanted: Demand, { log, optimizer }: Scope): SharedWork<Output> {
+  shuffle(shuffle: Shuffle, wanted: Demand, needsEveryRow: boolean, { log, optimizer }: Scope): SharedWork<Output> {
     const stage = log.stageOf(shuffle);
     const { needed, foreseen } = optimizer?.carriedBy(shuffle, wanted) ?? { needed: wanted, foreseen: wanted };
     const made = this.#shuffles.get(shuffle);
-    if (made?.work.isViable && covers(made.carries, needed)) return made.work;
-    const carries = made?.work.isViable ? "all" : foreseen;
+    if (needsEveryRow && made?.contents.rows === "maybeSifted") made.contents.rows = "every";
+    const lacksRows = needsEveryRow && made?.contents.rows === "sifted";
+    if (made?.work.isViable && !lacksRows && covers(made.contents.carries, needed)) return made.work;
+    const contents: Contents = made?.work.isViable
+      ? { carries: "all", rows: "every" }
+      : { carries: foreseen, rows: optimizer && !needsEveryRow ? "maybeSifted" : "every" };
     const work = new SharedWork((signal) =>
-      this.#write(shuffle, carries, { log, optimizer, stage, isPreparing: false, signal }),
+      this.#write(shuffle, contents, { log, optimizer, stage, isPreparing: false, signal }),
     );
-    this.#shuffles.set(shuffle, { work, carries });
+    this.#shuffles.set(shuffle, { work, contents });
     return work;
   }
 
-  async #write(shuffle: Shuffle, demand: Demand, scope: Scope): Promise<Output> {
-    const { mapSide: root, site, placement: given } = shuffle;
+  async #mapSideOf({ mapSide, sieve, site }: Shuffle, contents: Contents, scope: Scope): Promise<Node> {
+    const sifted = contents.rows === "maybeSifted" && sieve && (await this.jobIn(scope, site).find(sieve.mapSide));
+    contents.rows = sifted && contents.rows === "maybeSifted" ? "sifted" : "every";
+    return sifted && contents.rows === "sifted" ? sifted : mapSide;
+  }
+
+  async #write(shuffle: Shuffle, contents: Contents, scope: Scope): Promise<Output> {
+    const { site, placement: given } = shuffle;
+    const [root, demand] = [await this.#mapSideOf(shuffle, contents, scope), contents.carries];
     const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
     const slices = shuffle.slices?.() ?? 1;
     const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
@@ -233,6 +255,16 @@ export class StageRunner implements Stages {
       if (stage?.skipped) Object.assign(stage, { skipped: false, tasks });
     }
   }
+}
+
+function tallyOf({ sieve }: Shuffle, reports: StageOutcome["reports"], partitions: number): ShuffleTally {
+  const tally = { rows: 0, droppedRows: 0, partitions };
+  for (const { rows, counters } of reports) {
+    const dropped = (sieve && counters.get(sieve.id)?.dropped) ?? 0;
+    tally.rows += rows.reduce((total, each) => total + each, dropped);
+    tally.droppedRows += dropped;
+  }
+  return tally;
 }
 
 function passOf(

@@ -1,6 +1,6 @@
 import { HashPartitioner } from "rdd-ts";
 import { expect, test } from "vitest";
-import { onEveryExecutor, shuffledBytes } from "../support/executors.js";
+import { contextOn, onEveryExecutor, shuffledBytes } from "../support/executors.js";
 import { pairsUpTo } from "../support/rows.js";
 
 const three = new HashPartitioner(3);
@@ -79,7 +79,8 @@ onEveryExecutor("what a join does to its sides", (sc) => {
       const elapsed = performance.now() - start;
       const [ran] = sc.lastJob.joins;
       expect(ran, job).toMatchObject({ type: "inner", leftRows: 200, rightRows: 10, outputRows: 10 });
-      expect(ran.leftBytes).toBeGreaterThan(ran.rightBytes);
+      // Rows that were dropped early have no bytes.
+      expect(ran.leftBytes).toBeGreaterThan(ran.leftDroppedRows > 0 ? 0 : ran.rightBytes);
       expect(ran.rightBytes).toBeGreaterThan(0);
       // Only cartesian makes no table and sorts nothing. The others' time is summed over at most two threads.
       expect(ran.buildMs > 0).toBe(strategy !== "cartesian");
@@ -96,6 +97,7 @@ onEveryExecutor("what a join does to its sides", (sc) => {
   });
 
   test("explain draws the plan, with its reasons", async () => {
+    const side = (count) => contextOn(sc.master, { optimize: false }).parallelize(pairsUpTo(count).reverse(), 2);
     const totals = side(20).reduceByKey((a, b) => a + b, 2);
     const plan = await totals
       .join(side(10), { strategy: "sortMerge" })

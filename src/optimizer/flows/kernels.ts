@@ -51,8 +51,8 @@ function all(names: string, rule: FlowRule): Record<string, FlowRule> {
 const KERNEL_FLOWS: Readonly<Record<string, FlowRule>> = {
   ...all("range textFile wholeTextFiles csvFile jsonlFile parquetFile objectFile readCheckpoint", readingAll),
   ...all("limit firstRows sample randomCell", passing),
-  ...all("asPairs filterByRange sampleByKey sampleByKeyExact splitByHeat", passingByKey),
-  ...all("sampleKeys keyCounts", readingKeys),
+  ...all("asPairs filterByRange sampleByKey sampleByKeyExact splitByHeat sieve", passingByKey),
+  ...all("sampleKeys keyWords keyCounts", readingKeys),
   ...all("asKeys distinctKeys distinctRows inBoth sketch sketchByKey estimateDistinct", readingAll),
   ...all("moments histogram takeSample", readingAll),
   ...all(

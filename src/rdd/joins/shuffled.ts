@@ -1,18 +1,46 @@
+import type { Shippable } from "../../graph/compute.js";
 import type { JoinSide, Preparation } from "../../graph/join-plan.js";
-import type { Edge } from "../../graph/node.js";
+import type { Kernel } from "../../graph/kernel.js";
+import type { Compute, Edge } from "../../graph/node.js";
+import type { MeetingArgs } from "../../join/join-args.js";
+import { SIDES } from "../../join/join-type.js";
 import { shuffleHashJoin } from "../../join/shuffle-hash.js";
 import { sortMergeJoin } from "../../join/sort-merge.js";
 import type { Partitioner } from "../../partitioner/partitioner.js";
+import { MB } from "../../support/bytes.js";
 import { cogroupAt } from "../ops/by-key.js";
+import { likelySize } from "../ops/likely-size.js";
 import { narrowSpec } from "../ops/narrow.js";
 import { placing } from "../ops/shuffling.js";
 import { type Meeting, slicedMeeting, wholeMeeting } from "../ops/slicing.js";
 import { type Arrangement, allowedSides, exchange, type JoinRequest } from "./request.js";
+import { factsOfSides } from "./side-facts.js";
+import { sieveFor } from "./sieves.js";
+
+/** Only the smaller side is held, and as columns, which the collector need not trace. So a join's slices can be large. */
+const SLICE_BYTES = 4 * MB;
 
 /** Brings both sides to one partitioner's partitions. A sort-merge join needs them whole. */
-export function meetAt({ call, sides }: JoinRequest, partitioner: Partitioner, how: "whole" | "sliced"): Meeting {
-  const edges = [sides.left, sides.right].map((side) => placing(call, side, partitioner));
-  return how === "whole" ? wholeMeeting(partitioner, edges) : slicedMeeting(call, partitioner, edges);
+export function meetAt(request: JoinRequest, partitioner: Partitioner, how: "whole" | "sliced"): Meeting {
+  const { call, sides } = request;
+  const edges = SIDES.map((side, index): Edge => {
+    const edge = placing(call, sides[side], partitioner);
+    if (edge.kind !== "shuffle") return edge;
+    const sieve = sieveFor(request, side, edge, () => meeting.edges[1 - index]);
+    return { ...edge, sieve, tally: { rows: 0, droppedRows: 0, partitions: 1 } };
+  });
+  const slices = (): number => Math.min(...edges.map((edge) => likelySize(edge.parent).bytes)) / SLICE_BYTES;
+  const meeting = how === "whole" ? wholeMeeting(partitioner, edges) : slicedMeeting(call, partitioner, edges, slices);
+  return meeting;
+}
+
+/** Runs a join's kernel where its sides meet. */
+export function joining<Args extends MeetingArgs>(
+  { edges, running }: Meeting,
+  kernel: Kernel<Args>,
+  args: NoInfer<Omit<Shippable<Args>, "sides">>,
+): Compute {
+  return running(kernel, () => ({ ...args, sides: factsOfSides(edges) }) as Shippable<Args>);
 }
 
 function exchanges([left, right]: readonly Edge[]): Record<JoinSide, Preparation[]> {
@@ -21,26 +49,30 @@ function exchanges([left, right]: readonly Edge[]): Record<JoinSide, Preparation
 
 /** The lineage shows Spark's cogroup and flatten. The tasks hash join the cogroup's inputs, and build no group. */
 export function byCogroup({ call, build, args }: JoinRequest, meeting: Meeting): Arrangement {
+  const groups = cogroupAt(call, meeting);
+  for (const edge of meeting.edges) if (edge.kind === "shuffle") edge.sieve?.wholeReaders.add(groups.edges[0].parent);
   return {
-    spec: narrowSpec(cogroupAt(call, meeting), meeting.running(shuffleHashJoin, { ...args, build }), true),
+    spec: narrowSpec(groups, joining(meeting, shuffleHashJoin, { ...args, build }), true),
     plan: { strategy: "cogroup", build, preparation: exchanges(meeting.edges) },
   };
 }
 
-export function byShuffleHash(request: JoinRequest, { partitioner, edges, running }: Meeting): Arrangement {
+export function byShuffleHash(request: JoinRequest, meeting: Meeting): Arrangement {
+  const { partitioner, edges } = meeting;
   const allowed = allowedSides(request, "shuffleHash");
   const build = allowed.length === 1 ? allowed[0] : undefined;
-  const compute = running(shuffleHashJoin, { ...request.args, build });
+  const compute = joining(meeting, shuffleHashJoin, { ...request.args, build });
   return {
     spec: { className: "ShuffledHashJoinRDD", edges, partitions: partitioner.numPartitions, partitioner, compute },
     plan: { strategy: "shuffleHash", build, preparation: exchanges(edges) },
   };
 }
 
-export function bySortMerge({ args, build }: JoinRequest, { partitioner, edges, running }: Meeting): Arrangement {
+export function bySortMerge({ args, build }: JoinRequest, meeting: Meeting): Arrangement {
+  const { partitioner, edges } = meeting;
   const [left, right] = edges.map((edge) => edge.kind !== "shuffle" && edge.parent.isSortedByKey);
   const isSorted = { left, right };
-  const compute = running(sortMergeJoin, { ...args, isSorted, held: build ?? "right" });
+  const compute = joining(meeting, sortMergeJoin, { ...args, isSorted, held: build ?? "right" });
   const preparation = exchanges(edges);
   for (const side of ["left", "right"] as const) {
     preparation[side].unshift({ text: isSorted[side] ? "Already in key order" : "Sort by key", endsStage: false });

@@ -7,10 +7,11 @@ import { isPlacedBy, Partitioner } from "../../partitioner/partitioner.js";
 import { aPositiveCount } from "../../support/checks.js";
 import { uniqueId } from "../../support/unique-id.js";
 import type { Call } from "../call.js";
+import { joining, meetAt } from "../joins/shuffled.js";
 import type { ShuffleTarget } from "../types.js";
 import { cogroup, combineBy } from "./by-key.js";
 import { narrowSpec, step } from "./narrow.js";
-import { expectedPartitions, partitionerFor, placing, sourceOf } from "./shuffling.js";
+import { expectedPartitions, partitionerFor } from "./shuffling.js";
 
 /** Each row as the key of a pair, which is how rows are compared by value. */
 export function keyedByRow(call: Call, parent: Node): Node {
@@ -41,12 +42,18 @@ export function intersection(call: Call, left: Node, right: Node, target?: Shuff
 
 export function subtractByKey(call: Call, left: Node, right: Node, target?: ShuffleTarget): Node {
   const partitioner = partitionerFor(call, [], target ?? left.partitioner ?? hashLike(call, left));
-  const edges = [left, right].map((side) => placing(call, side, partitioner));
-  const compute = byKernel(
-    shuffleHashJoin,
-    { id: uniqueId(), type: "leftAnti", where: undefined, build: undefined },
-    edges.map(sourceOf),
-  );
+  const args = { id: uniqueId(), type: "leftAnti", where: undefined } as const;
+  const request = {
+    call,
+    type: args.type,
+    isKeyed: true,
+    sides: { left, right },
+    build: undefined,
+    args,
+    measured: {},
+  };
+  const meeting = meetAt(request, partitioner, "whole");
+  const [{ edges }, compute] = [meeting, joining(meeting, shuffleHashJoin, { ...args, build: undefined })];
   return call.node({ className: "SubtractedRDD", edges, partitions: partitioner.numPartitions, partitioner, compute });
 }
 

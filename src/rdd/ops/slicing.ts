@@ -1,10 +1,10 @@
 import { byKernel, type Shippable } from "../../graph/compute.js";
 import type { Kernel } from "../../graph/kernel.js";
-import type { Compute, Edge, Node, Read } from "../../graph/node.js";
+import type { Compute, Edge, Read } from "../../graph/node.js";
 import type { Partitioner } from "../../partitioner/partitioner.js";
 import { MB } from "../../support/bytes.js";
-import { postOrder } from "../../support/trampoline.js";
 import type { Call } from "../call.js";
+import { likelySize } from "./likely-size.js";
 import { sourceOf } from "./shuffling.js";
 
 /** Decoded, this much input fits in the CPU's cache and dies young. */
@@ -16,7 +16,7 @@ const MOST_SLICES = 256;
 export interface Meeting {
   readonly partitioner: Partitioner;
   readonly edges: readonly Edge[];
-  running<Args>(kernel: Kernel<Args>, args: NoInfer<Shippable<Args>>): Compute;
+  running<Args>(kernel: Kernel<Args>, args: NoInfer<Shippable<Args> | (() => Shippable<Args>)>): Compute;
 }
 
 export function wholeMeeting(partitioner: Partitioner, edges: readonly Edge[]): Meeting {
@@ -27,13 +27,18 @@ export function wholeMeeting(partitioner: Partitioner, edges: readonly Edge[]): 
  * For a kernel that holds its rows, and is content to see some of the keys at a time. If the sources are large, the map tasks
  * cut each partition into slices by hash, and the kernel runs on one slice after another. That costs the shuffle almost
  * nothing, and spares the collector, the CPU's cache and often the disk.
+ * @param wanted - how many slices there should be in all
  */
-export function slicedMeeting(call: Call, partitioner: Partitioner, whole: readonly Edge[]): Meeting {
+export function slicedMeeting(
+  call: Call,
+  partitioner: Partitioner,
+  whole: readonly Edge[],
+  wanted = (): number => Math.max(...whole.map((edge) => likelySize(edge.parent).sourceBytes)) / SLICE_BYTES,
+): Meeting {
   if (whole.some((edge) => edge.kind !== "shuffle")) return wholeMeeting(partitioner, whole);
   const { numPartitions } = partitioner;
   let count: number | undefined;
   const slices = (): number => {
-    const wanted = (): number => Math.max(...whole.map((edge) => largestSource(edge.parent))) / SLICE_BYTES;
     count ??= Math.max(1, Math.floor(Math.min(MOST_SLICES, wanted()) / Math.max(1, numPartitions)));
     return count;
   };
@@ -51,16 +56,4 @@ export function slicedMeeting(call: Call, partitioner: Partitioner, whole: reado
     return { kind: "concat", reads };
   };
   return { partitioner, edges, running };
-}
-
-const largestSources = new WeakMap<Node, number>();
-
-/** Only speed hangs on this guess. */
-function largestSource(root: Node): number {
-  const parentsOf = (node: Node): Node[] => (largestSources.has(node) ? [] : node.edges.map((edge) => edge.parent));
-  for (const node of postOrder(root, parentsOf)) {
-    const inherited = parentsOf(node).reduce((most, parent) => Math.max(most, largestSources.get(parent) ?? 0), 0);
-    largestSources.set(node, largestSources.get(node) ?? node.sourceBytes?.() ?? inherited);
-  }
-  return largestSources.get(root) as number;
 }

@@ -1,0 +1,51 @@
+import type { Node } from "../../graph/node.js";
+import { postOrder } from "../../support/trampoline.js";
+
+/** A guess from the lineage alone, so it is the same with the optimiser on or off. */
+export interface LikelySize {
+  /** In bytes of its sources. */
+  readonly bytes: number;
+  /** The size of the largest of its sources. */
+  readonly sourceBytes: number;
+  /** Whether something on the way picks some rows and drops the rest. */
+  readonly isSelection: boolean;
+}
+
+/** What a filter is taken to keep. */
+const SELECTED_SHARE = 1 / 3;
+const SELECTING_KERNELS = /^(sample|sampleByKey|sampleByKeyExact|randomCell|filterByRange|limit|inBoth)$/;
+
+const sizes = new WeakMap<Node, LikelySize>();
+
+export function likelySize(root: Node): LikelySize {
+  const unknownParentsOf = (node: Node): Node[] => (sizes.has(node) ? [] : parentsOf(node));
+  for (const node of postOrder(root, unknownParentsOf)) {
+    if (!sizes.has(node))
+      sizes.set(
+        node,
+        sizeFrom(
+          node,
+          parentsOf(node).map((parent) => sizes.get(parent) as LikelySize),
+        ),
+      );
+  }
+  return sizes.get(root) as LikelySize;
+}
+
+function parentsOf({ join, edges }: Node): Node[] {
+  return join ? [join.sides.left, join.sides.right] : edges.map((edge) => edge.parent);
+}
+
+function sizeFrom({ sourceBytes: measure, compute, join }: Node, parents: readonly LikelySize[]): LikelySize {
+  if (measure) return { bytes: measure(), sourceBytes: measure(), isSelection: false };
+  const largest = (figure: "bytes" | "sourceBytes"): number =>
+    parents.reduce((most, parent) => Math.max(most, parent[figure]), 0);
+  const sourceBytes = largest("sourceBytes");
+  const isInherited = parents.some((parent) => parent.isSelection);
+  const selects =
+    (compute.kind === "step" && compute.step === "filter") ||
+    (compute.kind === "kernel" && SELECTING_KERNELS.test(compute.kernel.name)) ||
+    (join !== undefined && isInherited && !join.type.endsWith("Outer"));
+  const bytes = compute.kind === "union" ? parents.reduce((total, each) => total + each.bytes, 0) : largest("bytes");
+  return { bytes: selects ? bytes * SELECTED_SHARE : bytes, sourceBytes, isSelection: selects || isInherited };
+}
