@@ -34,7 +34,7 @@ export function copyBinary(value: Binary): Binary {
   return binaryFrom(binaryTypeOf(value), bytesOf(value));
 }
 
-function bytesOf(value: Binary): Uint8Array {
+export function bytesOf(value: Binary): Uint8Array {
   if (value instanceof Uint8Array) return value;
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   return new Uint8Array(value);

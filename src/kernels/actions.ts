@@ -1,6 +1,9 @@
-import { consume, expand, isPause, pairsWhere, rows } from "../columns/batch.js";
+import { Snapshots } from "../codec/snapshot.js";
+import { type Batch, consume, expand, isPause, pairsWhere, rows } from "../columns/batch.js";
 import { constantColumn } from "../columns/column.js";
+import { someColumn } from "../columns/flatten.js";
 import { slice } from "../columns/gather.js";
+import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { keysEqual } from "../keys/equality.js";
 
@@ -17,6 +20,14 @@ export const countKernel = defineKernel("count", "columns", function* ({ inputs 
 /** Up to this many rows are fetched one at a time, so that not one more is computed. */
 const EXACT_LIMIT = 10_000;
 
+/** They come one at a time, so a function that reuses an object has yet to change it. */
+function firstRows(batch: Batch, count: number): Batch {
+  const first = slice(batch, 0, Math.min(batch.length, count));
+  if (batch.length > 1 || !someColumn(first, ({ kind }) => kind === "any")) return first;
+  const [row] = valuesOf(first);
+  return rows([new Snapshots(Infinity).take(row)]);
+}
+
 export const limitKernel = defineKernel<{ limit: number }, "columns">(
   "limit",
   "columns",
@@ -24,7 +35,7 @@ export const limitKernel = defineKernel<{ limit: number }, "columns">(
     let missing = args.limit;
     if (missing <= EXACT_LIMIT) task.batchRows = 1;
     for (const item of inputs[0]) {
-      yield isPause(item) ? item : slice(item, 0, Math.min(item.length, missing));
+      yield isPause(item) ? item : firstRows(item, missing);
       if (!isPause(item)) missing -= item.length;
       if (missing <= 0) return;
     }
