@@ -1,15 +1,13 @@
 import { isAscii } from "node:buffer";
 import { type TextColumn, textColumn } from "../columns/column.js";
-import { viewOf } from "../keys/utf8.js";
-import { allocateWithSpare, copyWithSpare } from "../support/words.js";
+import { copyText } from "../columns/pack-text.js";
+import { allocateWithSpare, copyWithSpare, SPARE_BYTES } from "../support/words.js";
 import type { ByteReader, ByteWriter } from "./bytes.js";
 import { Tag } from "./format.js";
 import { readOffsets, writeTypedInts } from "./typed-numbers.js";
 
-/** Up to this length, a loop beats a call into Node. */
-const LONGEST_LOOPED_COPY = 96;
-
-export function writeText({ bytes, starts, ends, length, isAscii }: TextColumn, out: ByteWriter): void {
+export function writeText(column: TextColumn, out: ByteWriter): void {
+  const { starts, ends, length, isAscii } = column;
   const lengths = new Int32Array(length);
   let total = 0;
   for (let row = 0; row < length; row++) {
@@ -19,18 +17,9 @@ export function writeText({ bytes, starts, ends, length, isAscii }: TextColumn, 
   out.u8(Tag.Utf8);
   out.u8(Number(isAscii));
   writeTypedInts(lengths, out);
-  // Whole words are copied, and what they bring too much is overwritten.
-  let next = out.claim(total + 4);
-  out.at -= 4;
-  const [source, target] = [viewOf(bytes), out.view];
-  for (let row = 0; row < length; row++) {
-    const from = starts[row];
-    while (row + 1 < length && starts[row + 1] === ends[row]) row++;
-    const size = ends[row] - from;
-    if (size > LONGEST_LOOPED_COPY || from + size + 3 > bytes.length) bytes.copy(out.bytes, next, from, from + size);
-    else for (let at = 0; at < size; at += 4) target.setInt32(next + at, source.getInt32(from + at, true), true);
-    next += size;
-  }
+  const start = out.claim(total + SPARE_BYTES);
+  copyText(column, out.bytes, out.view, start);
+  out.at -= SPARE_BYTES;
 }
 
 /** Reads what follows the tag `Utf8`. */

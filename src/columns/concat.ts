@@ -19,7 +19,8 @@ import {
   tupleColumn,
 } from "./column.js";
 import { gather, slice } from "./gather.js";
-import { packText, textBytes } from "./text.js";
+import { packText } from "./pack-text.js";
+import { textBytes } from "./text.js";
 import { isExposed, valuesOf } from "./values.js";
 
 /** Too many arguments would overflow the stack. */

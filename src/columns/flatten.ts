@@ -11,7 +11,8 @@ import {
   tupleColumn,
 } from "./column.js";
 import { gather, slice } from "./gather.js";
-import { packText, textBytes } from "./text.js";
+import { packText } from "./pack-text.js";
+import { textBytes } from "./text.js";
 import { isExposed, valuesOf } from "./values.js";
 /** The same column, made of other parts. */
 export function withParts(column: Column, change: (part: Column) => Column): Column {
@@ -84,4 +85,9 @@ export function compact(column: Column): Column {
     default:
       return withParts(column, compact);
   }
+}
+
+/** The same rows as new columns, of which no value has been made yet. */
+export function reissued(column: Column): Column {
+  return mayHoldObjects(column) && column.kind !== "any" ? { ...withParts(column, reissued) } : column;
 }

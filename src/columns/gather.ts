@@ -91,25 +91,25 @@ export function itemsOfLists(lists: ListColumn, rows: Int32Array): { offsets: In
 
 export function gatherInts(source: Int32Array, rows: Int32Array): Int32Array {
   const out = new Int32Array(rows.length);
-  for (let at = 0; at < out.length; at++) out[at] = source[rows[at]];
+  for (let at = 0, { length } = out; at < length; at++) out[at] = source[rows[at]];
   return out;
 }
 
 function gatherNumbers(source: Numbers, rows: Int32Array): Numbers {
   if (source instanceof Int32Array) return gatherInts(source, rows);
   const out = new Float64Array(rows.length);
-  for (let at = 0; at < out.length; at++) out[at] = source[rows[at]];
+  for (let at = 0, { length } = out; at < length; at++) out[at] = source[rows[at]];
   return out;
 }
 
 export function gatherFlags(source: Uint8Array, rows: Int32Array): Uint8Array {
   const out = new Uint8Array(rows.length);
-  for (let at = 0; at < out.length; at++) out[at] = source[rows[at]];
+  for (let at = 0, { length } = out; at < length; at++) out[at] = source[rows[at]];
   return out;
 }
 
 export function gatherValues(source: readonly unknown[], rows: Int32Array): unknown[] {
   const out = new Array<unknown>(rows.length);
-  for (let at = 0; at < out.length; at++) out[at] = source[rows[at]];
+  for (let at = 0, { length } = out; at < length; at++) out[at] = source[rows[at]];
   return out;
 }

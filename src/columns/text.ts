@@ -1,6 +1,6 @@
 import buffer, { isAscii as isAllAscii } from "node:buffer";
 import { allocateWithSpare, wordsOf } from "../support/words.js";
-import { type TextColumn, textColumn } from "./column.js";
+import type { TextColumn } from "./column.js";
 
 /** Decoding a stretch at once costs less than a call for each string, as long as the strings are this share of it. */
 const LEAST_SHARE_OF_STRETCH = 1 / 32;
@@ -111,30 +111,3 @@ export function textBytes({ starts, ends, length }: TextColumn): number {
 
 /** Up to this length, a loop beats a call into Node. */
 const LONGEST_LOOPED_COPY = 48;
-
-/** The strings of some columns, end to end in bytes of their own. */
-export function packText(columns: readonly TextColumn[]): TextColumn {
-  const length = columns.reduce((total, column) => total + column.length, 0);
-  const packed = Buffer.allocUnsafeSlow(columns.reduce((total, column) => total + textBytes(column), 0));
-  const offsets = new Int32Array(length + 1);
-  let row = 0;
-  for (const column of columns) {
-    copyText(column, packed, offsets, row);
-    row += column.length;
-  }
-  const isAscii = columns.every((column) => column.isAscii);
-  return textColumn(packed, offsets.subarray(0, length), offsets.subarray(1), isAscii);
-}
-
-function copyText({ bytes, starts, ends, length }: TextColumn, out: Buffer, offsets: Int32Array, first: number): void {
-  let next = offsets[first];
-  for (let row = 0; row < length; ) {
-    const from = starts[row];
-    // Ranges that touch are copied as one.
-    do offsets[first + row + 1] = next + ends[row] - from;
-    while (++row < length && starts[row] === ends[row - 1]);
-    const to = ends[row - 1];
-    if (to - from > LONGEST_LOOPED_COPY) next += bytes.copy(out, next, from, to);
-    else for (let at = from; at < to; at++) out[next++] = bytes[at];
-  }
-}

@@ -57,6 +57,10 @@ export function compareText(a: TextColumn, row: number, b: TextColumn, otherRow:
 
 /** Four ranked bytes of a text from `at`, as an unsigned word that sorts as they do. Past `end` they are 0. */
 export function rankedWord(bytes: Uint8Array, at: number, end: number): number {
+  if (at + 4 <= end) {
+    const whole = (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
+    if ((whole & 0x80808080) === 0) return whole;
+  }
   let word = 0;
   for (let next = at; next < at + 4; next++) word = (word << 8) | (next < end ? BYTE_RANKS[bytes[next]] : 0);
   return word >>> 0;

@@ -98,7 +98,7 @@ function byText(text: TextColumn, sorter: WordSorter, next: Refine | undefined):
 
 /** Returns the length of the longest key. */
 function fillWords(
-  { bytes, starts, ends, isAscii }: TextColumn,
+  { bytes, starts, ends }: TextColumn,
   { rows, words }: WordSorter,
   from: number,
   to: number,
@@ -108,11 +108,7 @@ function fillWords(
   for (let at = from; at < to; at++) {
     const start = starts[rows[at]];
     const end = ends[rows[at]];
-    const next = start + offset;
-    words[at] =
-      isAscii && next + 4 <= end
-        ? (bytes[next] << 24) | (bytes[next + 1] << 16) | (bytes[next + 2] << 8) | bytes[next + 3]
-        : rankedWord(bytes, next, end);
+    words[at] = rankedWord(bytes, start + offset, end);
     if (end - start > longest) longest = end - start;
   }
   return longest;
