@@ -29,6 +29,8 @@ export interface Program<Loop> {
 }
 
 const MOST_KEPT = 256;
+/** Tells the loops apart in a profile. */
+let made = 0;
 /** By source, so that the next task, job or round finds it hot. */
 const loops = new Map<string, unknown>();
 
@@ -41,7 +43,7 @@ export function programOf<Loop>(out: Emitter, outline: Outline, lastStep: number
     if (loops.size >= MOST_KEPT) loops.delete(loops.keys().next().value as string);
     loops.set(
       source,
-      new Function("columns", "numbers", "text", `"use strict";\n${source}\n//# sourceURL=rdd-ts:compiled`)(...RUNTIME),
+      new Function("columns", "numbers", "text", `"use strict";\n${source}\n//# sourceURL=rdd-ts:compiled-${made++}`)(...RUNTIME),
     );
   }
   const { constants, assumptions } = out;
