@@ -113,7 +113,9 @@ class StepsWriter {
   write(): Program<StepsLoop> | undefined {
     const { out } = this;
     try {
-      this.#row = inputColumn(out, this.#input.rows, "input").read("i");
+      const row = inputColumn(out, this.#input.rows, "input").read("i");
+      // Whole lines are made real faster all together than one by one.
+      this.#row = row.kind === "text" ? { ...row, string: `${out.hoist("text.linesOf(input)", "lines")}[i]` } : row;
       // A change to a row would be lost where only its number is given.
       this.#from(0, this.#use === "selects" ? frozen(this.#row) : this.#row);
     } catch (thrown) {

@@ -122,6 +122,7 @@ export function sliceBounds(out: Emitter, length: string, [from, to]: readonly V
   const within = (position: Value | undefined, unset: string): string => {
     if (position === undefined || (position.kind === "constant" && position.value === undefined)) return unset;
     const at = wholeNumber(out, position);
+    if (at === "0") return at;
     const isAhead = position.kind === "constant" && (position.value as number) >= 0;
     return out.bind(
       isAhead

@@ -43,11 +43,12 @@ export function characterAt(out: Emitter, string: Value, index: Value): Value {
     return known ?? bound(out, "primitive", `${operand(out, string).code}[${operand(out, index).code}]`);
   }
   const at = wholeNumber(out, index);
-  const isThere = `${at} >= 0 && ${at} < ${unitsOf(out, string)}`;
+  const length = unitsOf(out, string);
+  const isThere = `${at} >= 0 && ${at} < ${length}`;
   return branch(
     out,
     isThere,
-    () => between(out, string, at, out.bind(`${at} + 1`, "end")),
+    () => between(out, string, length, at, out.bind(`${at} + 1`, "end")),
     () => UNDEFINED,
   );
 }

@@ -2,7 +2,7 @@
 
 import { type Emitter, literal } from "../code/emitter.js";
 import { withCase } from "../values/built-text.js";
-import { bound, stringMakerOf } from "../values/primitives.js";
+import { bound, wordsOf } from "../values/primitives.js";
 import { type Constant, type List, newIdentity, type Text, type Value } from "../values/value.js";
 import { sliceBounds, wholeNumber } from "./array-access.js";
 
@@ -45,10 +45,6 @@ function range({ source, from, to }: Text): string {
   return `${source.bytes}, ${from}, ${to}`;
 }
 
-function wordsOf(out: Emitter, { source }: Text): string {
-  return out.hoist(`${stringMakerOf(out, source)}.words`, "words");
-}
-
 function wordRange(out: Emitter, text: Text): string {
   return `${text.source.bytes}, ${wordsOf(out, text)}, ${text.from}, ${text.to}`;
 }
@@ -64,20 +60,22 @@ export function unitsOf(out: Emitter, text: Text): string {
   );
 }
 
-function byteAfter(out: Emitter, { source, from }: Text, units: string): string {
+function byteAfter(out: Emitter, { source, from, to }: Text, length: string, units: string): string {
   if (units === "0") return from;
   if (source.isAscii) return out.bind(`${from} + ${units}`, "at");
-  const at = out.bind(`text.afterUnits(${source.bytes}, ${from}, ${units})`, "at");
+  // Where there are as many units as bytes, it is ASCII after all.
+  const isAscii = `${length} === ${to} - ${from}`;
+  const at = out.bind(`${isAscii} ? ${from} + ${units} : text.afterUnits(${source.bytes}, ${from}, ${units})`, "at");
   out.guard(`${at} >= 0`);
   return at;
 }
 
 /** Between two positions that lie in the text, in order. */
-export function between(out: Emitter, text: Text, start: string, end: string | undefined): Text {
+export function between(out: Emitter, text: Text, length: string, start: string, end: string | undefined): Text {
   return {
     ...rangeOf(text),
-    from: byteAfter(out, text, start),
-    to: end === undefined ? text.to : byteAfter(out, text, end),
+    from: byteAfter(out, text, length, start),
+    to: end === undefined ? text.to : byteAfter(out, text, length, end),
   };
 }
 
@@ -100,8 +98,9 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
   toString: (_: Emitter, text: Text) => text,
 
   slice(out, text, args) {
-    const [start, end] = sliceBounds(out, unitsOf(out, text), args);
-    return between(out, text, start, args.length > 1 ? end : undefined);
+    const length = unitsOf(out, text);
+    const [start, end] = sliceBounds(out, length, args);
+    return between(out, text, length, start, args.length > 1 ? end : undefined);
   },
 
   substring(out, text, args) {
@@ -109,14 +108,15 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
     const length = unitsOf(out, text);
     const [a, b] = args.map((position) => clamped(out, position, length));
     return b
-      ? between(out, text, out.bind(`Math.min(${a}, ${b})`, "at"), out.bind(`Math.max(${a}, ${b})`, "end"))
-      : between(out, text, a, b);
+      ? between(out, text, length, out.bind(`Math.min(${a}, ${b})`, "at"), out.bind(`Math.max(${a}, ${b})`, "end"))
+      : between(out, text, length, a, b);
   },
 
   indexOf(out, text, args) {
     const sought = soughtIn(out, args, 2);
     if (!sought) return undefined;
-    const rest = args.length > 1 ? between(out, text, clamped(out, args[1], unitsOf(out, text)), undefined) : text;
+    const length = unitsOf(out, text);
+    const rest = args.length > 1 ? between(out, text, length, clamped(out, args[1], length), undefined) : text;
     return positionOf(out, text, out.bind(`text.find(${wordRange(out, rest)}, ${sought.source.bytes})`, "found"));
   },
 

@@ -101,7 +101,11 @@ export class Emitter {
   }
 
   guard(condition: string): void {
-    this.line(`if (!${grouped(condition)}) ${this.#bailing()}`);
+    this.bailIf(`!${grouped(condition)}`);
+  }
+
+  bailIf(condition: string): void {
+    this.line(`if (${condition}) ${this.#bailing()}`);
   }
 
   /** A place to which code can be added later. */

@@ -43,7 +43,9 @@ export function programOf<Loop>(out: Emitter, outline: Outline, lastStep: number
     if (loops.size >= MOST_KEPT) loops.delete(loops.keys().next().value as string);
     loops.set(
       source,
-      new Function("columns", "numbers", "text", `"use strict";\n${source}\n//# sourceURL=rdd-ts:compiled-${made++}`)(...RUNTIME),
+      new Function("columns", "numbers", "text", `"use strict";\n${source}\n//# sourceURL=rdd-ts:compiled-${made++}`)(
+        ...RUNTIME,
+      ),
     );
   }
   const { constants, assumptions } = out;

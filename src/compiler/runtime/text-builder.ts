@@ -25,11 +25,17 @@ export class TextBuilder {
     return copyWithSpare(this.bytes.subarray(0, this.used));
   }
 
-  range(at: number, source: Buffer, from: number, to: number): number {
-    const { bytes } = this;
+  range(at: number, source: DataView, from: number, to: number): number {
+    const { words } = this.strings;
     const end = this.#claim(at, to - from);
-    for (let index = from; index < to; index++) bytes[at + index - from] = source[index];
+    for (let index = from; index < to; index += 4)
+      words.setInt32(at + index - from, source.getInt32(index, true), true);
     return end;
+  }
+
+  byte(at: number, byte: number): number {
+    this.bytes[at] = byte;
+    return this.#claim(at, 1);
   }
 
   string(at: number, text: string): number {

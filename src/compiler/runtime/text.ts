@@ -5,7 +5,7 @@ import { surplusOf } from "./string-maker.js";
 
 export { CharacterClass } from "./character-class.js";
 export { toFloat, toInteger, toNumber } from "./numerals.js";
-export { stringMakerOf } from "./string-maker.js";
+export { linesOf, stringMakerOf } from "./string-maker.js";
 export { TextBuilder } from "./text-builder.js";
 
 export function units(words: DataView, from: number, to: number): number {

@@ -1,7 +1,7 @@
 // Strings that a function makes are written both ways: as bytes, and as the real thing. The way that nothing uses is dropped.
 
 import { type Emitter, unsupported } from "../code/emitter.js";
-import { isNumeric, realCode } from "./primitives.js";
+import { isNumeric, realCode, wordsOf } from "./primitives.js";
 import type { Text, TextPiece, TextSource, Value } from "./value.js";
 
 const sources = new WeakMap<Emitter, readonly TextSource[]>();
@@ -45,13 +45,16 @@ function appending(out: Emitter, from: string, pieces: readonly TextPiece[]): st
   return pieces.reduce((at, { method, operands }) => `${out.builder}.${method}(${at}, ${operands})`, from);
 }
 
-function rangePiece(method: string, { source, from, to }: Text): TextPiece {
-  return { method, operands: `${source.bytes}, ${from}, ${to}`, isAscii: source.isAscii };
+function rangePiece(method: string, bytes: string, { source, from, to }: Text): TextPiece {
+  return { method, operands: `${bytes}, ${from}, ${to}`, isAscii: source.isAscii };
 }
 
 /** Of a string that is bytes, a constant or one of a few. Any other is real already, and is best left so. */
 function piecesOf(out: Emitter, value: Value): readonly TextPiece[] | undefined {
-  if (value.kind === "text") return value.pieces ?? [rangePiece("range", value)];
+  if (value.kind === "text") return value.pieces ?? [rangePiece("range", wordsOf(out, value), value)];
+  if (value.kind === "constant" && /^[ -~]$/.test(value.value as string)) {
+    return [{ method: "byte", operands: String((value.value as string).charCodeAt(0)), isAscii: true }];
+  }
   const strings =
     value.kind === "constant"
       ? [value.value as string]
@@ -81,7 +84,7 @@ export function textOfNumber(out: Emitter, number: Value): Text | undefined {
 export function withCase(out: Emitter, text: Text, name: "toLowerCase" | "toUpperCase"): Text {
   return built(
     out,
-    [rangePiece(name === "toLowerCase" ? "lowerCase" : "upperCase", text)],
+    [rangePiece(name === "toLowerCase" ? "lowerCase" : "upperCase", text.source.bytes, text)],
     `${realCode(out, text)}.${name}()`,
   );
 }

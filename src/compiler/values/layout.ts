@@ -58,7 +58,9 @@ export function layoutOf(value: Value, keepsLists = false): Layout {
     case "int64":
       return { kind: "int64" };
     case "text":
-      return value.string ? { kind: "built", isAscii: value.source.isAscii } : { kind: "text", source: value.source };
+      return value.source.builder && value.string
+        ? { kind: "built", isAscii: value.source.isAscii }
+        : { kind: "text", source: value.source };
     case "coded":
       return { kind: "coded", table: value.table };
     case "maybe":

@@ -71,7 +71,11 @@ function stringCode(out: Emitter, { source, from, to, string }: Text): string {
   return string ?? `${stringMakerOf(out, source)}.${source.isAscii ? "ascii" : "any"}(${from}, ${to})`;
 }
 
-export function stringMakerOf(out: Emitter, { bytes, builder }: TextSource): string {
+export function wordsOf(out: Emitter, { source }: Text): string {
+  return out.hoist(`${stringMakerOf(out, source)}.words`, "words");
+}
+
+function stringMakerOf(out: Emitter, { bytes, builder }: TextSource): string {
   return out.hoist(builder ? `${builder}.strings` : `text.stringMakerOf(${bytes})`, "strings");
 }
 
@@ -96,7 +100,7 @@ export function checked(out: Emitter, type: RealType, expression: string): Real 
 export function present(out: Emitter, value: Value): Value {
   if (isGap(value)) unsupported("null or undefined where a value belongs");
   if (value.kind === "maybe") {
-    out.guard(`!${value.isGap}`);
+    out.bailIf(value.isGap);
     return present(out, value.present);
   }
   if ((value.kind === "real" || value.kind === "coded") && mayBeNullish(typeOf(value)))
