@@ -13,7 +13,9 @@ export interface KeyFilter {
 const BLOOM_BITS_FOR_EACH_KEY = 16;
 /** A bitmap is exact, and ids that come in order read it in order, so it may be this much larger. */
 const BITMAP_BITS_FOR_EACH_KEY = 64;
-const FREE_BITMAP_BITS = 2 ** 16;
+/** One that fits in the CPU's cache may be sparser still. */
+const SMALL_BITMAP_BITS = 2 ** 23;
+const SMALL_BITMAP_BITS_FOR_EACH_KEY = 1024;
 
 /** A word for each key, the same for equal keys. It is the hash unscrambled, so that a small integer's word is itself. */
 export function wordsOf(keys: Column): Int32Array {
@@ -37,7 +39,8 @@ export function filterOf(parts: readonly Int32Array[]): KeyFilter {
     }
   }
   const range = Math.max(1, most - least + 1);
-  if (range <= Math.max(FREE_BITMAP_BITS, count * BITMAP_BITS_FOR_EACH_KEY)) {
+  const bitsForEachKey = range <= SMALL_BITMAP_BITS ? SMALL_BITMAP_BITS_FOR_EACH_KEY : BITMAP_BITS_FOR_EACH_KEY;
+  if (range <= count * bitsForEachKey) {
     const bits = new Int32Array(Math.ceil(range / 32));
     for (const words of parts) markInBitmap(bits, least, words);
     return { bits, least };

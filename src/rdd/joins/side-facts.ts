@@ -1,8 +1,7 @@
 // What the lineage tells a join's tasks about its sides. None of it hangs on the optimiser, since the order of the rows hangs on it.
-import type { JoinSide } from "../../graph/join-plan.js";
 import type { Edge, Node } from "../../graph/node.js";
 import type { SideFacts } from "../../join/join-args.js";
-import { likelySize } from "../ops/likely-size.js";
+import { likelySmaller } from "../ops/likely-size.js";
 
 export function factsOfSides([left, right]: readonly Edge[]): SideFacts {
   const tallyOf = (edge: Edge) => (edge.kind === "shuffle" ? edge.tally : undefined);
@@ -13,10 +12,6 @@ export function factsOfSides([left, right]: readonly Edge[]): SideFacts {
     cacheIds: { left: cacheIdOf(left), right: cacheIdOf(right) },
     likelySmaller: likelySmaller(left.parent, right.parent),
   };
-}
-
-function likelySmaller(left: Node, right: Node): JoinSide {
-  return likelySize(left).bytes < likelySize(right).bytes ? "left" : "right";
 }
 
 function hasOneRowForEachKey(side: Node): boolean {

@@ -10,15 +10,13 @@ import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import { MB } from "../../support/bytes.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { gatherRows } from "../ops/actions.js";
-import { likelySize } from "../ops/likely-size.js";
+import { likelySize, likelySmaller } from "../ops/likely-size.js";
 import { narrowSpec } from "../ops/narrow.js";
 import { sourceOf } from "../ops/shuffling.js";
 import type { JoinRequest } from "./request.js";
 
 /** A whole table tends to have every key of the table that refers to it. Its keys are worth a try only if they cost nothing. */
 const SMALL_TABLE_BYTES = 1 * MB;
-/** A selection may turn out to be tiny, so it goes first against a whole table that looks this many times smaller. */
-const SELECTION_FAVOUR = 4;
 /** With one key for so many bytes of the other side's sources, making the filter costs little beside reading those. */
 const SOURCE_BYTES_FOR_EACH_KEY = 32;
 const KEYS_ALWAYS_ALLOWED = 2 ** 16;
@@ -46,11 +44,7 @@ export function sieveFor(request: JoinRequest, side: JoinSide, shuffle: Shuffle,
 
 /** The other side runs first. */
 function sideToSift({ type, sides }: JoinRequest): JoinSide | undefined {
-  const weightOf = (side: JoinSide): number => {
-    const { bytes, isSelection } = likelySize(sides[side]);
-    return isSelection ? bytes / SELECTION_FAVOUR : bytes;
-  };
-  const first: JoinSide = weightOf("left") < weightOf("right") ? "left" : "right";
+  const first = likelySmaller(sides.left, sides.right);
   const { bytes, isSelection } = likelySize(sides[first]);
   const keepsUnmatched = aloneIf(type, otherSide(first)) === "unmatched";
   return keepsUnmatched || (!isSelection && bytes > SMALL_TABLE_BYTES) ? undefined : otherSide(first);

@@ -1,3 +1,4 @@
+import type { JoinSide } from "../../graph/join-plan.js";
 import type { Node } from "../../graph/node.js";
 import { postOrder } from "../../support/trampoline.js";
 
@@ -11,8 +12,10 @@ export interface LikelySize {
   readonly isSelection: boolean;
 }
 
-/** What a filter is taken to keep. */
-const SELECTED_SHARE = 1 / 3;
+/** What a filter or a fold by key is taken to keep. */
+const KEPT_SHARE = 1 / 3;
+/** A selection may turn out to be tiny, so it counts as smaller than a whole table that looks this many times smaller. */
+const SELECTION_FAVOUR = 4;
 const SELECTING_KERNELS = /^(sample|sampleByKey|sampleByKeyExact|randomCell|filterByRange|limit|inBoth)$/;
 
 const sizes = new WeakMap<Node, LikelySize>();
@@ -32,6 +35,11 @@ export function likelySize(root: Node): LikelySize {
   return sizes.get(root) as LikelySize;
 }
 
+export function likelySmaller(left: Node, right: Node): JoinSide {
+  const [a, b] = [left, right].map(likelySize).map(({ bytes, isSelection }) => bytes / (isSelection ? SELECTION_FAVOUR : 1));
+  return a < b ? "left" : "right";
+}
+
 function parentsOf({ join, edges }: Node): Node[] {
   return join ? [join.sides.left, join.sides.right] : edges.map((edge) => edge.parent);
 }
@@ -47,5 +55,6 @@ function sizeFrom({ sourceBytes: measure, compute, join }: Node, parents: readon
     (compute.kind === "kernel" && SELECTING_KERNELS.test(compute.kernel.name)) ||
     (join !== undefined && isInherited && !join.type.endsWith("Outer"));
   const bytes = compute.kind === "union" ? parents.reduce((total, each) => total + each.bytes, 0) : largest("bytes");
-  return { bytes: selects ? bytes * SELECTED_SHARE : bytes, sourceBytes, isSelection: selects || isInherited };
+  const folds = compute.kind === "kernel" && compute.kernel.name === "combine";
+  return { bytes: selects || folds ? bytes * KEPT_SHARE : bytes, sourceBytes, isSelection: selects || isInherited };
 }
