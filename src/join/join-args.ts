@@ -23,7 +23,8 @@ export interface SideFacts {
   readonly tallies: Readonly<Record<JoinSide, ShuffleTally | undefined>>;
   /** For a side that is read straight from a cache. */
   readonly cacheIds: Readonly<Record<JoinSide, number | undefined>>;
-  readonly likelySmaller: JoinSide;
+  /** The side to build, unless both are shuffled and so counted. */
+  readonly likelyBuild: JoinSide;
 }
 
 export interface MeetingArgs extends JoinArgs {

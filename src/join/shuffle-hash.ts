@@ -16,7 +16,7 @@ export const shuffleHashJoin = defineKernel<MeetingArgs & { build: JoinSide | un
   "shuffleHashJoin",
   "pairs",
   ({ inputs: [left, right], args, demand, partition, task }) => {
-    const build = args.build ?? smallerOf(args.sides);
+    const build = args.build ?? sideToBuild(args.sides);
     const meter = new JoinMeter(task, args.id);
     meter.addDropped(args.sides, partition);
     meter.add(`${build}Builds`, 1);
@@ -39,7 +39,7 @@ export const shuffleHashJoin = defineKernel<MeetingArgs & { build: JoinSide | un
 );
 
 /** The order of the matches hangs on this, so it goes by the rows that a side gave. The optimiser changes their bytes. */
-function smallerOf({ tallies: { left, right }, likelySmaller }: SideFacts): JoinSide {
-  if (left === undefined || right === undefined) return likelySmaller;
+function sideToBuild({ tallies: { left, right }, likelyBuild }: SideFacts): JoinSide {
+  if (left === undefined || right === undefined) return likelyBuild;
   return left.rows < right.rows ? "left" : "right";
 }

@@ -73,6 +73,18 @@ describe("a cached side's table", () => {
     ).toBe("page 0");
   });
 
+  test("is the one that a loop builds", async () => {
+    const cached = pages().partitionBy(one).cache();
+    let totals = cached.mapValues(() => 1);
+    for (const _ of upTo(3)) {
+      const passedOn = cached.join(totals).map(([n, [page, total]]) => [(n + 1) % 100, total + page.visits + 1]);
+      totals = passedOn.reduceByKey((a, b) => a + b, one);
+    }
+    expect(await totals.values().sum()).toBe(400);
+    expect(sc.lastJob.joins.map(({ build }) => build)).toEqual(["left", "left", "left"]);
+    expect(sc.lastJob.joins.filter(({ buildMs }) => buildMs > 0)).toHaveLength(1);
+  });
+
   test("is not that of an earlier caching", async () => {
     const cached = visits.mapValues(() => Math.random());
     for (const _ of upTo(2)) {

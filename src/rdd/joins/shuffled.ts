@@ -8,13 +8,14 @@ import { shuffleHashJoin } from "../../join/shuffle-hash.js";
 import { sortMergeJoin } from "../../join/sort-merge.js";
 import type { Partitioner } from "../../partitioner/partitioner.js";
 import { MB } from "../../support/bytes.js";
+import type { Call } from "../call.js";
 import { cogroupAt } from "../ops/by-key.js";
 import { likelySize } from "../ops/likely-size.js";
 import { narrowSpec } from "../ops/narrow.js";
 import { placing } from "../ops/shuffling.js";
 import { type Meeting, slicedMeeting, wholeMeeting } from "../ops/slicing.js";
 import { type Arrangement, allowedSides, exchange, type JoinRequest } from "./request.js";
-import { factsOfSides } from "./side-facts.js";
+import { factsOfSides, likelyBuildOf } from "./side-facts.js";
 import { sieveFor } from "./sieves.js";
 
 /** Only the smaller side is held, and as columns, which the collector need not trace. So a join's slices can be large. */
@@ -36,11 +37,17 @@ export function meetAt(request: JoinRequest, partitioner: Partitioner, how: "who
 
 /** Runs a join's kernel where its sides meet. */
 export function joining<Args extends MeetingArgs>(
+  call: Call,
   { edges, running }: Meeting,
   kernel: Kernel<Args>,
   args: NoInfer<Omit<Shippable<Args>, "sides">>,
 ): Compute {
-  return running(kernel, () => ({ ...args, sides: factsOfSides(edges) }) as Shippable<Args>);
+  let build: JoinSide | undefined;
+  return running(kernel, () => {
+    // The first job's guess stands, so that every job has the rows in one order.
+    build ??= likelyBuildOf(edges, call.engine.settings.maxBroadcastSize);
+    return { ...args, sides: factsOfSides(edges, build) } as Shippable<Args>;
+  });
 }
 
 function exchanges([left, right]: readonly Edge[]): Record<JoinSide, Preparation[]> {
@@ -52,7 +59,7 @@ export function byCogroup({ call, build, args }: JoinRequest, meeting: Meeting):
   const groups = cogroupAt(call, meeting);
   for (const edge of meeting.edges) if (edge.kind === "shuffle") edge.sieve?.wholeReaders.add(groups.edges[0].parent);
   return {
-    spec: narrowSpec(groups, joining(meeting, shuffleHashJoin, { ...args, build }), true),
+    spec: narrowSpec(groups, joining(call, meeting, shuffleHashJoin, { ...args, build }), true),
     plan: { strategy: "cogroup", build, preparation: exchanges(meeting.edges) },
   };
 }
@@ -61,18 +68,18 @@ export function byShuffleHash(request: JoinRequest, meeting: Meeting): Arrangeme
   const { partitioner, edges } = meeting;
   const allowed = allowedSides(request, "shuffleHash");
   const build = allowed.length === 1 ? allowed[0] : undefined;
-  const compute = joining(meeting, shuffleHashJoin, { ...request.args, build });
+  const compute = joining(request.call, meeting, shuffleHashJoin, { ...request.args, build });
   return {
     spec: { className: "ShuffledHashJoinRDD", edges, partitions: partitioner.numPartitions, partitioner, compute },
     plan: { strategy: "shuffleHash", build, preparation: exchanges(edges) },
   };
 }
 
-export function bySortMerge({ args, build }: JoinRequest, meeting: Meeting): Arrangement {
+export function bySortMerge({ call, args, build }: JoinRequest, meeting: Meeting): Arrangement {
   const { partitioner, edges } = meeting;
   const [left, right] = edges.map((edge) => edge.kind !== "shuffle" && edge.parent.isSortedByKey);
   const isSorted = { left, right };
-  const compute = joining(meeting, sortMergeJoin, { ...args, isSorted, held: build ?? "right" });
+  const compute = joining(call, meeting, sortMergeJoin, { ...args, isSorted, held: build ?? "right" });
   const preparation = exchanges(edges);
   for (const side of ["left", "right"] as const) {
     preparation[side].unshift({ text: isSorted[side] ? "Already in key order" : "Sort by key", endsStage: false });

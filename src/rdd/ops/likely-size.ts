@@ -36,7 +36,9 @@ export function likelySize(root: Node): LikelySize {
 }
 
 export function likelySmaller(left: Node, right: Node): JoinSide {
-  const [a, b] = [left, right].map(likelySize).map(({ bytes, isSelection }) => bytes / (isSelection ? SELECTION_FAVOUR : 1));
+  const [a, b] = [left, right]
+    .map(likelySize)
+    .map(({ bytes, isSelection }) => bytes / (isSelection ? SELECTION_FAVOUR : 1));
   return a < b ? "left" : "right";
 }
 

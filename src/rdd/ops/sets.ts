@@ -53,7 +53,7 @@ export function subtractByKey(call: Call, left: Node, right: Node, target?: Shuf
     measured: {},
   };
   const meeting = meetAt(request, partitioner, "whole");
-  const [{ edges }, compute] = [meeting, joining(meeting, shuffleHashJoin, { ...args, build: undefined })];
+  const [{ edges }, compute] = [meeting, joining(call, meeting, shuffleHashJoin, { ...args, build: undefined })];
   return call.node({ className: "SubtractedRDD", edges, partitions: partitioner.numPartitions, partitioner, compute });
 }
 
