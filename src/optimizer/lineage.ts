@@ -25,6 +25,7 @@ export interface Facts {
   readonly readings: readonly Reading[];
   /** The first operator, here or further up, that must run exactly as often as it would have. */
   readonly impureAt: CallSite | undefined;
+  readonly followsShuffle: boolean;
   /** More than that of all that it reads. */
   readonly height: number;
   /** What these facts are of. A checkpoint replaces it. */
@@ -101,9 +102,11 @@ export class Lineage {
       ...parents.map(({ flow }) => flow.behaviour),
       ...Array.from(classTokens, (token) => behaviourOfClass(classTable.prototypeOf(token))),
     ].reduce(either, PLAIN);
-    const flow = rule({ args, inputCount, behaviour });
+    const followsShuffle = isShuffle(producer) || parents.some((parent) => parent.followsShuffle);
+    const flow = rule({ args, inputCount, behaviour, followsShuffle });
     const impureAt = parents.find((parent) => parent.impureAt)?.impureAt ?? (flow.isPure ? undefined : producer.site);
-    return { flow, readings, impureAt, height: parents.reduce((most, { height }) => Math.max(most, height), 0) + 1 };
+    const height = parents.reduce((most, parent) => Math.max(most, parent.height), 0) + 1;
+    return { flow, readings, impureAt, followsShuffle, height };
   }
 }
 

@@ -53,7 +53,7 @@ function pipelineOn(sc, dice, functionOf, notes) {
     const where = dice.below(3) ? undefined : fn(`(p, q) => ${scalar(dice, "p")} !== ${scalar(dice, "q")}`);
     const type = dice.pick(["join", "leftOuterJoin", "leftSemiJoin", "leftAntiJoin"]);
     notes.push(`${type} by ${strategy}`);
-    const pairs = keyed(rdd)[type](other, { strategy, where, build: "right" }).values();
+    const pairs = keyed(rdd)[type](other, { strategy, where }).values();
     return /Semi|Anti/.test(type) ? pairs : pairs.map(fn("([p, q]) => ({ ...p, other: q && { ...q } })"));
   };
   const OPERATORS = [

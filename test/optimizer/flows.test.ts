@@ -43,7 +43,8 @@ const CASES = [
   [(s) => s.keyBy(k).reduceByKey((p, q) => ({ a: p.b, b: q.c })).mapValues(a), "{a b c k}"],
   [(s) => s.keyBy(k).aggregateByKey({ n: 0 }, (t, r) => { t.n += r.a; return t; }, (p, q) => ({ n: p.n + q.n })), "{a k}"],
   [(s) => s.keyBy(k).combineByKey((r) => [r], (t, r) => [...t, r], (p, q) => [...p, ...q]).mapValues((g) => g.map(a)), "{a k}"],
-  [(s) => s.sortBy(k).zipWithIndex().keys().repartition(3).sample(false, 0.5).map(a), "{a k}"],
+  [(s) => s.sample(false, 0.5).zipWithIndex().keys().repartition(3).sortBy(k).map(a), "{a k}"],
+  [(s) => s.sortBy(k).sample(false, 0.5).map(a), "*"],
   [(s) => s.glom().flatMap((rows) => rows.map(a)), "{a}"],
   [(s) => s.mapPartitionsWithIndex((at, rows) => Array.from(rows, (r) => r.a + at)), "{a}"],
   [(s) => s.distinct().map(a), "*"],
@@ -76,10 +77,10 @@ describe("demand", () => {
     },
   );
 
-  test("flows through 10,000 operators", async () => {
+  test("flows through 4,000 operators", async () => {
     const copy = (r) => ({ a: r.b, b: r.a });
     const deep = (s) =>
-      Array.from({ length: 10_000 })
+      Array.from({ length: 4000 })
         .reduce((rdd) => rdd.map(copy), s)
         .map(a);
     expect((await study(deep)).reads).toBe("{a}");

@@ -148,3 +148,26 @@ describe("the option optimize", () => {
     expect(() => new Context()).toThrow(/RDD_OPTIMIZE.*"always", "off"/);
   });
 });
+
+describe("after a shuffle that spills, a row has one position whatever a job reads of it", () => {
+  const tight = contextOn("local[2]", { optimize: "always", memory: "8MB" });
+  const grouped = () =>
+    tight
+      .range(0, 6000, 1, 2)
+      .map((id) => [id, { id, text: `row ${id} `.repeat(200) }])
+      .groupByKey(2)
+      .values();
+  const idsOf = (groups) => groups.map(([row]) => row.id).collect();
+  const idsOfWhole = async (groups) => (await groups.collect()).map(([row]) => row.id);
+
+  test("so the parts of a random split do not overlap", async () => {
+    const [train, held] = grouped().randomSplit([1, 1], 7);
+    expect(new Set([...(await idsOf(train)), ...(await idsOfWhole(held))]).size).toBe(6000);
+  });
+
+  test("so it keeps its index", async () => {
+    const numbered = grouped().zipWithIndex();
+    const first = numbered.filter(([, index]) => index < 50).keys();
+    expect(await idsOf(first)).toEqual(await idsOfWhole(first));
+  });
+});

@@ -24,6 +24,8 @@ export interface Operation {
   readonly inputCount: number;
   /** Of the rows that it reads. */
   readonly behaviour: Behaviour;
+  /** Whether those rows have been through a shuffle. */
+  readonly followsShuffle: boolean;
 }
 
 export type FlowRule = (operation: Operation) => Flow;

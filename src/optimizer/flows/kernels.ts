@@ -44,14 +44,24 @@ function eachRow(ofResult: (emitted: Demand) => Demand, ofRow = (ofArgument: Dem
     );
 }
 
+/**
+ * For an operation that goes by a row's position. After a shuffle that hangs on where tasks spill, and so on how wide the rows
+ * are. With whole rows it is the same in every job, so that the parts of a `randomSplit` cannot overlap.
+ */
+function byPosition(rule: FlowRule): FlowRule {
+  return (operation) => (operation.followsShuffle ? readingAll : rule)(operation);
+}
+
 function all(names: string, rule: FlowRule): Record<string, FlowRule> {
   return Object.fromEntries(names.split(" ").map((name) => [name, rule]));
 }
 
 const KERNEL_FLOWS: Readonly<Record<string, FlowRule>> = {
   ...all("range textFile wholeTextFiles csvFile jsonlFile parquetFile objectFile readCheckpoint", readingAll),
-  ...all("limit firstRows sample randomCell", passing),
-  ...all("asPairs filterByRange sampleByKey sampleByKeyExact splitByHeat sieve", passingByKey),
+  ...all("limit firstRows", passing),
+  ...all("sample randomCell", byPosition(passing)),
+  ...all("asPairs filterByRange splitByHeat sieve", passingByKey),
+  ...all("sampleByKey sampleByKeyExact", byPosition(passingByKey)),
   ...all("sampleKeys keyWords keyCounts", readingKeys),
   ...all("asKeys distinctKeys distinctRows inBoth sketch sketchByKey estimateDistinct", readingAll),
   ...all("moments histogram takeSample", readingAll),
@@ -59,11 +69,13 @@ const KERNEL_FLOWS: Readonly<Record<string, FlowRule>> = {
     "count mark",
     moving(() => "none"),
   ),
-  ...all("deal treeBranch", moving(secondOf)),
-  ...all("zipWithIndex zipWithUniqueId", moving(firstOf)),
-  ...all("zip cartesian", moving(demandOfPosition)),
+  ...all("zipWithIndex zipWithUniqueId", byPosition(moving(firstOf))),
   ...all("shuffleHashJoin sortMergeJoin", joinOfBoth),
   ...all("cartesianJoin nestedLoopJoin findMatches", joinWithoutKeys),
+  deal: byPosition(moving(secondOf)),
+  treeBranch: moving(secondOf),
+  zip: byPosition(moving(demandOfPosition)),
+  cartesian: moving(demandOfPosition),
   firstParquetRows: readingAll,
   broadcastHashJoin: joinWithBroadcast,
   countKeys: (operation) => (operation.args.phase === "reduce" ? readingAll : readingKeys)(operation),
