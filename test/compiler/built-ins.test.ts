@@ -43,6 +43,7 @@ test("numbers are parsed as Number, parseFloat and parseInt parse them", () =>
     text > 5,
     parseFloat(text),
     parseInt(text, 10),
+    // biome-ignore lint/correctness/useParseIntRadix: no radix is the case under test
     parseInt(text, undefined),
     parseInt(text, 16),
   ]));
