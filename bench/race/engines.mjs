@@ -37,7 +37,6 @@ function commands(cache, { master, entry, "executor-memory": executorMemory }) {
     }),
     duckdb: () => ({ argv: [cache.python(), here("duck.py")] }),
     plain: () => ({ argv: [node, "--max-old-space-size=8192", here("plain.mjs")] }),
-    floor: () => ({ argv: [node, here("floor.mjs")] }),
   };
 }
 
@@ -86,7 +85,6 @@ export function openEngines(options) {
 
   async function ask(engine, name, job) {
     const reply = await engine.ask(job);
-    if (name === "floor") return reply;
     const question = job.replace(/\d+$/, ""); // spread8 and spread1000 must agree too
     answers[question] ??= reply.answer;
     if (typeof reply.answer !== "number" || reply.answer !== answers[question]) {

@@ -49,7 +49,7 @@ const options = {
   ]),
   engines: master
     ? list("engines", ["rdd", "spark"])
-    : list("engines", ["rdd", "spark", "duckdb", "plain", "floor"], ["pyspark"]),
+    : list("engines", ["rdd", "spark", "duckdb", "plain"], ["pyspark"]),
   jobs: list("jobs", master ? RACE_JOBS : [...RACE_JOBS, ...SHAPE_JOBS]),
   runs: number("runs", 1),
   scale: number("scale", 0.001),

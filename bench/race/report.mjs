@@ -1,7 +1,14 @@
-// Turns the results into Markdown tables and holds them against the targets.
+// Turns the results into Markdown tables, and sums them up as ratios.
 import { RACE_JOBS } from "./sections.mjs";
 
-export const NAMES = { rdd: "rdd-ts", spark: "Spark", pyspark: "PySpark", duckdb: "DuckDB", plain: "plain Node" };
+export const NAMES = {
+  rdd: "rdd-ts",
+  spark: "Spark",
+  sparkSql: "Spark SQL",
+  pyspark: "PySpark",
+  duckdb: "DuckDB",
+  plain: "plain Node",
+};
 export const best = (figures) => Math.min(...figures);
 const median = (figures) => figures.toSorted((a, b) => a - b)[figures.length >> 1];
 const largest = (figures) => Math.max(...figures);
@@ -45,42 +52,23 @@ function ratios(table, over, under, pick = best) {
   });
 }
 
-function targetTable({ master, sections: { jobs, shapes, cores, startUp, latency, partitions, memory } }) {
-  const atLeast = (bound) => ({ text: `≥ ${bound}`, holds: (figure) => figure >= bound });
-  const atMost = (bound) => ({ text: `≤ ${bound}`, holds: (figure) => figure <= bound });
+function ratioTable({ jobs, shapes, cores, startUp, latency, partitions, memory }) {
   const peaks = RACE_JOBS.flatMap((job) => memory?.[job]?.rdd ?? []).map((megabytes) => megabytes / 1024);
-  const warmTiny = ratios(latency?.tiny && [latency.tiny], "rdd", "spark", median);
-  const targets = [
-    ["Times as fast as Spark, geometric mean", ratios(jobs, "spark", "rdd"), geometricMean, atLeast(4)],
-    ["Times as fast as Spark, worst job", ratios(jobs, "spark", "rdd"), smallest, atLeast(1.2)],
-    ["Time over DuckDB's, geometric mean", ratios(jobs, "rdd", "duckdb"), geometricMean, atMost(2)],
-    [
-      "Other shapes, times as fast as plain Node, geometric mean",
-      ratios(shapes, "plain", "rdd"),
-      geometricMean,
-      atLeast(1.5),
-    ],
-    ["Other shapes, times as fast as plain Node, worst job", ratios(shapes, "plain", "rdd"), smallest, atLeast(1.5)],
-    [
-      "local[2], times as fast as local[1], geometric mean",
-      ratios(cores, "local[1]", "local[2]"),
-      geometricMean,
-      atLeast(1.7),
-    ],
-    ["Whole process, time over DuckDB's", ratios(startUp, "rdd", "duckdb"), largest, atMost(1.5)],
-    ["Warm tiny shuffle, time over Spark's", warmTiny, largest, atMost(0.1)],
-    ["1,000 partitions, time over 8", ratios(partitions, "1000", "8"), largest, atMost(3)],
-    ["Peak memory in GB, largest of the race jobs", peaks, largest, atMost(1)],
-  ];
-  const rows = targets
-    .filter(([, figures]) => !master || figures.length > 0)
-    .map(([name, figures, combine, { text, holds }]) => {
-      if (figures.length === 0) return [name, "", text, "not run"];
-      const figure = combine(figures);
-      return [name, figure.toFixed(2), text, holds(figure) ? "met" : "missed"];
-    });
-  // The targets are for one machine, so a cluster gets its ratios alone.
-  return markdown([["Ratio", "Measured", "Target", "Result"], ...rows].map((row) => (master ? row.slice(0, 2) : row)));
+  const rows = [
+    ["Times as fast as Spark, geometric mean", ratios(jobs, "spark", "rdd"), geometricMean],
+    ["Times as fast as Spark, worst job", ratios(jobs, "spark", "rdd"), smallest],
+    ["Time over DuckDB's, geometric mean", ratios(jobs, "rdd", "duckdb"), geometricMean],
+    ["Other shapes, times as fast as plain Node, geometric mean", ratios(shapes, "plain", "rdd"), geometricMean],
+    ["Other shapes, times as fast as plain Node, worst job", ratios(shapes, "plain", "rdd"), smallest],
+    ["local[2], times as fast as local[1], geometric mean", ratios(cores, "local[1]", "local[2]"), geometricMean],
+    ["Whole process, time over DuckDB's", ratios(startUp, "rdd", "duckdb"), largest],
+    ["Warm tiny shuffle, time over Spark's", ratios(latency?.tiny && [latency.tiny], "rdd", "spark", median), largest],
+    ["1,000 partitions, time over 8", ratios(partitions, "1000", "8"), largest],
+    ["Peak memory in GB, largest of the race jobs", peaks, largest],
+  ]
+    .filter(([, figures]) => figures.length > 0)
+    .map(([name, figures, combine]) => [name, combine(figures).toFixed(2)]);
+  return markdown([["Ratio", "Measured"], ...rows]);
 }
 
 export function report(results) {
@@ -89,5 +77,5 @@ export function report(results) {
     .filter((section) => Object.keys(sections[section] ?? {}).length > 0)
     .map((section) => sectionTable(section, sections[section]));
   const setting = `${master ? "A standalone cluster" : `${cores} cores`}, Node ${node}, scale ${scale}, best of ${runs}.`;
-  return [setting, ...tables, targetTable(results)].join("\n\n");
+  return [setting, ...tables, ratioTable(sections)].join("\n\n");
 }

@@ -26,7 +26,7 @@ export function sections({ warm, cold }, { engines, jobs, runs, master }) {
   const withRdd = (...columns) => (engines.includes("rdd") ? columns : []);
 
   return {
-    jobs: () => takeTurns(chosen(RACE_JOBS), engines, runs, warm, { plain: 1, pyspark: 1, floor: 2 }),
+    jobs: () => takeTurns(chosen(RACE_JOBS), engines, runs, warm, { plain: 1, pyspark: 1 }),
 
     async latency() {
       const turns = (rounds) =>

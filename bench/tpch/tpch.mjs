@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { openCache } from "../race/cache.mjs";
 import { launch } from "../race/engines.mjs";
-import { format, geometricMean, markdown } from "../race/report.mjs";
+import { format, geometricMean, markdown, NAMES } from "../race/report.mjs";
 import { moreQueries } from "./more-queries.mjs";
 import { queries } from "./queries.mjs";
 
@@ -29,10 +29,10 @@ const { values: options } = parseArgs({
     cache: text(join(tmpdir(), "rdd-race")),
   },
 });
-const NAMES = { rdd: "rdd-ts", sparkSql: "Spark SQL", duckdb: "DuckDB" };
+const ENGINES = ["rdd", "sparkSql", "duckdb"];
 const [engines, jobs] = [options.engines.split(","), options.jobs.split(",")];
-const unknown = engines.find((name) => !(name in NAMES)) ?? jobs.find((name) => !(name in all));
-if (unknown) throw new Error(`"${unknown}" is none of ${[...Object.keys(NAMES), ...Object.keys(all)].join(", ")}`);
+const unknown = engines.find((name) => !ENGINES.includes(name)) ?? jobs.find((name) => !(name in all));
+if (unknown) throw new Error(`"${unknown}" is none of ${[...ENGINES, ...Object.keys(all)].join(", ")}`);
 
 const cache = openCache(options.cache);
 const data = cache.tpch(options.scale);
