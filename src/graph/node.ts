@@ -40,6 +40,8 @@ export interface Shuffle {
 export interface Sieve {
   /** Names its counter, `dropped`. */
   readonly id: number;
+  /** Whether a job will try it. */
+  applies(purity: { isPure(node: Node): Promise<boolean> }): Promise<boolean>;
   /** What the map tasks write in place of the shuffle's own map side, if that is worth it. */
   readonly mapSide: Late<Node | undefined>;
   /** The nodes that read the shuffle and need every row. */

@@ -23,13 +23,20 @@ export class Preview {
   readonly #action: CallSite;
   readonly #demands: DemandMap;
   readonly #readers = new Map<Producer, Set<Producer>>();
+  readonly #sifted = new Set<Producer | undefined>();
   /** The nodes that compute a broadcast side, which runs as written, and the join that it is for. */
   readonly #broadcastBy = new Map<Producer, CallSite>();
 
   /** Undefined if part of the graph cannot be made out. */
   static async of(root: Node, action: CallSite, planOf: (join: JoinTrace) => JoinPlan): Promise<Preview | undefined> {
     const lineage = new Lineage();
-    return (await lineage.learn(root)) ? new Preview(root, action, planOf, lineage) : undefined;
+    if (!(await lineage.learn(root))) return undefined;
+    const preview = new Preview(root, action, planOf, lineage);
+    const isPure = async (node: Node): Promise<boolean> =>
+      (await lineage.learn(node)) && !lineage.factsOf(node).impureAt;
+    for (const shuffle of [...preview.#readers.keys()].filter(isShuffle))
+      if (await shuffle.sieve?.applies({ isPure })) preview.#sifted.add(shuffle);
+    return preview;
   }
 
   private constructor(root: Node, action: CallSite, planOf: (join: JoinTrace) => JoinPlan, lineage: Lineage) {
@@ -69,10 +76,23 @@ export class Preview {
   /** Of the pairs that a join shuffles of one side. */
   carriedTo(node: Node, side: JoinSide): Demand {
     const parent = (node.join as JoinTrace).sides[side];
-    const shuffle = [...(this.#readers.get(parent) ?? [])].find((each) => isShuffle(each) && each.site === node.site);
+    const shuffle = this.#shuffleTo(node, side);
     if (shuffle) return this.carriedBy(shuffle);
     const isWhole = !this.#demands.get(node) || this.#lineage.factsOf(parent)?.impureAt !== undefined;
     return isWhole ? "all" : this.#lineage.demandOfInput(node, this.demandOf(node), SIDES.indexOf(side));
+  }
+
+  /** Whether a join will try to drop one side's unmatched rows before it shuffles them. */
+  isSifted(node: Node, side: JoinSide): boolean {
+    return this.#sifted.has(this.#shuffleTo(node, side));
+  }
+
+  /** Undefined too for a join that a job decides. */
+  #shuffleTo({ join, site }: Node, side: JoinSide): Producer | undefined {
+    const readers = this.#readers.get((join as JoinTrace).sides[side]) ?? [];
+    const shuffles = [...readers].filter((each) => isShuffle(each) && each.site === site);
+    // A join of an RDD with itself shuffles it twice, and readers are listed last first.
+    return shuffles.at(side === "left" ? -1 : 0);
   }
 
   whyWhole(source: Node): WholeRows | undefined {

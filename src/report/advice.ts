@@ -91,6 +91,8 @@ export class Adviser {
       .reduce((total, pass) => total + pass.stage.shuffleWriteBytes, 0);
     const [small] = SIDES.toSorted((a, b) => join[`${a}Bytes`] - join[`${b}Bytes`]);
     const [smallBytes, largeBytes] = [join[`${small}Bytes`], join[`${otherSide(small)}Bytes`]];
+    // A side that is small only since its unmatched rows were dropped would be broadcast whole.
+    if (join[`${small}DroppedRows`] > 0) return [];
     const isWorthIt = largeBytes >= Math.max(LARGE_SIDE_BYTES, 4 * smallBytes) && shuffledBytes >= largeBytes;
     if (
       !isWorthIt ||

@@ -1,6 +1,7 @@
 import { type Demand, demandOfPosition, isIndex } from "../columns/demand.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import type { Node, Shuffle } from "../graph/node.js";
+import { otherSide } from "../join/join-type.js";
 import type { LeadingFilter, Preview } from "../optimizer/preview.js";
 import { describeWholeRows } from "../optimizer/scans.js";
 import { filesOf } from "../scheduler/source-totals.js";
@@ -44,7 +45,8 @@ export class PlanNotes {
   }
 
   ofJoinShuffle(join: Node, side: JoinSide): string[] {
-    return [carrying(this.#preview.carriedTo(join, side))];
+    const drops = `drops rows whose keys the ${otherSide(side)} side lacks, if they are many`;
+    return [carrying(this.#preview.carriedTo(join, side)), ...(this.#preview.isSifted(join, side) ? [drops] : [])];
   }
 
   #ofScan(files: Node): string[] {

@@ -178,8 +178,9 @@ function joinRecord(
   const { leftBuilds = 0, rightBuilds = 0, ...counted } = figures;
   const mostBuilt = leftBuilds + rightBuilds === 0 ? undefined : leftBuilds > rightBuilds ? "left" : "right";
   const zeros = { leftRows: 0, leftBytes: 0, rightRows: 0, rightBytes: 0, buildMs: 0, outputRows: 0 };
+  const noneDropped = { leftDroppedRows: 0, rightDroppedRows: 0 };
   const { strategy, build = mostBuilt, reason } = plan;
-  const record = { name: shortSite(site), type, strategy, build, reason, ...zeros, ...counted };
+  const record = { name: shortSite(site), type, strategy, build, reason, ...zeros, ...noneDropped, ...counted };
   const hasRun = Object.keys(figures).length > 0;
   for (const side of hasRun ? (["left", "right"] as const) : []) {
     record[`${side}Rows`] += measured[side]?.rows ?? 0;

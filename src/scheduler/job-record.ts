@@ -74,10 +74,14 @@ export interface JoinRecord {
   readonly reason: string;
   /** The rows that the left side gave. */
   readonly leftRows: number;
+  /** Those of them that the optimiser dropped before the shuffle, because the right side lacks their keys. */
+  readonly leftDroppedRows: number;
   /** Their encoded size if they were shuffled, cached or broadcast, and otherwise an estimate. */
   readonly leftBytes: number;
   /** The rows that the right side gave. */
   readonly rightRows: number;
+  /** Those of them that were dropped, like `leftDroppedRows`. */
+  readonly rightDroppedRows: number;
   /** Their size, like `leftBytes`. */
   readonly rightBytes: number;
   /** The time that all tasks together spent building tables or sorting. */

@@ -28,6 +28,19 @@ const JOBS = {
     const { orders, users } = ordersAndUsers(sc, 400_000, 1000);
     await orders.join(users).count();
   },
+  async optimized(sc) {
+    const path = join(newFolder(), "orders");
+    const order = (id) => ({ id, user: id % 1000, price: id % 90, note: `order ${id}` });
+    await sc.range(0, 200_000, 1, 4).map(order).saveAsParquet(path);
+    const users = sc.range(0, 50, 1, 1).keyBy((id) => id);
+    await sc
+      .parquetFile(path)
+      .filter((row) => row.id >= 100_000 && row.price > 60)
+      .keyBy((row) => row.user)
+      .join(users)
+      .map(([, [row]]) => JSON.stringify(row))
+      .count();
+  },
   pageRank: (sc) => pageRank(sc, 10, 20_000).count(),
   async reuse(sc) {
     const { orders, users } = ordersAndUsers(sc);

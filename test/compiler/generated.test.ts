@@ -34,11 +34,17 @@ const PROGRAMS = {
   },
 };
 
+/** The compiler's numbers have gaps, which shift with any change to it. */
+function renumbered(source) {
+  const numbers = [...new Set(source.match(/_\d+\b/g))];
+  return source.replace(/_\d+\b/g, (number) => `_${numbers.indexOf(number) + 1}`);
+}
+
 test.each(Object.keys(PROGRAMS))("the loop for %s", async (name) => {
   const { rows, steps } = PROGRAMS[name];
   const { source } = await expectCompiled(rows, steps);
   const written = steps.map(([kind, fn]) => `// .${kind}(${String(fn).replace(/\s+/g, " ")})`).join("\n");
-  await expect(`${written}\n\n${source}\n`).toMatchFileSnapshot(`generated/${name}.txt`);
+  await expect(`${written}\n\n${renumbered(source)}\n`).toMatchFileSnapshot(`generated/${name}.txt`);
 });
 
 test("a long line is broken between its items, and never within a string", () => {

@@ -99,6 +99,7 @@ describe("explain", () => {
         "drops rows before their other columns are decoded",
         "reads 3 of 4 columns: id, k, a",
         "carries keys and value.text",
+        "drops rows whose keys the left side lacks, if they are many",
         "reads 2 of 4 columns: id, text",
       ]);
       expect(sc.lastJob).toBe(before);
@@ -111,6 +112,29 @@ describe("explain", () => {
     await rows.collect();
     const read = sc.lastJob.sources.map(({ columnsRead }) => columnsRead);
     expect(promised.toSorted()).toEqual(read.toSorted());
+  });
+
+  test("names the side that a join then drops rows of, as the report does", async () => {
+    const few = table()
+      .filter((row) => row.id < 10)
+      .keyBy((row) => row.id);
+    const all = table().keyBy((row) => row.id);
+    expect(await all.leftOuterJoin(few).explain()).not.toMatch(/drops rows whose keys the right/);
+    expect(await all.join(few).explain()).toMatch(/left: Exchange.*\n.*\n.*drops rows whose keys the right side lacks/);
+    await all.join(few).count();
+    const dropped = sc.lastJob.joins[0].leftDroppedRows;
+    expect(dropped).toBeGreaterThan(3900);
+    await sc.writeReport(path("join.html"));
+    expect(readFileSync(path("join.html"), "utf8")).toContain(`${dropped.toLocaleString("en-US")} dropped early`);
+  });
+
+  test("gives each side of a self-join its own fields", async () => {
+    const all = table().keyBy((row) => row.id);
+    const sums = all.join(all).map(([, [left, right]]) => left.a + right.k);
+    expect((await sums.explain()).match(/carries .*/g)).toEqual([
+      "carries keys and value.a",
+      "carries keys and value.k",
+    ]);
   });
 
   test.each(READERS)("names the line that makes %s read whole rows", async (reader) => {

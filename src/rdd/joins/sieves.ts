@@ -31,15 +31,16 @@ const BYTES_FOR_EACH_KEY = 8;
 export function sieveFor(request: JoinRequest, side: JoinSide, shuffle: Shuffle, otherEdge: () => Edge): Sieve {
   const { call } = request;
   const id = uniqueId();
+  const applies: Sieve["applies"] = async (job) =>
+    sideToSift(request) === side && isUnnoticed(job, shuffle, otherEdge());
   const mapSide = late(async (job): Promise<Node | undefined> => {
-    const source = otherEdge();
-    if (sideToSift(request) !== side || !(await isUnnoticed(job, shuffle, source))) return undefined;
-    const words = await wordsAlong(request, job, source, likelySize(shuffle.parent).sourceBytes);
+    if (!(await applies(job))) return undefined;
+    const words = await wordsAlong(request, job, otherEdge(), likelySize(shuffle.parent).sourceBytes);
     if (words === undefined) return undefined;
     const filter = call.ship(new Broadcast({ value: filterOf(words) }));
     return call.hiddenNode(narrowSpec(shuffle.mapSide, byKernel(sieveKernel, { id, filter }, [shuffle.mapSide])));
   });
-  return { id, mapSide, wholeReaders: new Set() };
+  return { id, applies, mapSide, wholeReaders: new Set() };
 }
 
 /** The other side runs first. */
@@ -54,7 +55,11 @@ function sideToSift({ type, sides }: JoinRequest): JoinSide | undefined {
  * A dropped row is never placed, so placing it must be something that cannot fail. The side is computed again if something comes
  * to want all its rows. And the keys must come from the very rows that the join will read.
  */
-async function isUnnoticed(job: Job, { partitioner, mapSide }: Shuffle, source: Edge): Promise<boolean> {
+async function isUnnoticed(
+  job: Pick<Job, "isPure">,
+  { partitioner, mapSide }: Shuffle,
+  source: Edge,
+): Promise<boolean> {
   if (partitioner.getPartition !== HashPartitioner.prototype.getPartition || partitioner.numPartitions === 0)
     return false;
   const isStored = source.kind === "shuffle" || (source.parent.storageLevel && (await job.isPure(source.parent)));

@@ -50,11 +50,20 @@ ${Array.from(alike.values(), joinRow)}</table></div>`;
 
 function joinRow(joins: readonly JoinRecord[]): Markup {
   const [{ name, type, strategy, reason }] = joins;
-  const total = (field: `${"left" | "right"}${"Rows" | "Bytes"}` | "outputRows"): number =>
+  const total = (field: `${"left" | "right"}${"Rows" | "DroppedRows" | "Bytes"}` | "outputRows"): number =>
     joins.reduce((sum, join) => sum + join[field], 0);
   const hasRun = total("leftRows") + total("rightRows") > 0;
+  const dropped = (rows: number): Content => rows > 0 && below(`${formatCount(rows)} dropped early`);
   const sides = (["left", "right"] as const).map((side) =>
-    figure(hasRun ? [formatCount(total(`${side}Rows`)), below(formatBytes(total(`${side}Bytes`)))] : "–"),
+    figure(
+      hasRun
+        ? [
+            formatCount(total(`${side}Rows`)),
+            dropped(total(`${side}DroppedRows`)),
+            below(formatBytes(total(`${side}Bytes`))),
+          ]
+        : "–",
+    ),
   );
   const builds = [...new Set(joins.flatMap((join) => join.build ?? []))].join(" or ");
   const times = joins.length > 1 ? `, ${joins.length} times in all` : "";
