@@ -74,6 +74,7 @@ export class UnboxedCombiners {
   }
 
   #foldFor(values: Column): CompiledFold | string {
+    if (values.kind === "any") return "its rows are real values already";
     const type = `${typeOfColumn(values)} into ${this.count > 0 ? this.#layout : "nothing"}`;
     if (!this.#byType.has(type))
       this.#byType.set(type, compileFold(this.#functions, values, this.count > 0 ? this.#fold?.layout : undefined));

@@ -43,6 +43,8 @@ export function readMember(evaluator: Evaluator, given: Value, key: Value): Valu
     if (name === "length") return lengthOfString(out, object);
     return index ? characterAt(out, object, index) : unsupported(`\`${name}\` of a string`);
   }
+  if (object.kind === "list" && name && object.members && Object.hasOwn(object.members, name))
+    return object.members[name]();
   if (object.kind === "list" || isTuple(object) || (object.kind === "constant" && capturedItems(out, object.value))) {
     if (name === "length") return lengthOf(out, listOf(out, object));
     return index

@@ -1,12 +1,13 @@
 import { types } from "node:util";
 import { type Emitter, unsupported } from "../code/emitter.js";
 import { branch } from "../code/flow.js";
+import { cutByPattern, firstMatch } from "../patterns/matches.js";
 import { bound, checked, isPrimitive, operand, typeOf } from "../values/primitives.js";
 import { type Constant, constant, newIdentity, type RealType, real, UNDEFINED, type Value } from "../values/value.js";
 import { wholeNumber } from "./array-access.js";
 import { isExactly, ownCopy } from "./captured.js";
 import { precomputed } from "./tables.js";
-import { between, cutByPattern, TEXT_METHODS, unitsOf } from "./text.js";
+import { between, TEXT_METHODS, unitsOf } from "./text.js";
 
 function byType(table: Partial<Record<RealType, string>>): ReadonlyMap<string, RealType> {
   return new Map(
@@ -69,9 +70,12 @@ export function callStringMethod(out: Emitter, string: Value, name: string, args
   const patterns = args.map((each) =>
     isPattern(each) ? patternOf(each, name !== "search" && name !== "split") : undefined,
   );
-  const cut =
-    string.kind === "text" && args.length === 1 && patterns[0] && cutByPattern(out, string, name, patterns[0]);
-  if (cut) return cut;
+  const [pattern] = patterns;
+  if (string.kind === "text" && args.length === 1 && pattern && (name === "split" || name === "match")) {
+    const isFirst = name === "match" && !pattern.global;
+    const result = isFirst ? firstMatch(out, string, pattern) : cutByPattern(out, string, name, pattern);
+    if (result) return result;
+  }
   const others = args.map((each, at) => (patterns[at] ? UNDEFINED : each));
   if (!others.every((each) => isPrimitive(typeOf(each)))) unsupported(`an object as an argument of ${name}`);
   if (type !== "plain") {
@@ -90,7 +94,7 @@ export function callStringMethod(out: Emitter, string: Value, name: string, args
   const call = `${operand(out, string).code}.${name}(${codes.join(", ")})`;
   const result = checked(out, type, call);
   // Groups in a pattern that splits put `undefined` among the parts.
-  if (name !== "split" || patterns[0]?.source.includes("(")) return result;
+  if (name !== "split" || pattern?.source.includes("(")) return result;
   const item = (index: string): Value => bound(out, "string", `${result.code}[${index}]`);
   return { kind: "list", identity: newIdentity(out.depth), length: `${result.code}.length`, item };
 }
@@ -118,7 +122,12 @@ export function callPatternMethod(
   const pattern = patternOf(receiver, true);
   if (pattern.global || (name !== "test" && name !== "exec"))
     unsupported("a regular expression that keeps its position");
-  const known = name === "test" ? precomputed(out, [text], (each: string) => pattern.test(each), "boolean") : undefined;
+  const known =
+    name === "test"
+      ? precomputed(out, [text], (each: string) => pattern.test(each), "boolean")
+      : text.kind === "text"
+        ? firstMatch(out, text, pattern)
+        : undefined;
   return (
     known ??
     checked(

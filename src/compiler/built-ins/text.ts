@@ -1,6 +1,6 @@
 // String methods on ranges of bytes. Each gives `undefined` for arguments that need the real string.
 
-import { type Emitter, literal } from "../code/emitter.js";
+import type { Emitter } from "../code/emitter.js";
 import { withCase } from "../values/built-text.js";
 import { bound, wordsOf } from "../values/primitives.js";
 import { type Constant, type List, newIdentity, type Text, type Value } from "../values/value.js";
@@ -79,7 +79,7 @@ export function between(out: Emitter, text: Text, length: string, start: string,
   };
 }
 
-function positionOf(out: Emitter, text: Text, found: string): Value {
+export function positionOf(out: Emitter, text: Text, found: string): Value {
   const { isAscii } = text.source;
   return bound(
     out,
@@ -187,7 +187,7 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
 };
 
 /** @param touch whether one cut both ends a part and begins the next */
-function parts(out: Emitter, text: Text, cutting: (cuts: string) => string, touch = false): List {
+export function parts(out: Emitter, text: Text, cutting: (cuts: string) => string, touch = false): List {
   const cuts = out.scratch(`new Int32Array(${(touch ? 1 : 2) * (LONGEST_SPLIT + 8)})`, "cuts", "always");
   out.guard(`${text.to} - ${text.from} <= ${LONGEST_SPLIT}`);
   // It stays if any cut is read, since that reader has first compared its number with the count.
@@ -198,22 +198,4 @@ function parts(out: Emitter, text: Text, cutting: (cuts: string) => string, touc
     to: out.bind(touch ? `${cuts}[${index} + 1]` : `${cuts}[2 * ${index} + 1]`, "to"),
   });
   return { kind: "list", identity: newIdentity(out.depth), length, item };
-}
-
-/** One character of some class, or a run of them. */
-const ONE_CLASS = /^(\\[sSwWdDtnr]|\\[pP]\{[\w=]+\}|\[(?:[^\]\\]|\\.)+\]|[ ,;:_a-z-]|\\[.|/])(\+?)$/;
-
-/** `split` and global `match`, where the pattern is simple enough to be a table. */
-export function cutByPattern(out: Emitter, text: Text, name: string, { source, flags }: RegExp): Value | undefined {
-  const [, atom, plus] = ONE_CLASS.exec(source) ?? [];
-  const isKnown = atom !== undefined && /^g?i?u?$/.test(flags) && (flags.includes("u") || !/^\\p/i.test(atom));
-  if (!isKnown || !(name === "split" || (name === "match" && plus && flags.includes("g")))) return undefined;
-  const table = out.scratch(
-    `new text.CharacterClass(${literal(atom)}, ${literal(flags.replace("g", ""))})`,
-    "letters",
-    "always",
-  );
-  if (name === "split") return parts(out, text, (cuts) => `${table}.split(${range(text)}, ${cuts}, ${plus === "+"})`);
-  const present = parts(out, text, (cuts) => `${table}.runs(${range(text)}, ${cuts})`);
-  return { kind: "maybe", gap: null, isGap: `(${present.length} === 0)`, present };
 }

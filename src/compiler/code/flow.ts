@@ -164,7 +164,8 @@ function sharedList(out: Emitter, exits: readonly Exit[], arrays: readonly Value
   const origins = new Set(identities.flatMap((each) => [...each.origins]));
   const depth = Math.min(...identities.map((each) => each.depth));
   const isShared = identities.some((each) => each.isShared);
-  return { ...list, growth: undefined, identity: { origins, depth, isShared, isFrozen: true } };
+  const members = arrays.some((array) => array.kind === "list" && array.members) ? {} : undefined;
+  return { ...list, growth: undefined, members, identity: { origins, depth, isShared, isFrozen: true } };
 }
 
 export function assign(out: Emitter, variables: readonly string[], expressions: readonly string[]): void {

@@ -1,54 +1,45 @@
-const [UNKNOWN, COMPLEX] = [0, -1];
+import { charactersOf, fillNarrow, PAIRS } from "./byte-pairs.js";
+
+const [UNKNOWN, COMPLEX] = [0x8000, 0x8001];
 
 /** What `toLowerCase` or `toUpperCase` makes of each character, which the built-in itself is asked once. */
 export class CaseTable {
   readonly change: (text: string) => string;
-  readonly #codes = new Int32Array(1 << 16);
-  readonly #firstLetter: number;
+  /** The bits that change in each pair of bytes that begins a character. */
+  readonly #flips = new Uint16Array(PAIRS).fill(UNKNOWN, 0, 256);
 
   constructor(to: "lower" | "upper") {
     this.change = to === "lower" ? (text) => text.toLowerCase() : (text) => text.toUpperCase();
-    this.#firstLetter = to === "lower" ? 65 : 97;
+    fillNarrow(this.#flips, (byte) => (byte < 0x80 ? byte ^ this.change(String.fromCharCode(byte)).charCodeAt(0) : 0));
   }
 
   /**
-   * Writes a range in the other case, and returns where that ends. It gives -1 at a character that is astral, changes its
-   * width, or hangs on its neighbours.
+   * Writes a range in the other case, and returns where that ends. It gives -1 at a character that changes its width, hangs on
+   * its neighbours, or is one of three bytes or more in a script that has cases.
    */
-  write(source: Buffer, from: number, to: number, out: Buffer, start: number): number {
-    const first = this.#firstLetter;
+  write(source: DataView, from: number, to: number, out: Buffer, start: number): number {
+    const table = this.#flips;
     const shift = start - from;
-    for (let at = from; at < to; ) {
-      const lead = source[at];
-      if (lead < 0x80) {
-        out[shift + at++] = lead ^ ((((first - 1 - lead) & (lead - first - 26)) >> 31) & 32);
-      } else if (lead < 0xe0) {
-        const code = this.#codeFor(((lead & 31) << 6) | (source[at + 1] & 63));
-        if (code < 0x80 || code >= 0x800) return -1;
-        out[shift + at++] = 0xc0 | (code >> 6);
-        out[shift + at++] = 0x80 | (code & 63);
-      } else {
-        const code =
-          lead < 0xf0
-            ? this.#codeFor(((lead & 15) << 12) | ((source[at + 1] & 63) << 6) | (source[at + 2] & 63))
-            : COMPLEX;
-        if (code < 0x800) return -1;
-        out[shift + at++] = 0xe0 | (code >> 12);
-        out[shift + at++] = 0x80 | ((code >> 6) & 63);
-        out[shift + at++] = 0x80 | (code & 63);
+    for (let at = from, carried = 0; at < to; at++) {
+      const pair = source.getUint16(at, true);
+      let flips = table[pair];
+      if (flips >= UNKNOWN) {
+        if (flips === UNKNOWN) flips = table[pair] = this.#flipsOf(pair);
+        if (flips === COMPLEX) return -1;
       }
+      out[shift + at] = pair ^ flips ^ carried;
+      carried = flips >> 8;
     }
     return shift + to;
   }
 
-  #codeFor(code: number): number {
-    if (this.#codes[code] === UNKNOWN) {
-      const character = String.fromCharCode(code);
-      const changed = this.change(character);
-      // A sigma that ends a word has a lower case of its own.
-      const isSimple = changed.length === 1 && this.change(`a${character}`).endsWith(changed);
-      this.#codes[code] = isSimple ? changed.charCodeAt(0) : COMPLEX;
-    }
-    return this.#codes[code];
+  #flipsOf(pair: number): number {
+    const text = charactersOf(pair).join("");
+    const changed = this.change(text);
+    if (changed === text) return 0;
+    // A sigma that ends a word has a lower case of its own.
+    const isSimple = changed.length === 1 && this.change(`a${text}`).endsWith(changed);
+    const bytes = Buffer.from(changed);
+    return isSimple && bytes.length === 2 ? pair ^ bytes.readUint16LE() : COMPLEX;
   }
 }

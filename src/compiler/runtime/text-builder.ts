@@ -59,20 +59,21 @@ export class TextBuilder {
     return end;
   }
 
-  lowerCase(at: number, source: Buffer, from: number, to: number): number {
+  lowerCase(at: number, source: DataView, from: number, to: number): number {
     lower ??= new CaseTable("lower");
     return this.#inCase(lower, at, source, from, to);
   }
 
-  upperCase(at: number, source: Buffer, from: number, to: number): number {
+  upperCase(at: number, source: DataView, from: number, to: number): number {
     upper ??= new CaseTable("upper");
     return this.#inCase(upper, at, source, from, to);
   }
 
-  #inCase(table: CaseTable, at: number, source: Buffer, from: number, to: number): number {
+  #inCase(table: CaseTable, at: number, source: DataView, from: number, to: number): number {
     this.#claim(at, to - from);
     const end = table.write(source, from, to, this.bytes, at);
-    return end < 0 ? this.#wide(at, table.change(source.toString("utf8", from, to))) : end;
+    if (end >= 0) return end;
+    return this.#wide(at, table.change(Buffer.from(source.buffer, source.byteOffset + from, to - from).toString()));
   }
 
   #wide(at: number, text: string): number {

@@ -1,9 +1,11 @@
 // What compiled loops call on ranges of valid UTF-8. Positions are bytes, except where they are called units: those are UTF-16's.
 
 import { firstMarked } from "../../support/words.js";
+import { widthOf } from "./characters.js";
 import { surplusOf } from "./string-maker.js";
 
 export { CharacterClass } from "./character-class.js";
+export { isBoundary, nextCharacter, previousCharacter } from "./characters.js";
 export { toFloat, toInteger, toNumber } from "./numerals.js";
 export { linesOf, stringMakerOf } from "./string-maker.js";
 export { TextBuilder } from "./text-builder.js";
@@ -21,7 +23,7 @@ export function afterUnits(bytes: Buffer, from: number, count: number): number {
   let left = count;
   while (left > 0) {
     const lead = bytes[at];
-    at += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    at += widthOf(lead);
     left -= lead < 0xf0 ? 1 : 2;
   }
   return left === 0 ? at : -1;

@@ -8,7 +8,7 @@ import { branch, leave, type Region, region, when } from "../code/flow.js";
 import { itemsOf, mayBeMissing, newComposite } from "../values/composites.js";
 import { newList } from "../values/lists.js";
 import { isNumeric, typeOf } from "../values/primitives.js";
-import { constant, MISSING, UNDEFINED, type Value } from "../values/value.js";
+import { constant, isVirtualObject, MISSING, UNDEFINED, type Value } from "../values/value.js";
 import { closureOf } from "./functions.js";
 import { keyOf, nameOf } from "./patterns.js";
 import type { Evaluator, Scope } from "./scope.js";
@@ -140,9 +140,9 @@ function add(fields: Map<string, Value>, name: string, value: Value): void {
 function logical({ out }: Evaluator, operator: string, left: Value, right: () => Value): Value {
   const there = (): Value => (left.kind === "maybe" && left.gap !== MISSING ? left.present : left);
   if (operator === "??") return branch(out, isNullish(out, left), right, there);
-  return operator === "||"
-    ? branch(out, truth(out, left), there, right)
-    : branch(out, truth(out, left), right, () => left);
+  if (operator === "||") return branch(out, truth(out, left), there, right);
+  const falsy = left.kind === "maybe" && isVirtualObject(left.present) ? constant(left.gap) : left;
+  return branch(out, truth(out, left), right, () => falsy);
 }
 
 /** A variable or a member, whose object and key are evaluated once. */

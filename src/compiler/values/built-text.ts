@@ -45,13 +45,13 @@ function appending(out: Emitter, from: string, pieces: readonly TextPiece[]): st
   return pieces.reduce((at, { method, operands }) => `${out.builder}.${method}(${at}, ${operands})`, from);
 }
 
-function rangePiece(method: string, bytes: string, { source, from, to }: Text): TextPiece {
-  return { method, operands: `${bytes}, ${from}, ${to}`, isAscii: source.isAscii };
+function rangePiece(out: Emitter, method: string, text: Text): TextPiece {
+  return { method, operands: `${wordsOf(out, text)}, ${text.from}, ${text.to}`, isAscii: text.source.isAscii };
 }
 
 /** Of a string that is bytes, a constant or one of a few. Any other is real already, and is best left so. */
 function piecesOf(out: Emitter, value: Value): readonly TextPiece[] | undefined {
-  if (value.kind === "text") return value.pieces ?? [rangePiece("range", wordsOf(out, value), value)];
+  if (value.kind === "text") return value.pieces ?? [rangePiece(out, "range", value)];
   if (value.kind === "constant" && /^[ -~]$/.test(value.value as string)) {
     return [{ method: "byte", operands: String((value.value as string).charCodeAt(0)), isAscii: true }];
   }
@@ -84,7 +84,7 @@ export function textOfNumber(out: Emitter, number: Value): Text | undefined {
 export function withCase(out: Emitter, text: Text, name: "toLowerCase" | "toUpperCase"): Text {
   return built(
     out,
-    [rangePiece(name === "toLowerCase" ? "lowerCase" : "upperCase", text.source.bytes, text)],
+    [rangePiece(out, name === "toLowerCase" ? "lowerCase" : "upperCase", text)],
     `${realCode(out, text)}.${name}()`,
   );
 }

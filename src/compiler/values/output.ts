@@ -15,6 +15,7 @@ import {
   type Maybe,
   MISSING,
   mayBeOne,
+  NO_PROTOTYPE,
   type RealType,
   type Value,
 } from "./value.js";
@@ -98,6 +99,8 @@ export class OutputWriter {
 
   #object(value: DateValue | Composite | List, demand: Demand, level: Level): string {
     const { source, identity } = value;
+    if (value.kind === "list" ? value.members : value.kind === "composite" && value.prototype === NO_PROTOTYPE)
+      unsupported("a match of a regular expression that is kept");
     if (this.#use !== "copies") {
       const picks = (): string => this.#array("int", source?.index ?? "", level);
       // Inside a loop, nothing says whether an input's object comes again.

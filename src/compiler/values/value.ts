@@ -128,6 +128,9 @@ export interface Composite extends VirtualObject {
   readonly cells: Map<string, Cell>;
 }
 
+/** Stands for the prototype of an object that has none. */
+export const NO_PROTOTYPE: object = Object.freeze(Object.create(null));
+
 /** An array whose length only the loop knows. */
 export interface List extends VirtualObject {
   readonly kind: "list";
@@ -137,6 +140,8 @@ export interface List extends VirtualObject {
   /** For an array that the user's code made: the objects in it, and how to add to it. */
   readonly holds?: readonly Identity[];
   readonly growth?: Growth | undefined;
+  /** Set for one that has more than its items, as a match has. A column could not stand for it. */
+  readonly members?: Readonly<Record<string, () => Value>> | undefined;
 }
 
 export interface Growth {
