@@ -89,5 +89,5 @@ export function compact(column: Column): Column {
 
 /** The same rows as new columns, of which no value has been made yet. */
 export function reissued(column: Column): Column {
-  return mayHoldObjects(column) && column.kind !== "any" ? { ...withParts(column, reissued) } : column;
+  return column.kind === "any" ? column : { ...withParts(column, reissued) };
 }

@@ -1,7 +1,7 @@
 import type { Pairs } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { type BroadcastJoinArgs, buildOnce } from "./broadcast-side.js";
-import { tableOf } from "./build-table.js";
+import { renewed, tableOf } from "./build-table.js";
 import { demandOfSide } from "./join-args.js";
 import { JoinMeter } from "./join-meter.js";
 import { otherSide } from "./join-type.js";
@@ -16,6 +16,7 @@ export const broadcastHashJoin = defineKernel<BroadcastJoinArgs, "pairs">(
     const table = buildOnce(args, demandOfSide(demand, args.build, args), task, meter, (batches) =>
       tableOf(batches as Iterable<Pairs>, args.where !== undefined),
     );
-    return meter.output(probe(table, args.build, meter.side(otherSide(args.build), inputs[0]), args));
+    // What an earlier task made of the values must not show, or a task that is run again could write other bytes.
+    return meter.output(probe(renewed(table), args.build, meter.side(otherSide(args.build), inputs[0]), args));
   },
 );

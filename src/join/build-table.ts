@@ -1,6 +1,7 @@
 import type { Pairs } from "../columns/batch.js";
 import { type Column, mayHoldObjects } from "../columns/column.js";
 import { concat } from "../columns/concat.js";
+import { reissued } from "../columns/flatten.js";
 import { rowBytes } from "../columns/size.js";
 import { KeyTable } from "../keys/key-table.js";
 import { HeldRows } from "../storage/held-rows.js";
@@ -75,4 +76,9 @@ export function tableOf(batches: Iterable<Pairs>, isReal: boolean): BuildTable {
 
 export function hasUniqueKeys({ first, next }: BuildTable): boolean {
   return first.length === next.length;
+}
+
+/** The same table, of whose values no object has been made yet. */
+export function renewed(table: BuildTable): BuildTable {
+  return { ...table, values: reissued(table.values) };
 }

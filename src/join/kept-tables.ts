@@ -3,7 +3,7 @@ import { type Column, partsOf } from "../columns/column.js";
 import { covers, type Demand } from "../columns/demand.js";
 import { heldBytes } from "../columns/size.js";
 import type { TaskMemory } from "../storage/task-memory.js";
-import type { BuildTable } from "./build-table.js";
+import { type BuildTable, renewed } from "./build-table.js";
 
 /** With a table that is being built, that is still less than a task may hold. */
 const SHARE_OF_TASK_MEMORY = 0.25;
@@ -39,26 +39,4 @@ export function keepTable(name: string, demand: Demand, table: BuildTable, memor
 
 function holdsRealValues(column: Column): boolean {
   return (column.kind === "any" && column.length > 0) || partsOf(column).some(holdsRealValues);
-}
-
-function renewed(table: BuildTable): BuildTable {
-  return { ...table, values: twinOf(table.values) };
-}
-
-/** The same arrays. The objects that have been made of a column belong to that column, and not to its twin. */
-function twinOf(column: Column): Column {
-  switch (column.kind) {
-    case "nullable":
-      return { ...column, present: twinOf(column.present) };
-    case "picked":
-      return { ...column, from: twinOf(column.from) };
-    case "tuple":
-      return { ...column, items: column.items.map(twinOf) };
-    case "object":
-      return { ...column, fields: column.fields.map(twinOf) };
-    case "list":
-      return { ...column, items: twinOf(column.items) };
-    default:
-      return { ...column };
-  }
 }
