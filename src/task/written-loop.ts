@@ -8,6 +8,7 @@ import { Faults } from "./loop-faults.js";
 import { type LoopInput, type LoopOutput, loopInputs, realPieces } from "./loop-input.js";
 import { Bookmark, type InputForm, loopSource } from "./loop-source.js";
 import { Pace } from "./pace.js";
+import { ReusedRows } from "./reused-rows.js";
 
 export interface ReadyStep<Kind = StepKind> {
   readonly kind: Kind;
@@ -41,6 +42,7 @@ export class WrittenLoop {
   readonly #task: TaskContext;
   readonly #faults: Faults;
   readonly #pace: Pace;
+  readonly #reused: ReusedRows;
   readonly #loops: { [form in InputForm]?: Loop } = {};
 
   constructor(steps: readonly ReadyStep[], consumer: Consumer, task: TaskContext) {
@@ -50,6 +52,7 @@ export class WrittenLoop {
     this.#task = task;
     this.#faults = new Faults([...steps.map((step) => step.site), consumer.site]);
     this.#pace = new Pace(task);
+    this.#reused = new ReusedRows(consumer.copies === true);
   }
 
   *run(item: Batch | LazyRows): Stream<Batch> {
@@ -63,9 +66,10 @@ export class WrittenLoop {
     for (const source of loopInputs(item)) {
       const loop = this.#loopFor(source.form);
       const mark = new Bookmark(source.form === "iterable" ? source.iterable[Symbol.iterator]() : undefined);
+      const next = (limit: number): LoopOutput => loop(source, mark, limit, this.#functions, this.#faults);
       try {
         while (!mark.isDone) {
-          const made = this.#pace.fill((limit) => loop(source, mark, limit, this.#functions, this.#faults), mark);
+          const made = this.#pace.fill((limit) => this.#reused.make(limit, next), mark);
           if (made.length === 0) continue;
           yield made;
           const breath = this.#task.pulse();
