@@ -1,5 +1,5 @@
 // Who may use a file, and how new output takes that over from what it replaces.
-import { chmodSync, chownSync, readdirSync, type Stats, statSync } from "node:fs";
+import { chmodSync, chownSync, existsSync, readdirSync, type Stats, statSync } from "node:fs";
 import { join } from "node:path";
 
 type Access = Pick<Stats, "mode" | "uid" | "gid">;
@@ -31,6 +31,9 @@ export function inheritAsFolder(fresh: string, old: string): void {
     const { mode, uid, gid } = olds.get(name) ??
       common ?? { ...file, gid: (stats.mode & SET_GROUP ? stats : file).gid };
     grant(join(fresh, name), { mode: mode & PERMISSIONS, uid, gid });
+  }
+  for (const { name } of readdirSync(fresh, { withFileTypes: true }).filter((entry) => entry.isDirectory())) {
+    inheritAsFolder(join(fresh, name), existsSync(join(old, name)) ? join(old, name) : old);
   }
   const mode = stats.isFile() ? (stats.mode & PERMISSIONS) | ((stats.mode & READ) >> 2) | 0o700 : stats.mode;
   grant(fresh, { ...stats, mode: mode & FOLDER_BITS });

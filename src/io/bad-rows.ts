@@ -17,6 +17,8 @@ export class RowProblem {
 /** What a task skipped. Lines count from the start of its split. */
 export interface Skipped {
   count: number;
+  /** Rows of nothing but delimiters, unless the options say what to do with them. */
+  blank?: number;
   first?: { readonly line: number; readonly problem: string };
 }
 

@@ -7,9 +7,7 @@ const zlib = lazily<typeof import("node:zlib")>("node:zlib");
 /** Small enough for a batch of rows to stay in the processor's cache and die young. */
 export const CHUNK_BYTES = 64 * 1024;
 
-export function isGzip(path: string): boolean {
-  return /\.gz$/i.test(path);
-}
+export type FolderValue = string | number | bigint | boolean | Date | null;
 
 /** A file as it was when it was listed. */
 export interface InputFile {
@@ -17,6 +15,10 @@ export interface InputFile {
   readonly size: number;
   /** Tells it from another file that takes its place. */
   readonly stamp?: string | undefined;
+  /** In a partitioned table: the columns that its folders name. */
+  readonly folderValues?: readonly (readonly [name: string, value: FolderValue])[] | undefined;
+  /** Stands in for the stamp of a file that was listed without being opened. */
+  readonly modified?: number | undefined;
 }
 
 const STAMPED_BYTES = 4096;
@@ -31,7 +33,7 @@ function stampOf(file: number, size: number): string {
 export function stamped(input: InputFile): InputFile {
   const file = openInput(input);
   try {
-    return { ...input, stamp: stampOf(file, input.size) };
+    return { path: input.path, size: input.size, stamp: stampOf(file, input.size) };
   } finally {
     closeSync(file);
   }
@@ -54,10 +56,11 @@ export function openInput(input: InputFile): number {
   }
 }
 
-function checkUnchanged(file: number, { path, size, stamp }: InputFile): void {
+function checkUnchanged(file: number, { path, size, stamp, folderValues, modified }: InputFile): void {
   const now = fstatSync(file);
   if (now.isFile() && now.size < size) throw changed(path, `has shrunk from ${size} to ${now.size} bytes`);
   if (!now.isFile() || (stamp !== undefined && stamp !== stampOf(file, size))) throw changed(path, "has been replaced");
+  if (folderValues && now.mtimeMs !== modified) throw changed(path, "has changed");
 }
 
 export function changed(path: string, change: string): Refusal {

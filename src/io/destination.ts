@@ -2,6 +2,7 @@ import {
   accessSync,
   constants,
   createReadStream,
+  type Dirent,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -21,9 +22,10 @@ import { isLink } from "./bytes.js";
 import { writingTo } from "./part-file.js";
 import { localPath } from "./paths.js";
 import { copyFolder, isImmovable, isMountPoint, moveAll, rewriteFile } from "./replacing.js";
+import { isColumnFolder } from "./tables/folder-names.js";
 
 const SUCCESS = "_SUCCESS";
-const PART = /^part-\d{5,}(\.gz)?$/;
+const PART = /^part-\d{5,}(\.(csv|jsonl|parquet))?(\.gz|\.zst)?$/;
 /** The hidden folder of this save, of another, or of one that was killed. */
 const STAGING = /^\.rdd-ts-\d+-[\da-f-]{36}$/;
 
@@ -31,7 +33,15 @@ function partName(partition: number): string {
   return `part-${String(partition).padStart(5, "0")}`;
 }
 
-const isSaved = (name: string): boolean => name === SUCCESS || PART.test(name);
+const isSaved = (name: string): boolean => name === SUCCESS || PART.test(name) || isColumnFolder(name);
+
+/** A task's file, and where it goes. */
+export interface Attempt {
+  readonly file: string;
+  readonly partition: number;
+  /** Such as `year=2024/month=1`, or empty. */
+  readonly folder: string;
+}
 
 /**
  * Where a save goes. Tasks write into a hidden folder beside it, each attempt under a name of its own. The commit takes only
@@ -45,7 +55,7 @@ export class Destination {
   readonly #replaces: boolean;
   readonly #staging: ScratchFolder;
 
-  constructor(given: string, { overwrite, singleFile }: { overwrite: boolean; singleFile: boolean }) {
+  constructor(given: string | URL, { overwrite, singleFile }: { overwrite: boolean; singleFile: boolean }) {
     const path = resolve(localPath(given));
     this.#overwrite = overwrite;
     this.#singleFile = singleFile;
@@ -64,11 +74,13 @@ export class Destination {
     return this.#staging.place.path;
   }
 
-  commitFolder(files: readonly string[], extension: string): void {
+  commitFolder(attempts: readonly Attempt[], extension: string): void {
     const folder = join(this.#staging.place.path, "new");
     writingTo(this.path, () => {
       mkdirSync(folder);
-      for (const [partition, file] of files.entries()) renameSync(file, join(folder, partName(partition) + extension));
+      makeFolders(folder, attempts);
+      for (const each of attempts)
+        renameSync(each.file, join(folder, each.folder, partName(each.partition) + extension));
       writeFileSync(join(folder, SUCCESS), "");
       this.#replaceBy(folder);
     });
@@ -151,11 +163,10 @@ export class Destination {
   #swapParts(fresh: string, staging: ScratchFolder): void {
     inheritAsFolder(fresh, this.path);
     const aside = asideOf(staging);
-    // "_" sorts before "p".
     const moves = (from: string, to: string) =>
       readdirSync(from)
         .filter(isSaved)
-        .sort()
+        .sort((a, b) => Number(b === SUCCESS) - Number(a === SUCCESS))
         .map((name) => [join(from, name), join(to, name)] as const);
     moveAll([...moves(this.path, aside), ...moves(fresh, this.path).reverse()], aside);
   }
@@ -200,6 +211,13 @@ function asideOf(staging: ScratchFolder): string {
   return `${staging.place.path}-old`;
 }
 
+/** Each must be new. Where a disk takes `a` and `A` for one name, two values would otherwise share a folder. */
+function makeFolders(root: string, attempts: readonly Attempt[]): void {
+  const withParents = (folder: string): string[] =>
+    folder === "" || folder === "." ? [] : [...withParents(dirname(folder)), folder];
+  for (const folder of new Set(attempts.flatMap((each) => withParents(each.folder)))) mkdirSync(join(root, folder));
+}
+
 /** The name of something in a folder that no save wrote. */
 function foreignEntry(folder: string, isMounted: boolean): string | undefined {
   const entries = readdirSync(folder, { withFileTypes: true }).filter(
@@ -207,7 +225,18 @@ function foreignEntry(folder: string, isMounted: boolean): string | undefined {
     ({ name }) => !STAGING.test(name) && !(isMounted && name === "lost+found"),
   );
   const isCommitted = entries.some(({ name }) => name === SUCCESS);
-  return entries.find((entry) => !isCommitted || !entry.isFile() || !isSaved(entry.name))?.name;
+  return isCommitted ? foreignAmong(folder, entries) : entries[0]?.name;
+}
+
+function foreignAmong(folder: string, entries: readonly Dirent[]): string | undefined {
+  for (const entry of entries) {
+    const { name } = entry;
+    if (!isSaved(name) || !(isColumnFolder(name) ? entry.isDirectory() : entry.isFile())) return name;
+    const path = join(folder, name);
+    const inner = entry.isDirectory() ? foreignAmong(path, readdirSync(path, { withFileTypes: true })) : undefined;
+    if (inner !== undefined) return join(name, inner);
+  }
+  return undefined;
 }
 
 /** Where a path leads, even if nothing is there yet. A loop of links fails in `statSync`. */

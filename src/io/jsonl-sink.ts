@@ -82,6 +82,7 @@ function stepText(step: string | number): string {
 
 export const jsonlSink: SinkFormat = {
   name: "JSON Lines",
+  extension: ".jsonl",
   canBeJoined: true,
   compressesItself: false,
   open({ out, task }) {

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
 import { rowsWhere } from "../columns/batch.js";
 import { anyColumn, type Column } from "../columns/column.js";
@@ -6,27 +5,34 @@ import type { Demand } from "../columns/demand.js";
 import { slice } from "../columns/gather.js";
 import { stringsOf } from "../columns/text.js";
 import { valuesOf } from "../columns/values.js";
+import { optionThatReads, parseExactly } from "../json/exact.js";
 import { allOdd, JsonLinesParser } from "../json/lines-parser.js";
 import { isPlainObject } from "../support/checks.js";
 import { Refusal } from "../support/errors.js";
 import { type BadRowOptions, badRowPolicy, type OnProblem, RowProblem } from "./bad-rows.js";
-import { isGzip } from "./bytes.js";
+import { compressionNamedBy } from "./compression/kinds.js";
 import type { RecordScan } from "./record-scan.js";
 import type { FileSplit } from "./splits.js";
+import { withFolderColumns } from "./tables/folder-columns.js";
 import { LineParser } from "./text.js";
 import { type BlockParser, parseSplit, type Reading, readHead } from "./text-blocks.js";
+
+export interface JsonlOptions extends BadRowOptions {
+  readonly allowNaN?: boolean | undefined;
+}
 
 /** The values on a split's lines. Blank lines have none. */
 export function* readJsonl(
   split: FileSplit,
-  options: BadRowOptions,
+  options: JsonlOptions,
   { demand, skipped, onColumns }: RecordScan,
 ): Reading<Column> {
   // Every task checks, or the first to fail might blame a line in the middle of a JSON document.
   const head = readHead(split, options.encoding, (text) => firstLines(text)[1] !== "");
   refuseDocument(split.path, head);
-  const shaped = split.size < SMALL_FILE && !isGzip(split.path) ? undefined : new JsonLinesParser();
-  yield* parseSplit(split, options.encoding, new JsonlParser(shaped, demand, badRowPolicy(split, options, skipped)));
+  const shaped = split.size < SMALL_FILE && !compressionNamedBy(split.path) ? undefined : new JsonLinesParser();
+  const parser = new JsonlParser(shaped, demand, badRowPolicy(split, options, skipped), options);
+  for (const rows of parseSplit(split, options.encoding, parser)) yield withFolderColumns(rows, split, demand);
   if (shaped?.names) onColumns?.(shaped.names);
 }
 
@@ -38,10 +44,10 @@ function refuseDocument(path: string, head: string): void {
   const isDocument =
     value === undefined
       ? /^(\[|\{$)/.test(first) && (first.length === 1 || tryParse(second) === undefined)
-      : isOnlyArray && (/\.json(\.gz)?$/i.test(path) || (value.length > 0 && value.every(isPlainObject)));
+      : isOnlyArray && (/\.json(\.(gz|zst|bz2|xz))?$/i.test(path) || (value.length > 0 && value.every(isPlainObject)));
   if (!isDocument) return;
   const what = first.startsWith("[") ? "a JSON array" : "pretty-printed JSON";
-  const remedy = "Read it with wholeTextFiles and JSON.parse, or convert it, as with jq -c";
+  const remedy = "Read the items of an array with jsonFile, or a small document with wholeTextFiles and JSON.parse";
   throw new Refusal("RDD_NOT_JSON_LINES", `${path} holds ${what}, but JSON Lines has one value a line. ${remedy}.`);
 }
 
@@ -53,7 +59,7 @@ function firstLines(text: string): [string, string] {
 
 function tryParse(line: string): unknown {
   try {
-    return JSON.parse(line);
+    return parseExactly(line, true);
   } catch {
     return undefined;
   }
@@ -69,8 +75,10 @@ class JsonlParser implements BlockParser<Column> {
   readonly #shaped: JsonLinesParser | undefined;
   readonly #demand: Demand;
   readonly #onProblem: OnProblem;
+  readonly #allowNaN: boolean;
 
-  constructor(shaped: JsonLinesParser | undefined, demand: Demand, onProblem: OnProblem) {
+  constructor(shaped: JsonLinesParser | undefined, demand: Demand, onProblem: OnProblem, options: JsonlOptions) {
+    this.#allowNaN = options.allowNaN ?? false;
     this.#shaped = shaped;
     this.#demand = demand;
     this.#onProblem = onProblem;
@@ -106,12 +114,11 @@ class JsonlParser implements BlockParser<Column> {
   #valueOf(line: string, number: number): unknown {
     if (line === "") return undefined;
     try {
-      const value = JSON.parse(line);
-      return mayHoldLongInteger(line) ? parseWithBigints(line) : value;
+      return parseExactly(line, this.#allowNaN);
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       if (line.trim() === "") return undefined;
-      const remedy = line.includes("\0") ? 'If the file is UTF-16, pass { encoding: "utf-16le" }' : "Mend the line";
+      const remedy = optionThatReads(line) ?? "Mend the line";
       this.#onProblem(number, new RowProblem(`is not JSON (${error.message}). ${remedy}.`));
       return undefined;
     }
@@ -135,35 +142,4 @@ function interleave(typed: Column, values: unknown[], places: readonly number[])
     if (row < usual.length) all.push(usual[row]);
   }
   return [anyColumn(all, true)];
-}
-
-/** As many as 2^53 has. */
-const LONG_DIGITS = 16;
-const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39;
-
-/** A run of 16 digits covers one of every 16 positions, so only those are looked at. */
-function mayHoldLongInteger(text: string): boolean {
-  for (let at = LONG_DIGITS - 1; at < text.length; at += LONG_DIGITS) {
-    if (!isDigit(text.charCodeAt(at))) continue;
-    let start = at;
-    while (start > 0 && isDigit(text.charCodeAt(start - 1))) start--;
-    while (at + 1 < text.length && isDigit(text.charCodeAt(at + 1))) at++;
-    if (at + 1 - start >= LONG_DIGITS && text[start - 1] !== "." && text[start - 1] !== '"') return true;
-  }
-  return false;
-}
-
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-let marker: string | undefined;
-
-/** Node 20 does not show a reviver the source, so long integers pass through as marked strings. The line is valid. */
-function parseWithBigints(line: string): unknown {
-  marker ??= randomUUID();
-  const mark = marker;
-  const isLong = (token: string) => /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token));
-  const marked = line.replace(STRING_OR_NUMBER, (token) => (isLong(token) ? `"${mark}${token}"` : token));
-  if (marked.length === line.length) return JSON.parse(line);
-  return JSON.parse(marked, (_, value) =>
-    typeof value === "string" && value.startsWith(mark) ? BigInt(value.slice(mark.length)) : value,
-  );
 }

@@ -11,23 +11,32 @@ const GLOB_SIGN = /[*?[{]/;
 const SEPARATOR = sep === "/" ? "/" : /[\\/]/;
 const NOT_THERE = new Set(["ENOENT", "ENOTDIR", "ENAMETOOLONG"]);
 
+export type PathList = string | URL | readonly (string | URL)[];
+
+/** Gives the files of a folder that was named outright, or nothing to have it read as a plain one. */
+export type FolderReader = (folder: string) => InputFile[] | undefined;
+
 /** The files that paths name: in the order given, and sorted within each folder or glob. */
-export function listFiles(paths: string | readonly string[]): InputFile[] {
+export function listFiles(paths: PathList, readFolder?: FolderReader): InputFile[] {
   const list: readonly unknown[] = Array.isArray(paths) ? paths : [paths];
   if (list.length === 0) throw new Refusal("RDD_BAD_ARGUMENT", "the list of paths is empty. Name at least one file.");
   return list.flatMap((path) => {
-    if (typeof path !== "string" || path === "" || path.includes("\0")) {
+    if (!(path instanceof URL) && (typeof path !== "string" || path === "" || path.includes("\0"))) {
       throw new Refusal(
         "RDD_BAD_ARGUMENT",
         `${show(path)} is not a path. Give a file, a folder or a glob as a string.`,
       );
     }
-    return expand(path);
+    return expand(path, readFolder);
   });
 }
 
 /** A path as it is, or the one that a `file:` URL names, with its drive or its Windows share. */
-export function localPath(given: string): string {
+export function localPath(path: string | URL): string {
+  const given = String(path);
+  if (path instanceof URL && path.protocol !== "file:") {
+    throw new Refusal("RDD_BAD_ARGUMENT", `${path.protocol} URLs name no file here. Give a path or a file: URL.`);
+  }
   if (!/^file:\//i.test(given)) return given;
   const refuse = (problem: string): Refusal =>
     new Refusal("RDD_BAD_ARGUMENT", `${show(given)} names no file here (${problem}). Give a plain path instead.`);
@@ -40,12 +49,13 @@ export function localPath(given: string): string {
 }
 
 /** A name that exists is taken as it is, whatever commas or brackets it holds. */
-function expand(given: string): InputFile[] {
+function expand(given: string | URL, readFolder: FolderReader | undefined): InputFile[] {
   const path = localPath(given);
   const absolute = resolve(path);
-  if (stat(absolute)) return filesAt(absolute);
-  const parts = splitAtCommas(given);
-  if (parts.length > 1) return listFiles(parts);
+  const stats = stat(absolute);
+  if (stats) return (stats.isDirectory() && readFolder?.(absolute)) || filesAt(absolute);
+  const parts = given instanceof URL ? [] : splitAtCommas(given);
+  if (parts.length > 1) return listFiles(parts, readFolder);
   if (!GLOB_SIGN.test(path)) throw missing(absolute);
   const matches = glob(path);
   if (matches.length > 0) return matches.flatMap(filesAt);
@@ -79,23 +89,30 @@ function glob(path: string): string[] {
 }
 
 function filesAt(path: string): InputFile[] {
-  if (!stat(path)?.isDirectory()) return [fileAt(path)];
-  let names: string[];
-  try {
-    names = readdirSync(path);
-  } catch (error) {
-    throw unreadable(path, error);
-  }
-  return names
+  if (!isFolder(path)) return [stamped(fileAt(path))];
+  return namesIn(path)
     .filter((name) => !isHidden(name))
-    .sort()
-    .map((name) => fileAt(join(path, name)));
+    .map((name) => stamped(fileAt(join(path, name))));
 }
 
-function fileAt(path: string): InputFile {
+/** Sorted, with the hidden ones. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch (error) {
+    throw unreadable(folder, error);
+  }
+}
+
+export function isFolder(path: string): boolean {
+  return stat(path)?.isDirectory() ?? false;
+}
+
+/** It is not opened. */
+export function fileAt(path: string): InputFile {
   const stats = stat(path);
   if (!stats) throw missing(path);
-  if (stats.isFile()) return stamped({ path, size: stats.size });
+  if (stats.isFile()) return { path, size: stats.size, modified: stats.mtimeMs };
   throw new Refusal(
     "RDD_NOT_A_FILE",
     stats.isDirectory()

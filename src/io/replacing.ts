@@ -78,10 +78,14 @@ export function rewriteFile(path: string, fresh: string, aside: string): void {
   );
 }
 
-/** Copies a folder of files, as to another device. */
+/** Copies a folder, as to another device. */
 export function copyFolder(from: string, to: string): void {
   mkdirSync(to);
-  for (const name of readdirSync(from)) copyFileSync(join(from, name), join(to, name), constants.COPYFILE_FICLONE);
+  for (const entry of readdirSync(from, { withFileTypes: true })) {
+    const [source, target] = [from, to].map((folder) => join(folder, entry.name));
+    if (entry.isDirectory()) copyFolder(source, target);
+    else copyFileSync(source, target, constants.COPYFILE_FICLONE);
+  }
 }
 
 /** The file is cut only at the end. So it keeps its blocks, and the old bytes fit again on a disk that has filled up. */

@@ -18,6 +18,9 @@ export interface Part<Settings, Layout> {
 
 export interface PartWriter {
   write(batch: Batch): void;
+  /** The size of the rows that it has not yet written, which `flush` writes. */
+  readonly heldBytes?: number;
+  flush?(): void;
   /** Returns how many values it had to change, for {@link SinkFormat.describeChanges}. */
   finish(): number;
 }
@@ -33,9 +36,11 @@ export interface Survey<Layout> {
 /** A file format that rows can be saved in. It knows nothing of paths, attempts or commits. */
 export interface SinkFormat<Settings = undefined, Layout = undefined> {
   readonly name: string;
+  /** Of the parts of a partitioned table, which other tools find by such a glob. */
+  readonly extension?: string;
   /** Whether parts make one valid file when they are laid end to end. If not, `singleFile` is written by one task. */
   readonly canBeJoined: boolean;
-  /** Whether it applies `compression` inside the file. If not, the whole file is gzipped. */
+  /** Whether it applies `compression` inside the file. If not, the whole file is compressed. */
   readonly compressesItself: boolean;
   readonly survey?: Survey<Layout>;
   open(part: Part<Settings, Layout>): PartWriter;

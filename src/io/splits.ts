@@ -1,5 +1,5 @@
-import { isGzip } from "./bytes.js";
-import { type InputFile, listFiles } from "./paths.js";
+import { compressionNamedBy } from "./compression/kinds.js";
+import { type InputFile, listFiles, type PathList } from "./paths.js";
 
 /** The part of a file that one task reads. Plain data, so that it can travel to a worker. */
 export interface FileSplit extends InputFile {
@@ -17,11 +17,22 @@ const LARGEST_SPLIT = 32 * 1024 * 1024;
 const LAST_SPLIT_SLACK = 1.1;
 
 /** Cuts files into byte ranges where Spark would. A split never spans files, and an empty file has none. */
-export function planSplits(paths: string | readonly string[], minPartitions: number): FileSplit[] {
-  const files = listFiles(paths);
+export function planSplits(paths: PathList, minPartitions: number): FileSplit[] {
+  return splitFiles(listFiles(paths), minPartitions);
+}
+
+/** @param mostPieces - of any one file in a partitioned table */
+export function splitFiles(files: readonly InputFile[], minPartitions: number, mostPieces = Infinity): FileSplit[] {
+  const splitSize = splitSizeFor(files, minPartitions);
+  return files.flatMap((file) => {
+    const least = file.folderValues ? Math.ceil(file.size / mostPieces) : 0;
+    return cutFile(file, compressionNamedBy(file.path) ? file.size : Math.max(least, splitSize));
+  });
+}
+
+export function splitSizeFor(files: readonly InputFile[], minPartitions: number): number {
   const total = files.reduce((sum, file) => sum + file.size, 0);
-  const splitSize = Math.max(1, Math.min(Math.floor(total / Math.max(1, minPartitions)), LARGEST_SPLIT));
-  return files.flatMap((file) => cutFile(file, isGzip(file.path) ? file.size : splitSize));
+  return Math.max(1, Math.min(Math.floor(total / Math.max(1, minPartitions)), LARGEST_SPLIT));
 }
 
 export function cutFile(file: InputFile, splitSize: number): FileSplit[] {

@@ -3,9 +3,10 @@ import { closeSync } from "node:fs";
 import { decodeUtf8 } from "../columns/text.js";
 import { Refusal } from "../support/errors.js";
 import { allocateWithSpare } from "../support/words.js";
-import { isGzip, openInput, readAt, readRange } from "./bytes.js";
+import { openInput, readAt, readRange } from "./bytes.js";
+import { decompress } from "./compression/decompress.js";
+import { compressionNamedBy, compressionShownBy, refuseIfNotText, TELLING_BYTES } from "./compression/kinds.js";
 import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
-import { gunzip } from "./gunzip.js";
 import { afterFirstBreak, afterLastBreak, countBreaks, linesBefore, nextLineStart } from "./line-breaks.js";
 import type { FileSplit } from "./splits.js";
 
@@ -24,6 +25,8 @@ export interface BlockParser<Batch> {
   readonly isDone?: boolean;
   /** Whether it only looks for signs. UTF-8 then comes unchecked. */
   readonly takesBadBytes?: boolean;
+  /** For text that is not made of lines: where a block may end, or -1. The first `searched` bytes hold no such place. */
+  endOfBlock?(bytes: Buffer, searched: number, encoding: Encoding): number;
   parse(block: Buffer): readonly Batch[];
 }
 
@@ -47,20 +50,27 @@ export function* parseSplit<Batch>(
   const asked = encodingNamed(label);
   const file = openInput(split);
   try {
-    if (isGzip(split.path)) {
-      const chunks = gunzip(split.path, readRange(file, split, 0, split.size));
+    const head = readAt(file, 0, TELLING_BYTES);
+    const compression = compressionShownBy(head) ?? (compressionNamedBy(split.path) === "gzip" ? "gzip" : undefined);
+    if (compression) {
+      // It was split only if its name hides what it is.
+      if (split.start > 0) return;
+      const chunks = decompress(compression, split.path, readRange(file, split, 0, split.size));
       return yield* parseSource(
         split.path,
         { chunks, encoding: asked, startsFile: true, linesBefore: () => 0 },
         parser,
       );
     }
-    const encoding = markedEncoding(file) ?? asked;
+    refuseIfNotText(split.path, head);
+    const encoding = byteOrderMark(head)?.encoding ?? asked;
     // A line that was added since the split was planned belongs to no split.
     const lastStart = Math.min(split.end, split.size - 1);
     const start = split.start === 0 ? 0 : nextLineStart(file, split.start, lastStart, encoding);
     if (start > lastStart) return;
-    const chunks = readRange(file, split, start, nextLineStart(file, lastStart, lastStart + LONGEST_RECORD, encoding));
+    const end =
+      split.end >= split.size ? split.size : nextLineStart(file, lastStart, lastStart + LONGEST_RECORD, encoding);
+    const chunks = readRange(file, split, start, end);
     const source = { chunks, encoding, startsFile: start === 0, linesBefore: () => linesBefore(file, start, encoding) };
     yield* parseSource(split.path, source, parser);
   } finally {
@@ -140,7 +150,7 @@ function* parseSource<Batch>(path: string, source: LineSource, parser: BlockPars
     held.append(chunk);
     if (mayHaveMark && held.length < LONGEST_MARK) continue;
     if (mayHaveMark) dropMark();
-    const whole = afterLastBreak(held.bytes, searched, encoding);
+    const whole = (parser.endOfBlock ?? afterLastBreak)(held.bytes, searched, encoding);
     if (whole > 0) yield* take(whole);
     if (parser.isDone) return;
     if (held.length > LONGEST_RECORD) throw tooLong(place(0));

@@ -2,11 +2,11 @@ import { anyColumn, type Column } from "../columns/column.js";
 import { decodeUtf8 } from "../columns/text.js";
 import { Refusal } from "../support/errors.js";
 import { afterLines } from "./line-breaks.js";
-import { type InputFile, listFiles } from "./paths.js";
+import { type InputFile, listFiles, type PathList } from "./paths.js";
 import { LONGEST_RECORD, LONGEST_RECORD_TEXT, parseSplit, type Reading } from "./text-blocks.js";
 
 /** Puts neighbouring files together until they have their share of the bytes, as Spark does. */
-export function groupFiles(paths: string | readonly string[], groupCount: number): InputFile[][] {
+export function groupFiles(paths: PathList, groupCount: number): InputFile[][] {
   const files = listFiles(paths);
   const share = Math.max(1, files.reduce((sum, { size }) => sum + size, 0) / groupCount);
   const groups: InputFile[][] = [];

@@ -9,8 +9,10 @@ import { sortMergeJoin } from "../join/sort-merge.js";
 import { asPairsKernel, countKernel, limitKernel, lookupKernel, markKernel } from "./actions.js";
 import { countKeysKernel, estimateKernel, sketchByKeyKernel, sketchKernel } from "./counting.js";
 import { foreachKernel, foreachPartitionKernel } from "./effects.js";
+import { binaryFilesKernel, binaryRecordsKernel } from "./files/binary.js";
 import { readCheckpointKernel, writeCheckpointKernel } from "./files/checkpoint.js";
 import { csvKernel, scanCsvKernel } from "./files/csv.js";
+import { jsonKernel } from "./files/json.js";
 import { jsonlKernel } from "./files/jsonl.js";
 import { objectKernel } from "./files/objects.js";
 import { parquetKernel } from "./files/parquet.js";
@@ -57,6 +59,9 @@ const KERNELS: readonly Kernel[] = [
   scanCsvKernel,
   csvKernel,
   jsonlKernel,
+  jsonKernel,
+  binaryFilesKernel,
+  binaryRecordsKernel,
   objectKernel,
   parquetKernel,
   textKernel,

@@ -44,15 +44,20 @@ export function lazily<Library>(name: string): () => Library {
 
 function load(name: string): unknown {
   const copy = libraryCopies()[name];
-  if (copy === undefined) return loadInstalled(name);
+  if (copy === undefined) return findInstalled(name, requireFromHome);
   const module = { exports: {} };
   compileFunction(copy, ["module", "require"], { filename: `rdd-ts:${name}` })(module, requireFromHome);
   return module.exports;
 }
 
-function loadInstalled(name: string): unknown {
+/** The file of one of our dependencies. */
+export function libraryPath(name: string): string {
+  return findInstalled(name, requireFromHome.resolve);
+}
+
+function findInstalled<Found>(name: string, find: (name: string) => Found): Found {
   try {
-    return requireFromHome(name);
+    return find(name);
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw cause;
     const [library] = /^(@[^/]+\/)?[^/]+/.exec(name) ?? [name];

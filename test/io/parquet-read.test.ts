@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Context, RddError } from "rdd-ts";
 import { afterAll, describe, expect, test } from "vitest";
-import { planRowGroups } from "../../src/io/parquet/row-groups.js";
 import { fileWith } from "./files.js";
+import { planRowGroups } from "./row-groups.js";
 
 const fixture = (name) => fileURLToPath(new URL(`parquet-files/${name}.parquet`, import.meta.url));
 const bytes = (...values) => Uint8Array.from(values);

@@ -9,11 +9,11 @@ import { partial } from "../../src/columns/demand.js";
 import { prune } from "../../src/columns/prune.js";
 import { valuesOf } from "../../src/columns/values.js";
 import { readSplit } from "../../src/io/parquet/read.js";
-import { planRowGroups } from "../../src/io/parquet/row-groups.js";
 import { unsnap } from "../../src/io/parquet/snappy.js";
 import { MB } from "../../src/support/bytes.js";
 import { Refusal } from "../../src/support/errors.js";
 import { fileWith } from "./files.js";
+import { planRowGroups } from "./row-groups.js";
 
 const fixture = (name) => fileURLToPath(new URL(`parquet-files/${name}.parquet`, import.meta.url));
 const batchesOf = (split, scan = {}) =>

@@ -4,8 +4,8 @@ import fc from "fast-check";
 import { parquetMetadata } from "hyparquet";
 import { Context, RddError } from "rdd-ts";
 import { afterAll, describe, expect, test } from "vitest";
-import { planRowGroups } from "../../src/io/parquet/row-groups.js";
 import { folderWith } from "./files.js";
+import { planRowGroups } from "./row-groups.js";
 
 const newPath = () => join(folderWith({}), "out");
 

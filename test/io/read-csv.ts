@@ -1,5 +1,5 @@
 import type { Demand } from "../../src/columns/demand.js";
-import { isGzip } from "../../src/io/bytes.js";
+import { compressionNamedBy } from "../../src/io/compression/kinds.js";
 import { chainScans } from "../../src/io/csv/quotes.js";
 import { checkCsvOptions, readCsv, scanCsv } from "../../src/io/csv/read.js";
 import { listFiles } from "../../src/io/paths.js";
@@ -15,7 +15,7 @@ export async function readInSplits(
   demand: Demand = "all",
 ) {
   checkCsvOptions(options);
-  const splits = listFiles(path).flatMap((file) => cutFile(file, isGzip(file.path) ? file.size : size));
+  const splits = listFiles(path).flatMap((file) => cutFile(file, compressionNamedBy(file.path) ? file.size : size));
   const scans = splits.map((split) => scanCsv(split, options));
   const inQuotes = chainScans(splits, (index) => scans[index]);
   return drain(splits.map((split, index) => readCsv(split, options, inQuotes[index], { skipped, demand })));

@@ -63,7 +63,7 @@ describe.runIf(hasModes)("an overwrite", () => {
       fs.writeFileSync(part, "brand new\n");
       meanwhile(dirname(part));
       if (singleFile) await destination.commitFile([part], new AbortController().signal);
-      else destination.commitFolder([part], "");
+      else destination.commitFolder([{ file: part, partition: 0, folder: "" }], "");
     } finally {
       destination.close();
     }

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { valuesOf } from "../../src/columns/values.js";
 import { CHUNK_BYTES } from "../../src/io/bytes.js";
-import { gunzip } from "../../src/io/gunzip.js";
+import { gunzip } from "../../src/io/compression/gunzip.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
 import { readLines } from "../../src/io/text.js";
 import { drain, fileWith } from "./files.js";

@@ -9,10 +9,12 @@ const HARMLESS = /^ *(?:[+-](?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?%?|-) *$/;
 export class CsvCells {
   escapedFormulas = 0;
   readonly #escapesFormulas: boolean;
+  readonly #hasBackslashes: boolean;
   readonly #needsQuotes: RegExp;
   readonly #mayQuoteNumbers: boolean;
 
-  constructor(delimiter: string, escapesFormulas: boolean) {
+  constructor(delimiter: string, escapesFormulas: boolean, hasBackslashes: boolean) {
+    this.#hasBackslashes = hasBackslashes;
     this.#escapesFormulas = escapesFormulas;
     // Readers guess. So quotes also go around what could pass for another delimiter, padding, a byte-order mark (which \s
     // matches), a comment or another kind of quote.
@@ -42,6 +44,7 @@ export class CsvCells {
   }
 
   #quoted(text: string): string {
-    return this.#needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    if (!this.#needsQuotes.test(text)) return text;
+    return `"${this.#hasBackslashes ? text.replace(/["\\]/g, "\\$&") : text.replaceAll('"', '""')}"`;
   }
 }

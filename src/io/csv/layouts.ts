@@ -95,7 +95,10 @@ export class TableLayout implements Layout<Column> {
       typed.convert(text, cells, cell);
     } catch (error) {
       if (!(error instanceof RowProblem)) throw error;
-      const problem = `has ${show(text)} in the column ${show(this.#names[column])}, ${error.problem}`;
+      const hint = /^\s*(n\/?a|null|none|\\N|-)\s*$/i.test(text)
+        ? ` If it means null, pass { nullValue: ${JSON.stringify(text)} }.`
+        : "";
+      const problem = `has ${show(text)} in the column ${show(this.#names[column])}, ${error.problem}${hint}`;
       throw new RowProblem(problem, error.isSkippable);
     }
   }

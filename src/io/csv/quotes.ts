@@ -4,7 +4,7 @@
 
 import { countBreaks } from "../line-breaks.js";
 import type { BlockParser } from "../text-blocks.js";
-import { isBreak, type Signs } from "./signs.js";
+import { endOfLine, isBreak, type Signs } from "./signs.js";
 
 /** Whether a split ends inside quotes: if it starts outside them, and if it starts inside. */
 export type QuoteScan = readonly [fromOutside: boolean, fromInside: boolean];
@@ -39,11 +39,19 @@ export class QuoteScanner implements BlockParser<never> {
       if (inside) {
         quote = lastClose = signs.closingQuote(block, quote);
         inside = quote === block.length;
+      } else if (signs.comment && this.#isInComment(block, quote, lastClose)) {
+        quote = endOfLine(block, quote);
       } else {
         inside = this.#startsField(block, quote, lastClose + 1);
       }
     }
     return inside;
+  }
+
+  #isInComment(block: Buffer, quote: number, lastClose: number): boolean {
+    let at = quote;
+    while (at > lastClose && !startsLine(block, at)) at--;
+    return at > lastClose && this.#signs.isCommentAt(block, at);
   }
 
   #startsField(block: Buffer, quote: number, unquotedFrom: number): boolean {
@@ -71,4 +79,15 @@ export function chainScans(splits: readonly { start: number }[], scanOf: (split:
     inside = start > 0 && scanOf(index - 1)[inside ? 1 : 0];
     return inside;
   });
+}
+
+/** The same for one split alone. It goes back only as far as it must. */
+export function startsInside(
+  split: number,
+  splits: readonly { start: number }[],
+  scanOf: (split: number) => QuoteScan,
+): boolean {
+  if (splits[split].start === 0) return false;
+  const [fromOutside, fromInside] = scanOf(split - 1);
+  return fromOutside !== fromInside && startsInside(split - 1, splits, scanOf) ? fromInside : fromOutside;
 }

@@ -1,10 +1,11 @@
 import type { Column } from "../../columns/column.js";
 import { Refusal, show } from "../../support/errors.js";
-import { type BadRowOptions, badRow, badRowPolicy } from "../bad-rows.js";
+import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "../bad-rows.js";
 import { encodingNamed } from "../encodings.js";
 import { afterLines } from "../line-breaks.js";
 import type { RecordScan } from "../record-scan.js";
 import type { FileSplit } from "../splits.js";
+import { withFolderColumns, withFolderItems } from "../tables/folder-columns.js";
 import {
   type BlockParser,
   encodingOf,
@@ -19,16 +20,22 @@ import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect.
 import { columnNames } from "./header.js";
 import { asLists, TableLayout } from "./layouts.js";
 import { type QuoteScan, QuoteScanner } from "./quotes.js";
-import { CsvParser } from "./records.js";
-import { Signs } from "./signs.js";
+import { CsvParser, type RecordRules } from "./records.js";
 import { type CellType, cellTypes, type TypeOptions } from "./types.js";
 
-export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {}
+export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {
+  readonly blankRows?: "skip" | "keep" | undefined;
+}
 
 /** Refuses a bad option without touching any file. */
-export function checkCsvOptions({ delimiter = ",", header, types, encoding }: CsvOptions): void {
+export function checkCsvOptions(options: CsvOptions): void {
+  const { delimiter = ",", header, types, encoding, quote = '"', comment } = options;
   if (!/^[^"\r\n]+$/.test(delimiter)) {
     const message = `${show(delimiter)} cannot be the delimiter. Give text with no quote or line break, such as ";".`;
+    throw new Refusal("RDD_BAD_ARGUMENT", message);
+  }
+  if (quote !== "" && [delimiter, comment].some((sign) => sign?.includes(quote))) {
+    const message = `the quote ${show(quote)} cannot be part of the delimiter or the comment. Give each its own sign.`;
     throw new Refusal("RDD_BAD_ARGUMENT", message);
   }
   if (header === false && types !== undefined) {
@@ -42,15 +49,38 @@ export function* readCsv(
   split: FileSplit,
   options: CsvOptions,
   startsInQuotes: boolean,
+  scan: RecordScan,
+): Reading<Column> {
+  const { folderValues } = split;
+  if (folderValues === undefined) return yield* readRecords(split, options, startsInQuotes, scan);
+  const types = options.types?.filter(([name]) => !folderValues.some(([column]) => column === name));
+  // Programs write tables, and to them a row of only delimiters is a row of nulls.
+  const own = { ...options, types, blankRows: options.blankRows ?? "keep" };
+  const isLists = options.header === false;
+  for (const rows of readRecords(split, own, startsInQuotes, isLists ? { ...scan, demand: "all" } : scan)) {
+    yield isLists ? withFolderItems(rows, split) : withFolderColumns(rows, split, scan.demand);
+  }
+}
+
+function* readRecords(
+  split: FileSplit,
+  options: CsvOptions,
+  startsInQuotes: boolean,
   { demand, skipped, onColumns }: RecordScan,
 ): Reading<Column> {
   const { dialect, head } = dialectOf(split, options);
-  const signs = new Signs(dialect.delimiter);
+  const { signs } = dialect;
   const layout = dialect.header
     ? new TableLayout(signs, dialect.header, typesOf(split.path, dialect, head, options), demand)
     : asLists(signs, demand);
   if (dialect.header) onColumns?.(columnNames(dialect.header));
-  const parser = new CsvParser(signs, layout, badRowPolicy(split, options, skipped), startsInQuotes);
+  const parser = new CsvParser(
+    signs,
+    layout,
+    badRowPolicy(split, options, skipped),
+    startsInQuotes,
+    rulesOf(dialect, options, skipped),
+  );
   yield* parseRows(split, options, dialect, parser);
   if (parser.isInRecord && split.end < split.size) {
     parser.isFinishing = true;
@@ -59,15 +89,26 @@ export function* readCsv(
   parser.finish();
 }
 
+function rulesOf({ delimiter, width }: Dialect, { blankRows, quote }: CsvOptions, skipped: Skipped): RecordRules {
+  return {
+    keepsBlank(fields) {
+      if (blankRows === undefined && fields > 1) skipped.blank = (skipped.blank ?? 0) + 1;
+      return blankRows === "keep" && (fields > 1 || width === 1);
+    },
+    unquotedWidth: delimiter === "\t" && quote === undefined && width > 1 ? width : undefined,
+  };
+}
+
 /** How much of a split's end is scanned first, and then, if that settles nothing, before all of it. */
 const TAIL_BYTES = [4 * 1024, 256 * 1024];
 
 /** The first pass over a split that has another after it. */
 export function scanCsv(split: FileSplit, options: CsvOptions): QuoteScan {
+  if (options.quote === "") return [false, false];
   const { dialect } = dialectOf(split, options);
   const canFail = encodingOf(split, options.encoding).name !== "utf-8";
   function scanFrom(start: number): QuoteScan {
-    const scanner = new QuoteScanner(new Signs(dialect.delimiter), canFail);
+    const scanner = new QuoteScanner(dialect.signs, canFail);
     // The scanner gives no batches, so one step takes it to its end.
     parseRows({ ...split, start }, options, dialect, scanner).next();
     return scanner.scan;

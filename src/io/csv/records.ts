@@ -3,7 +3,7 @@ import { type OnProblem, RowProblem } from "../bad-rows.js";
 import { afterBreak, countBreaks, LF } from "../line-breaks.js";
 import { type BlockParser, LONGEST_RECORD, LONGEST_RECORD_TEXT } from "../text-blocks.js";
 import { ScannedCells } from "./scanned-cells.js";
-import { isBreak, nextSign, type Signs } from "./signs.js";
+import { endOfLine, isBreak, nextSign, type Signs } from "./signs.js";
 import type { UsualScan } from "./usual-records.js";
 
 /** What is made of records. */
@@ -12,6 +12,14 @@ export interface Layout<Batch> {
   /** Says whether to keep any other record, whose cells are text from `first` on. It may convert them, or throw a {@link RowProblem}. */
   settle(cells: ScannedCells, first: number, line: number): boolean;
   batchOf(cells: ScannedCells): Batch;
+}
+
+/** What becomes of records that may not be what they seem. */
+export interface RecordRules {
+  /** Says whether to keep a line that has this many fields and nothing but delimiters. By default none is kept. */
+  readonly keepsBlank?: ((fields: number) => boolean) | undefined;
+  /** Set if the file may have no quoting. A record over several lines is then refused if each has this many fields. */
+  readonly unquotedWidth?: number | undefined;
 }
 
 /** A record that a block left inside a quoted field. */
@@ -23,8 +31,7 @@ interface Unfinished {
 }
 
 /**
- * Cuts bytes into RFC 4180 records. A quote inside an unquoted field is plain text. A line with nothing but delimiters
- * is how a spreadsheet saves a blank row, and is skipped like an empty one.
+ * Cuts bytes into RFC 4180 records. A quote inside an unquoted field is plain text.
  *
  * It is written here because csv-parse is several times slower, and udsv neither finds bad rows nor counts lines.
  */
@@ -35,14 +42,23 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
   readonly #signs: Signs;
   readonly #layout: Layout<Batch>;
   readonly #onProblem: OnProblem;
-  readonly #cells = new ScannedCells();
+  readonly #rules: RecordRules;
+  readonly #cells: ScannedCells;
   #unfinished: Unfinished | undefined;
   // These are of the record that is being cut.
   #quotedBreaks = 0;
   #quoteLine = 0;
   #flaw: RowProblem | undefined;
 
-  constructor(signs: Signs, layout: Layout<Batch>, onProblem: OnProblem, startsInQuotes = false) {
+  constructor(
+    signs: Signs,
+    layout: Layout<Batch>,
+    onProblem: OnProblem,
+    startsInQuotes = false,
+    rules: RecordRules = {},
+  ) {
+    this.#rules = rules;
+    this.#cells = new ScannedCells(signs);
     this.#signs = signs;
     this.#layout = layout;
     this.#onProblem = onProblem;
@@ -114,12 +130,17 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
       const start = this.#layout.scanUsual(cells, at);
       this.lines += cells.records - before;
       if (start === length) return;
+      if (this.#signs.isCommentAt(cells.bytes, start)) {
+        this.lines++;
+        at = afterBreak(cells.bytes, endOfLine(cells.bytes, start));
+        continue;
+      }
       const end = this.#cutRecord(start);
       if (end === length) {
         this.#unfinished = { pieces: [], length: 0, linesBefore: this.lines };
         this.lines += countBreaks(bytes, start);
         this.#hold(this.#unfinished, bytes.subarray(start));
-      } else this.#settle(end - start);
+      } else this.#settle(start, end);
       cells.count = cells.firsts[cells.records];
       at = end === length ? end : afterBreak(cells.bytes, end);
     }
@@ -156,34 +177,51 @@ export class CsvParser<Batch> implements BlockParser<Batch> {
       if (close + 1 === bytes.length) return bytes.length;
       close = nextSign(words, close + 1, quotes);
       if (bytes[close] !== signs.quote) breaks += countBreaks(bytes, close, close + 1);
+      else if (signs.isEscaped(bytes, close)) hasEscapes = true;
       else if (bytes[close + 1] !== signs.quote) break;
       else {
         close++;
         hasEscapes = true;
       }
     }
+    hasEscapes ||= signs.escape !== signs.quote && bytes.subarray(from, close).includes(signs.escape);
     starts[cell] = from + 1;
     ends[cell] = hasEscapes ? ~close : close;
     this.#quotedBreaks += breaks;
     const end = signs.endOfUnquoted(bytes, close + 1);
-    if (end > close + 1 && this.#flaw?.isSkippable !== false) this.#flaw = textAfterQuote(breaks);
+    if (end > close + 1 && this.#flaw?.isSkippable !== false)
+      this.#flaw = textAfterQuote(breaks, bytes[close - 1] === BACKSLASH);
     return end;
   }
 
-  #settle(byteCount: number): void {
+  #settle(start: number, end: number): void {
     const cells = this.#cells;
     const first = cells.firsts[cells.records];
     const line = this.lines + 1;
     this.lines = line + this.#quotedBreaks;
-    const isBlank = byteCount === (cells.count - first - 1) * this.#signs.delimiter.length;
-    if (isBlank) return;
+    const isBlank = end - start === (cells.count - first - 1) * this.#signs.delimiter.length;
+    if (isBlank && !this.#rules.keepsBlank?.(cells.count - first)) return;
     try {
       if (this.#flaw) throw this.#flaw;
+      if (this.#quotedBreaks > 0) this.#refuseSwallowedRows(start, end);
       if (this.#layout.settle(cells, first, line)) cells.firsts[++cells.records] = cells.count;
     } catch (error) {
       if (!(error instanceof RowProblem)) throw error;
       this.#onProblem(line, error);
     }
+  }
+
+  #refuseSwallowedRows(start: number, end: number): void {
+    const { unquotedWidth } = this.#rules;
+    if (unquotedWidth === undefined) return;
+    const lines = this.#cells.bytes.toString("utf8", start, end).split(/[\r\n]+/);
+    const delimiter = this.#signs.delimiter.toString();
+    if (lines.some((line) => line.split(delimiter).length !== unquotedWidth)) return;
+    const remedy = `Pass { quote: "" } if quotes are plain text in this file, or { quote: '"' } if this is one row`;
+    throw new RowProblem(
+      `opens a quote that reaches over ${lines.length} lines, each of which looks like a row. ${remedy}.`,
+      false,
+    );
   }
 }
 
@@ -196,11 +234,15 @@ function endingInBreak(bytes: Buffer): Buffer {
   return longer;
 }
 
-const HOW_TO_QUOTE = 'Put quotes around the whole field, and write a quote inside it as "".';
+const BACKSLASH = 0x5c;
+const HOW_TO_QUOTE =
+  'Put quotes around the whole field, and write a quote inside it as "". If quotes are plain text in this file, pass { quote: "" }.';
 
 /** A stray quote that reaches over lines may have swallowed good rows, so it cannot be skipped as one. */
-function textAfterQuote(linesLater: number): RowProblem {
+function textAfterQuote(linesLater: number, followsBackslash: boolean): RowProblem {
   const where = linesLater === 0 ? "" : `, ${linesLater} ${linesLater === 1 ? "line" : "lines"} further on`;
-  const remedy = `${HOW_TO_QUOTE} If the quoting is right, set the delimiter option.`;
+  const remedy = followsBackslash
+    ? String.raw`If the file writes a quote as \", as Spark does, pass { escape: "\\" }. ${HOW_TO_QUOTE}`
+    : `${HOW_TO_QUOTE} If the quoting is right, set the delimiter option.`;
   return new RowProblem(`opens a quote that is closed in the middle of a field${where}. ${remedy}`, linesLater === 0);
 }

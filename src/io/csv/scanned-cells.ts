@@ -1,6 +1,7 @@
 import { isAscii } from "node:buffer";
 import { withRoom } from "../../support/int-arrays.js";
 import { wordsOf } from "../../support/words.js";
+import type { Signs } from "./signs.js";
 
 /** In `starts`: the cell is no longer a range of bytes, but its entry in `values`. */
 export const PARSED = -1;
@@ -21,6 +22,12 @@ export class ScannedCells {
   firsts: Int32Array = new Int32Array(1025);
   /** The block as a string if it is ASCII, once a cell's text has been asked for. */
   #text: string | false | undefined;
+
+  readonly #signs: Signs;
+
+  constructor(signs: Signs) {
+    this.#signs = signs;
+  }
 
   reset(bytes: Buffer): void {
     this.bytes = bytes;
@@ -53,7 +60,10 @@ export class ScannedCells {
     const { bytes } = this;
     const start = this.starts[cell];
     const end = this.ends[cell];
-    if (end < 0) return bytes.toString("utf8", start, ~end).replaceAll('""', '"');
+    if (end < 0) {
+      const copy = Buffer.from(bytes.subarray(start, ~end));
+      return copy.toString("utf8", 0, this.#signs.unescape(copy, 0, copy.length));
+    }
     this.#text ??= isAscii(bytes) && bytes.toString("latin1");
     return this.#text === false ? bytes.toString("utf8", start, end) : this.#text.substring(start, end);
   }

@@ -1,13 +1,43 @@
 import { firstMarked } from "../../support/words.js";
 import { afterBreak, CR, LF } from "../line-breaks.js";
 
+/** How a file spells its records, besides the delimiter. */
+export interface Spelling {
+  /** Empty for none. */
+  readonly quote?: string | undefined;
+  /** What stands before a quote inside quotes. A doubled quote is understood whatever this is. */
+  readonly escape?: string | undefined;
+  readonly comment?: string | undefined;
+}
+
+/** No valid UTF-8 holds it. */
+const NO_BYTE = 0xff;
+
 /** The bytes that give CSV its structure, and the rules of quoting. A quote opens a field only at its start. */
 export class Signs {
-  readonly quote: number = 0x22;
+  readonly quote: number;
+  readonly escape: number;
   readonly delimiter: Buffer;
+  readonly comment: Buffer | undefined;
 
-  constructor(delimiter: string) {
+  constructor(delimiter: string, { quote = '"', escape: escaping = quote, comment }: Spelling = {}) {
     this.delimiter = Buffer.from(delimiter);
+    this.quote = quote === "" ? NO_BYTE : quote.charCodeAt(0);
+    this.escape = quote === "" ? NO_BYTE : escaping.charCodeAt(0);
+    this.comment = comment === undefined ? undefined : Buffer.from(comment);
+  }
+
+  /** Of a line that starts outside quotes. */
+  isCommentAt(bytes: Buffer, at: number): boolean {
+    return this.comment?.every((byte, each) => bytes[at + each] === byte) ?? false;
+  }
+
+  /** Whether an odd number of escapes stands before a quote inside quotes. */
+  isEscaped(bytes: Buffer, quote: number): boolean {
+    if (this.escape === this.quote) return false;
+    let at = quote;
+    while (bytes[at - 1] === this.escape) at--;
+    return (quote - at) % 2 === 1;
   }
 
   isDelimiterAt(bytes: Buffer, at: number): boolean {
@@ -23,18 +53,23 @@ export class Signs {
     return found < 0 ? bytes.length : found;
   }
 
-  /** From inside quotes: the first quote that is not doubled, or the end of the bytes. */
+  /** From inside quotes: the first quote that is neither escaped nor doubled, or the end of the bytes. */
   closingQuote(bytes: Buffer, from: number): number {
-    let close = this.nextQuote(bytes, from);
-    while (close + 1 < bytes.length && bytes[close + 1] === this.quote) close = this.nextQuote(bytes, close + 2);
-    return close;
+    for (let close = this.nextQuote(bytes, from); ; close = this.nextQuote(bytes, close + 1)) {
+      if (close === bytes.length) return close;
+      if (this.isEscaped(bytes, close)) continue;
+      if (bytes[close + 1] !== this.quote) return close;
+      close++;
+    }
   }
 
-  /** Rewrites the inside of a quoted field as its text, and gives the new end. */
+  /** Rewrites the inside of a quoted field as its text, and gives the new end. As in Spark, an escape before anything else stays. */
   unescape(bytes: Buffer, from: number, to: number): number {
+    const { quote, escape: escaping } = this;
     let next = from;
     for (let at = from; at < to; at++) {
-      if (bytes[at] === this.quote) at++;
+      const byte = bytes[at];
+      if (byte === quote || (byte === escaping && (bytes[at + 1] === quote || bytes[at + 1] === escaping))) at++;
       bytes[next++] = bytes[at];
     }
     return next;
@@ -63,6 +98,13 @@ export class Signs {
 }
 
 export const isBreak = (byte: number): boolean => byte === LF || byte === CR;
+
+/** The next line break, or the end of the bytes. */
+export function endOfLine(bytes: Buffer, from: number): number {
+  let at = from;
+  while (at < bytes.length && !isBreak(bytes[at])) at++;
+  return at;
+}
 
 /** The first line break, or byte that `signs` has four of. There must be one. */
 export function nextSign(words: DataView, from: number, signs: number): number {

@@ -12,6 +12,7 @@ export interface CsvSettings {
   /** If it is not given, objects get a header and arrays do not. */
   readonly header: boolean | undefined;
   readonly escapeFormulas: boolean;
+  readonly escape: '"' | "\\";
 }
 
 /** The names of the objects' fields, in order of first appearance. */
@@ -48,7 +49,7 @@ class CsvWriter implements PartWriter {
     this.#settings = settings;
     this.#columns = layout;
     this.#classes = task.classes;
-    this.#cells = new CsvCells(settings.delimiter, settings.escapeFormulas);
+    this.#cells = new CsvCells(settings.delimiter, settings.escapeFormulas, settings.escape === "\\");
     if (startsFile && settings.header !== false && layout.length > 0) this.#writeLine(layout, undefined);
   }
 
@@ -105,6 +106,7 @@ function noCell(row: object, key: string | number): Refusal {
 
 export const csvSink: SinkFormat<CsvSettings, Columns> = {
   name: "CSV",
+  extension: ".csv",
   canBeJoined: true,
   compressesItself: false,
   survey,

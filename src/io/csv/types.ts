@@ -2,16 +2,18 @@ import { Refusal, show } from "../../support/errors.js";
 import { RowProblem } from "../bad-rows.js";
 import { type DateOrder, dateReader, orderShownBy } from "./dates.js";
 import { bigintReader, type DecimalMark, type NumberStyle, numberReader, styleShownBy } from "./numbers.js";
-import { FALSE_WORDS, Form, formBeside, TRUE_WORDS } from "./usual-forms.js";
+import { FALSE_WORDS, Form, formBeside, readUsual, TRUE_WORDS } from "./usual-forms.js";
 
 export const COLUMN_TYPES = ["string", "number", "bigint", "boolean", "date"] as const;
-type ColumnType = (typeof COLUMN_TYPES)[number];
+export type ColumnType = (typeof COLUMN_TYPES)[number];
 
 export interface TypeOptions {
   /** Entries, as a column may be named `__proto__`. */
   readonly types?: readonly (readonly [column: string, type: ColumnType])[] | undefined;
   readonly decimal?: DecimalMark | undefined;
   readonly dateOrder?: DateOrder | undefined;
+  /** What stands for null in a typed column, as an empty cell does. */
+  readonly nullValues?: readonly string[] | undefined;
 }
 
 /** How the cells of a typed column are read. */
@@ -31,7 +33,9 @@ export interface Table {
 }
 
 /** A type for each column that is not left as text. */
-export function cellTypes(table: Table, { types = [], decimal, dateOrder }: TypeOptions): (CellType | undefined)[] {
+export function cellTypes(table: Table, options: TypeOptions): (CellType | undefined)[] {
+  const { types = [], decimal, dateOrder } = options;
+  const nulls = new Set(options.nullValues);
   const { path, names, delimiter, sample } = table;
   const typeOf = new Map(types);
   for (const name of typeOf.keys()) {
@@ -39,7 +43,8 @@ export function cellTypes(table: Table, { types = [], decimal, dateOrder }: Type
     const columns = names.slice(0, 50).map(show).join(", ");
     throw new Refusal("RDD_NO_SUCH_COLUMN", `types names ${show(name)}, but the columns of ${path} are ${columns}.`);
   }
-  const cellsOf = (column: number): string[] => sample.map((fields) => fields[column] ?? "");
+  const cellsOf = (column: number): string[] =>
+    sample.map((fields) => fields[column] ?? "").filter((cell) => !nulls.has(cell.trim()));
   const cellsOfAll = (...wanted: unknown[]): string[] =>
     names.flatMap((name, column) => (wanted.includes(typeOf.get(name)) ? cellsOf(column) : []));
 
@@ -71,8 +76,20 @@ export function cellTypes(table: Table, { types = [], decimal, dateOrder }: Type
 
   return names.map((_, column) => {
     const type = typeAt(column);
-    return type && { ...type, form: formBeside(delimiter, type.form) };
+    return type && withNulls({ ...type, form: formBeside(delimiter, type.form) }, nulls);
   });
+}
+
+function withNulls(type: CellType, nulls: ReadonlySet<string>): CellType {
+  if (nulls.size === 0) return type;
+  // The quick loop would take a marker such as -999 for a value.
+  const isValue = (text: string): boolean =>
+    readUsual(type.form, Buffer.from(`${text}\n`), 0, new Float64Array(1), 0) > 0;
+  return {
+    kind: type.kind,
+    form: [...nulls].some(isValue) ? Form.other : type.form,
+    read: (cell) => (nulls.has(cell) || nulls.has(cell.trim()) ? null : type.read(cell)),
+  };
 }
 
 const FORMS = { ".": Form.pointNumber, ",": Form.commaNumber, dmy: Form.dayFirst, mdy: Form.monthFirst };

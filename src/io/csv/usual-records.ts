@@ -58,6 +58,7 @@ function compile(signs: Signs, parts: readonly string[], record: string): UsualS
       const { bytes, words, starts, ends, values, firsts } = cells;
       const length = bytes.length, room = starts.length;
       records: while (start < length) {
+        ${signs.comment ? `if (bytes[start] === ${signs.comment[0]}) break;` : ""}
         const first = cells.count;
         let at = start, cell = first;
         ${record}
@@ -92,11 +93,21 @@ function cellCode(signs: Signs, { form, isWanted }: ColumnPlan, cell: string, is
   return `from = at; { ${commonest.scan} if (${commonest.isGood} && ${isEnd}) { ${keep} } else { ${other} } }`;
 }
 
-function textCode({ quote, delimiter }: Signs, cell: string | undefined): string {
+function textCode({ quote, escape: escaping, delimiter }: Signs, cell: string | undefined): string {
   const next = (from: string, sign: number): string => `nextSign(words, ${from}, ${Math.imul(sign, 0x01010101)})`;
   const keep = (end: string): string => (cell ? `starts[${cell}] = from; ends[${cell}] = ${end};` : "");
-  return `if (bytes[at] !== ${quote}) { at = ${next("from = at", delimiter[0])}; ${keep("at")} }
-    else {
+  const unquoted = `if (bytes[at] !== ${quote}) { at = ${next("from = at", delimiter[0])}; ${keep("at")} }`;
+  if (escaping !== quote) {
+    return `${unquoted} else {
+      let flip = 0;
+      for (from = ++at; (byte = bytes[at]) !== ${quote}; at++) {
+        if (${IS_BREAK}) ${LEAVE}
+        if (byte === ${escaping} && (bytes[at + 1] === ${quote} || bytes[at + 1] === byte)) { at++; flip = -1; }
+      }
+      ${keep("at ^ flip")} at++;
+    }`;
+  }
+  return `${unquoted} else {
       let flip = 0;
       for (from = at + 1; ; at++, flip = -1) {
         at = ${next("at + 1", quote)};

@@ -7,7 +7,7 @@ import type { Demand } from "../../columns/demand.js";
 import { MB } from "../../support/bytes.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
 import { changed, openInput } from "../bytes.js";
-import { listFiles } from "../paths.js";
+import { listFiles, type PathList } from "../paths.js";
 import type { FileSplit } from "../splits.js";
 import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./format.js";
 
@@ -20,7 +20,7 @@ export interface ObjectSplit extends FileSplit, Pick<ObjectFile, "compression" |
 }
 
 export function planObjects(
-  paths: string | readonly string[],
+  paths: PathList,
   minPartitions: number,
   localToken: (saved: SavedClass, path: string) => string,
 ): ObjectSplit[] {

@@ -4,14 +4,18 @@ import { valuesOf } from "../../columns/values.js";
 import type { Claim } from "../../storage/task-memory.js";
 import { MB } from "../../support/bytes.js";
 import { Refusal, show } from "../../support/errors.js";
+import { compress, type SaveCompression } from "../compression/compress.js";
 import type { Part, PartWriter, SinkFormat } from "../sink-format.js";
 import { type ColumnType, isInt32, kindOf, schemaSurvey } from "./inference.js";
-import { writer, zlib } from "./libraries.js";
+import { writer } from "./libraries.js";
 import { schemaOf } from "./schema.js";
 
 export interface ParquetSettings {
-  readonly codec: "SNAPPY" | "GZIP";
+  /** The default is Snappy. */
+  readonly compression: SaveCompression | undefined;
 }
+
+const CODECS = { snappy: "SNAPPY", gzip: "GZIP", zstd: "ZSTD" } as const;
 
 /** A row group is a partition to whoever reads it, so several are better than one. */
 const MOST_GROUP_ROWS = 200_000;
@@ -23,6 +27,7 @@ const BINARY_BYTES = 128;
 
 export const parquetSink: SinkFormat<ParquetSettings, ColumnType> = {
   name: "Parquet",
+  extension: ".parquet",
   canBeJoined: false,
   compressesItself: true,
   survey: schemaSurvey,
@@ -46,8 +51,8 @@ class ParquetPart implements PartWriter {
     this.#file = new (writer().ParquetWriter)({
       writer: this.#encoded,
       schema: schemaOf(part.layout),
-      codec: part.settings.codec,
-      compressors: { GZIP: (bytes) => zlib().gzipSync(bytes) },
+      codec: CODECS[part.settings.compression ?? "snappy"],
+      compressors: { GZIP: (bytes) => compress("gzip", bytes), ZSTD: (bytes) => compress("zstd", bytes) },
     });
   }
 
@@ -62,8 +67,16 @@ class ParquetPart implements PartWriter {
     }
   }
 
-  finish(): number {
+  get heldBytes(): number {
+    return this.#bytes;
+  }
+
+  flush(): void {
     if (this.#rows > 0) this.#writeRowGroup();
+  }
+
+  finish(): number {
+    this.flush();
     this.#file.finish();
     this.#drain();
     return 0;

@@ -1,5 +1,6 @@
 import { rows } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
+import { startsInside } from "../../io/csv/quotes.js";
 import { type CsvOptions, readCsv, scanCsv } from "../../io/csv/read.js";
 import { type RecordArgs, scanRecords } from "./records.js";
 
@@ -11,6 +12,11 @@ export const scanCsvKernel = defineKernel<CsvArgs, "rows">("scan csvFile", "rows
 
 export const csvKernel = defineKernel<CsvArgs & { inQuotes?: boolean[] }, "rows">("csvFile", "rows", (invocation) => {
   const { args, partition } = invocation;
-  const startsInQuotes = args.inQuotes?.[partition] ?? false;
-  return scanRecords(invocation, (scan) => readCsv(args.splits[partition], args.options, startsInQuotes, scan));
+  const { splits, options } = args;
+  const split = splits[partition];
+  const startsInQuotes = (): boolean =>
+    split.folderValues
+      ? startsInside(partition, splits, (earlier) => scanCsv(splits[earlier], options))
+      : (args.inQuotes?.[partition] ?? false);
+  return scanRecords(invocation, (scan) => readCsv(split, options, startsInQuotes(), scan));
 });

@@ -4,6 +4,7 @@ import type { Invocation } from "../../graph/kernel.js";
 import type { BadRowOptions, Skipped } from "../../io/bad-rows.js";
 import type { RecordScan } from "../../io/record-scan.js";
 import type { FileSplit } from "../../io/splits.js";
+import { isRuledOut } from "../../io/tables/folder-columns.js";
 import { countingText } from "./text.js";
 
 export interface RecordArgs<Options extends BadRowOptions = BadRowOptions> {
@@ -19,9 +20,10 @@ export type RecordCounters = Record<"splits" | "columns" | "columnsRead", number
 
 /** Runs a reader of records, and counts the columns that it reads and the rows that it skips. */
 export function* scanRecords(
-  { args, demand, partition, task }: Invocation<RecordArgs, unknown>,
+  { args, demand, conditions, partition, task }: Invocation<RecordArgs, unknown>,
   read: (scan: RecordScan) => Iterable<Column>,
 ): Generator<Column, void> {
+  if (isRuledOut(args.splits[partition], conditions)) return;
   const skipped: Skipped = { count: 0 };
   function onColumns(names: readonly string[]): void {
     const columnsRead = names.filter((name) => demandOfField(demand, name) !== "none").length;
@@ -32,6 +34,6 @@ export function* scanRecords(
     yield* countingText(read({ demand, skipped, onColumns }), task);
   } finally {
     // The whole note is the counter's name, so a split that a job reads twice does not count twice.
-    if (skipped.count > 0) task.count(args.skipsId, JSON.stringify({ ...skipped, partition }), 1);
+    if (skipped.count > 0 || skipped.blank) task.count(args.skipsId, JSON.stringify({ ...skipped, partition }), 1);
   }
 }

@@ -1,68 +1,112 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
-import { consume, rows } from "../../columns/batch.js";
+import { consume, rows, wait } from "../../columns/batch.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
+import { loadCompressor, type SaveCompression } from "../../io/compression/compress.js";
 import { csvSink } from "../../io/csv/sink.js";
 import { jsonlSink } from "../../io/jsonl-sink.js";
 import { objectSink } from "../../io/object/sink.js";
 import { parquetSink } from "../../io/parquet/sink.js";
 import { PartFile } from "../../io/part-file.js";
-import type { SinkFormat } from "../../io/sink-format.js";
+import type { PartWriter, SinkFormat } from "../../io/sink-format.js";
+import { byFolder } from "../../io/tables/by-folder.js";
 import { textSink } from "../../io/text-sink.js";
 
-export interface WriteArgs<Settings, Layout> {
+export interface SurveyArgs {
+  partitionBy: readonly string[];
+}
+
+export interface WriteArgs<Settings, Layout> extends SurveyArgs {
   settings: Settings;
   layout: Layout;
   folder: string;
   destination: string;
-  isGzip: boolean;
+  compression: SaveCompression | undefined;
   isJoined: boolean;
 }
 
 export interface Written {
   readonly file: string;
+  /** Within a partitioned table. */
+  readonly folder: string;
+  readonly partition: number;
   readonly changes: number;
 }
 
 /** A format that rows are saved in, and the kernels that do it. */
 export interface Sink<Settings, Layout> {
   readonly format: SinkFormat<Settings, Layout>;
-  readonly surveyKernel: Kernel<unknown>;
+  readonly surveyKernel: Kernel<SurveyArgs>;
   readonly writeKernel: Kernel<WriteArgs<Settings, Layout>>;
+}
+
+interface OpenPart {
+  readonly file: string;
+  readonly out: PartFile;
+  readonly writer: PartWriter;
+}
+
+/** Once the parts hold more than they may, the largest are written until half of that is left. */
+function flushLargest(parts: OpenPart[], mostBytes: number): void {
+  const heldBy = ({ out, writer }: OpenPart): number => out.heldBytes + (writer.heldBytes ?? 0);
+  let held = parts.reduce((total, part) => total + heldBy(part), 0);
+  if (held <= mostBytes) return;
+  for (const part of parts.sort((a, b) => heldBy(b) - heldBy(a))) {
+    if (held <= mostBytes / 2) return;
+    held -= heldBy(part);
+    part.writer.flush?.();
+    part.out.flush();
+  }
 }
 
 function sinkOf<Settings, Layout>(format: SinkFormat<Settings, Layout>): Sink<Settings, Layout> {
   const { survey } = format;
-  const surveyKernel = defineKernel(`survey ${format.name}`, "columns", function* ({ inputs }) {
-    let layout = survey?.empty() as Layout;
-    yield* consume(inputs[0], (batch) => {
-      layout = survey?.add(layout, batch) as Layout;
-    });
-    yield rows([layout]);
-  });
+  const surveyKernel = defineKernel<SurveyArgs, "columns">(
+    `survey ${format.name}`,
+    "columns",
+    function* ({ inputs, args }) {
+      let layout = survey?.empty() as Layout;
+      yield* consume(inputs[0], (batch) => {
+        for (const each of byFolder(batch, args.partitionBy).values()) layout = survey?.add(layout, each) as Layout;
+      });
+      yield rows([layout]);
+    },
+  );
 
   const writeKernel = defineKernel<WriteArgs<Settings, Layout>, "columns">(
     `write ${format.name}`,
     "columns",
     function* ({ inputs, args, partition, task }) {
-      const file = join(args.folder, `attempt-${partition}-${randomUUID()}`);
-      const out = new PartFile(file, args.destination, args.isGzip);
-      try {
-        const writer = format.open({
+      const { settings, layout, partitionBy, compression } = args;
+      const loading = loadCompressor(compression);
+      if (loading) yield* wait(loading);
+      const parts = new Map<string, OpenPart>();
+      function partIn(folder: string): OpenPart {
+        const known = parts.get(folder);
+        if (known) return known;
+        const file = join(args.folder, `attempt-${partition}-${randomUUID()}`);
+        const out = new PartFile(file, args.destination, format.compressesItself ? undefined : compression);
+        const part = {
+          file,
           out,
-          settings: args.settings,
-          layout: args.layout,
-          startsFile: partition === 0 || !args.isJoined,
-          task,
-        });
-        yield* consume(inputs[0], (batch) => writer.write(batch));
+          writer: format.open({ out, settings, layout, startsFile: partition === 0 || !args.isJoined, task }),
+        };
+        parts.set(folder, part);
+        return part;
+      }
+      if (partitionBy.length === 0) partIn("");
+      yield* consume(inputs[0], (batch) => {
+        for (const [folder, each] of byFolder(batch, partitionBy)) partIn(folder).writer.write(each);
+        if (parts.size > 1) flushLargest([...parts.values()], task.memory.limit / 2);
+      });
+      const written = Array.from(parts, ([folder, { file, out, writer }]): Written => {
         const changes = writer.finish();
         out.flush();
-        yield rows([{ file, changes } satisfies Written]);
-      } finally {
-        out.close();
-      }
+        return { file, folder, partition, changes };
+      });
+      if (written.length > 0) yield rows(written);
     },
+    ({ compression }) => compression === "zstd",
   );
 
   return { format, surveyKernel, writeKernel };

@@ -58,6 +58,7 @@ function all(names: string, rule: FlowRule): Record<string, FlowRule> {
 
 const KERNEL_FLOWS: Readonly<Record<string, FlowRule>> = {
   ...all("range textFile wholeTextFiles csvFile jsonlFile parquetFile objectFile readCheckpoint", readingAll),
+  ...all("jsonFile binaryFiles binaryRecords", readingAll),
   ...all("limit firstRows", passing),
   ...all("sample randomCell", byPosition(passing)),
   ...all("asPairs filterByRange splitByHeat sieve", passingByKey),

@@ -8,6 +8,7 @@ import { readCsv } from "../../io/csv/read.js";
 import { readJsonl } from "../../io/jsonl.js";
 import { leavesOf, withColumns } from "../../io/parquet/fields.js";
 import { readSchema } from "../../io/parquet/footer.js";
+import { splitsOfShare } from "../../io/parquet/row-groups.js";
 import { leavesIn, shapeOfRows } from "../../io/parquet/shapes.js";
 import type { CsvArgs } from "../../kernels/files/csv.js";
 import type { ParquetArgs } from "../../kernels/files/parquet.js";
@@ -34,7 +35,8 @@ function argsOf({ compute }: Node): unknown {
   return read && "node" in read ? argsOf(read.node) : undefined;
 }
 
-function ofParquet({ splits: [{ file, columns }] }: ParquetArgs, demand: Demand): ColumnsRead {
+function ofParquet({ splits: [first], merged }: ParquetArgs, demand: Demand): ColumnsRead {
+  const [{ file, columns }] = "share" in first ? splitsOfShare({ ...first, shares: 1 }, merged !== undefined) : [first];
   const descriptor = openInput(file);
   try {
     const schema = readSchema(descriptor, file);

@@ -3,15 +3,16 @@ import { late } from "../../graph/job.js";
 import type { Compute, Node } from "../../graph/node.js";
 import { chainScans, type QuoteScan } from "../../io/csv/quotes.js";
 import { checkCsvOptions } from "../../io/csv/read.js";
-import { COLUMN_TYPES } from "../../io/csv/types.js";
-import { planSplits } from "../../io/splits.js";
+import { splitFiles } from "../../io/splits.js";
+import { listTables } from "../../io/tables/listing.js";
 import { type CsvArgs, csvKernel, scanCsvKernel } from "../../kernels/files/csv.js";
-import { aBoolean, aCount, aName, type Check, isPlainObject, oneOf } from "../../support/checks.js";
+import { aBoolean, aCount, aName, aString, type Check, oneOf } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { gatherRows } from "../ops/actions.js";
 import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
 import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
+import { someTypes } from "./tables.js";
 
 /**
  * The types of some columns of a CSV file, by name.
@@ -49,6 +50,16 @@ export interface CsvFileOptions extends TextFileOptions {
   readonly header?: boolean | undefined;
   /** How many lines to pass over at the top of each file. By default, only a title that is clearly one. */
   readonly skipLines?: number | undefined;
+  /** The character around a field that holds delimiters or line breaks: by default `"`, and `""` for none. */
+  readonly quote?: string | undefined;
+  /** What stands before a quote inside quotes. By default each file's first lines show whether it is a quote or a backslash. */
+  readonly escape?: string | undefined;
+  /** Lines that start with this text are passed over, unless they are inside a quoted field. */
+  readonly comment?: string | undefined;
+  /** What to do with rows of nothing but delimiters. By default a partitioned table keeps them, and others drop them with a warning. */
+  readonly blankRows?: "skip" | "keep" | undefined;
+  /** What stands for `null` in typed columns, as an empty cell does: `"NA"`, say, or a list. */
+  readonly nullValue?: string | readonly string[] | undefined;
   /** The columns to convert, as in `{ total: "number" }`. */
   readonly types?: CsvTypes | undefined;
   /** The decimal mark of typed columns, for files whose first rows do not show it. */
@@ -59,12 +70,17 @@ export interface CsvFileOptions extends TextFileOptions {
   readonly onBadRow?: "error" | "skip" | undefined;
 }
 
-const someTypes: Check = {
-  expects: `an object that gives columns one of the types ${COLUMN_TYPES.map((type) => `"${type}"`).join(", ")}`,
-  test: (value) => isPlainObject(value) && Object.values(value).every(oneOf(...COLUMN_TYPES).test),
-};
+const textLike = (pattern: RegExp, expects: string): Check => ({
+  expects,
+  test: (value) => typeof value === "string" && pattern.test(value),
+});
 
 const CSV_CHECKS = {
+  quote: textLike(/^[!-*/:-@[-`{-~]?$/, `one ASCII sign such as "'", or "" for none`),
+  escape: textLike(/^[!-*/:-@[-`{-~]$/, String.raw`one ASCII sign such as "\\"`),
+  comment: textLike(/^[^\r\n]+$/, 'the text that starts a comment, such as "#"'),
+  blankRows: oneOf("skip", "keep"),
+  nullValue: { expects: "a string or a list of them", test: (value: unknown) => [value].flat().every(aString.test) },
   ...RECORD_CHECKS,
   delimiter: aName,
   header: aBoolean,
@@ -74,22 +90,30 @@ const CSV_CHECKS = {
   dateOrder: oneOf("dmy", "mdy"),
 };
 
+/** In a partitioned table a task scans the quotes before its own split, so that a file which a filter rules out is never opened. */
+const MOST_TABLE_PIECES = 8;
+
 /** Only a split in the middle of a file waits for the scan of quotes, so `take` reads no more than it needs. */
 function readingSplits(call: Call, args: () => CsvArgs): Compute {
   const nodeOf = (compute: Compute): Node =>
     call.hiddenNode({ className: "HadoopRDD", edges: [], partitions: () => args().splits.length, compute });
   const inQuotes = late(async (job) => {
     const { splits } = args();
-    const followed = splits.flatMap(({ end, size }, partition) => (end < size ? [partition] : []));
+    const followed = splits.flatMap(({ end, size, folderValues }, partition) =>
+      end < size && !folderValues ? [partition] : [],
+    );
     const scans = await gatherRows<QuoteScan>(job, nodeOf(byKernel(scanCsvKernel, args, [])), followed);
     const scanOf = new Map(followed.map((partition, index) => [partition, scans[index]]));
-    return chainScans(splits, (partition) => scanOf.get(partition) as QuoteScan);
+    return chainScans(splits, (partition) => scanOf.get(partition) ?? [false, false]);
   });
   const first = nodeOf(byKernel(csvKernel, args, []));
   const later = nodeOf(byKernel(csvKernel, () => ({ ...args(), inQuotes }), []));
   return {
     kind: "concat",
-    reads: (partition) => [{ node: args().splits[partition].start === 0 ? first : later, partition }],
+    reads(partition) {
+      const { start, folderValues } = args().splits[partition];
+      return [{ node: start === 0 || folderValues ? first : later, partition }];
+    },
   };
 }
 
@@ -98,11 +122,12 @@ export function csvFile(call: Call, paths: Paths, given?: number | CsvFileOption
     typeof given === "number" ? { minPartitions: given } : given,
     CSV_CHECKS,
   );
-  const { minPartitions = call.engine.settings.parallelism, types, ...rest } = checked;
-  const options = { ...rest, types: types && Object.entries(types) };
+  const { minPartitions = call.engine.settings.parallelism, types, nullValue = [], ...rest } = checked;
+  const options = { ...rest, types: types && Object.entries(types), nullValues: [nullValue].flat() };
   onBehalfOf(call.site, () => checkCsvOptions(options));
   const skipsId = newSkipsId();
-  const plan = () => ({ splits: planSplits(paths, minPartitions), options, id: node.id, skipsId });
+  const list = () => listTables(paths, { given: new Map(options.types), otherwise: "string" });
+  const plan = () => ({ splits: splitFiles(list(), minPartitions, MOST_TABLE_PIECES), options, id: node.id, skipsId });
   const node: Node = fileSource<CsvArgs>(call, paths, csvKernel, plan, undefined, (args) => ({
     compute: readingSplits(call, args),
     skips: skipTrace(call, skipsId, args),

@@ -1,32 +1,39 @@
 import type { Node } from "../../graph/node.js";
 import { encodingNamed } from "../../io/encodings.js";
-import { planSplits } from "../../io/splits.js";
+import type { JsonlOptions } from "../../io/jsonl.js";
+import { splitFiles } from "../../io/splits.js";
 import { jsonlKernel } from "../../kernels/files/jsonl.js";
 import type { RecordArgs } from "../../kernels/files/records.js";
+import { aBoolean } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
 import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
+import { someTypes, type TableOptions, tableLister } from "./tables.js";
 
 /**
  * Options of {@link Context.jsonlFile}.
  * @group Files
  */
-export interface JsonlFileOptions extends TextFileOptions {
+export interface JsonlFileOptions extends TextFileOptions, TableOptions {
+  /** Reads the bare `NaN`, `Infinity` and `-Infinity` that Python writes. */
+  readonly allowNaN?: boolean | undefined;
   /** A line that is not JSON fails the job by default. Those skipped are counted in {@link JobRecord.skippedRows}. */
   readonly onBadRow?: "error" | "skip" | undefined;
 }
 
 export function jsonlFile(call: Call, paths: Paths, given?: number | JsonlFileOptions): Node {
-  const checked = call.options<JsonlFileOptions>(
-    typeof given === "number" ? { minPartitions: given } : given,
-    RECORD_CHECKS,
-  );
-  const { minPartitions = call.engine.settings.parallelism, ...options } = checked;
+  const checked = call.options<JsonlFileOptions>(typeof given === "number" ? { minPartitions: given } : given, {
+    ...RECORD_CHECKS,
+    allowNaN: aBoolean,
+    partitionTypes: someTypes,
+  });
+  const { minPartitions = call.engine.settings.parallelism, partitionTypes, ...options } = checked;
   onBehalfOf(call.site, () => encodingNamed(options.encoding));
   const skipsId = newSkipsId();
-  const plan = () => ({ splits: planSplits(paths, minPartitions), options, id: node.id, skipsId });
-  const node: Node = fileSource<RecordArgs>(call, paths, jsonlKernel, plan, undefined, (args) => ({
+  const list = tableLister(paths, partitionTypes);
+  const plan = () => ({ splits: splitFiles(list(), minPartitions), options, id: node.id, skipsId });
+  const node: Node = fileSource<RecordArgs<JsonlOptions>>(call, paths, jsonlKernel, plan, undefined, (args) => ({
     skips: skipTrace(call, skipsId, args),
   }));
   return node;

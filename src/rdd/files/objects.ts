@@ -2,13 +2,13 @@ import { classTable } from "../../closure/classes.js";
 import { identified } from "../../closure/identities.js";
 import { carrierOf } from "../../codec/own-constructor.js";
 import type { Node } from "../../graph/node.js";
-import { isGzip } from "../../io/bytes.js";
+import { compressionNamedBy } from "../../io/compression/kinds.js";
 import type { SavedClass } from "../../io/object/format.js";
 import { savedNameOf } from "../../io/object/sink.js";
 import { planObjects } from "../../io/object/source.js";
 import { objectKernel } from "../../kernels/files/objects.js";
 import { SINKS } from "../../kernels/files/sinks.js";
-import { aPositiveCount, type Check } from "../../support/checks.js";
+import { aPositiveCount, type Check, oneOf } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
@@ -65,11 +65,11 @@ function localToken({ token, name, ownConstructor }: SavedClass, path: string, g
 
 const saveObjects = savingTo(SINKS.object);
 
-export function saveAsObjectFile(call: Call, node: Node, path: string, given?: SaveOptions): Promise<void> {
-  const options = call.options(given, SAVE_CHECKS);
-  if (options.singleFile && isGzip(path)) {
+export function saveAsObjectFile(call: Call, node: Node, path: string | URL, given?: SaveOptions): Promise<void> {
+  const options = call.options(given, { ...SAVE_CHECKS, compression: oneOf("gzip") });
+  if (options.singleFile && compressionNamedBy(String(path)) === "gzip") {
     const remedy = 'Drop ".gz" from the path, and pass { compression: "gzip" }';
     throw call.refuse(`an object file is compressed inside, so ${show(path)} would not be a gzip file. ${remedy}.`);
   }
-  return saveObjects(call, node, path, options, { compression: options.compression ?? null });
+  return saveObjects(call, node, path, options, { compression: options.compression ? "gzip" : null });
 }

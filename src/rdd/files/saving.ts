@@ -1,14 +1,15 @@
 import type { Job } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
-import { isGzip } from "../../io/bytes.js";
+import { compressionNamedBy, EXTENSIONS } from "../../io/compression/kinds.js";
 import { Destination } from "../../io/destination.js";
 import type { Sink, Written } from "../../kernels/files/sinks.js";
-import { aBoolean, aName, aSignal, oneOf } from "../../support/checks.js";
-import { describeSite } from "../../support/errors.js";
+import { aBoolean, aName, aSignal, type Check, oneOf } from "../../support/checks.js";
+import { describeSite, show } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { finishing, gatherRows } from "../ops/actions.js";
 import { neighbours } from "../ops/repartitioning.js";
 import type { ActionOptions } from "../types.js";
+import { aPath } from "./sources.js";
 
 /**
  * Options of every save.
@@ -19,18 +20,39 @@ export interface SaveOptions extends ActionOptions {
   readonly overwrite?: boolean | undefined;
   /** Makes the path one file, and not a folder with a file for each partition. */
   readonly singleFile?: boolean | undefined;
-  /** The default is none, except for a single file whose name ends in `.gz`. */
-  readonly compression?: "gzip" | undefined;
+  /** The default is none, except for a single file whose name ends in `.gz` or `.zst`. Object files take only gzip. */
+  readonly compression?: "gzip" | "zstd" | undefined;
 }
 
-export const SAVE_CHECKS = { overwrite: aBoolean, singleFile: aBoolean, compression: oneOf("gzip"), signal: aSignal };
+/**
+ * Options of the saves whose rows have columns.
+ * @group Files
+ */
+export interface SaveTableOptions extends SaveOptions {
+  /** Puts each row in a folder such as `year=2024/month=1`, which then holds those fields in its place. */
+  readonly partitionBy?: readonly string[] | undefined;
+}
+
+export const SAVE_CHECKS = {
+  overwrite: aBoolean,
+  singleFile: aBoolean,
+  compression: oneOf("gzip", "zstd"),
+  signal: aSignal,
+};
+
+const someFields: Check = {
+  expects: 'a list of different field names, such as ["year"]',
+  test: (value) => Array.isArray(value) && value.every(aName.test) && new Set(value).size === value.length,
+};
+
+export const TABLE_SAVE_CHECKS = { ...SAVE_CHECKS, partitionBy: someFields };
 
 /** Saves with options that have been checked, and the format's own settings, which are plain data. */
 export type Save<Settings> = (
   call: Call,
   node: Node,
-  path: string,
-  options: SaveOptions,
+  path: string | URL,
+  options: SaveTableOptions,
   settings: Settings,
 ) => Promise<void>;
 
@@ -40,34 +62,46 @@ export function savingTo<Settings, Layout>({
   writeKernel,
 }: Sink<Settings, Layout>): Save<Settings> {
   const { survey } = format;
-  async function layoutOf(call: Call, job: Job, node: Node): Promise<Layout> {
+  async function layoutOf(call: Call, job: Job, node: Node, partitionBy: readonly string[]): Promise<Layout> {
     if (survey === undefined) return undefined as Layout;
     job.keep(node);
-    const layouts = await gatherRows<Layout>(job, finishing(call, node, surveyKernel, {}));
+    const layouts = await gatherRows<Layout>(job, finishing(call, node, surveyKernel, { partitionBy }));
     return layouts.reduce((earlier, later) => survey.merge(earlier, later), survey.empty());
   }
 
-  return (call, node, path, { overwrite = false, singleFile = false, compression, signal }, settings) => {
-    call.check("the path", path, aName);
+  return (call, node, path, options, settings) => {
+    const { overwrite = false, singleFile = false, signal } = options;
+    const partitionBy = [...(options.partitionBy ?? [])];
+    call.check("the path", path, aPath);
+    if (singleFile && partitionBy.length > 0)
+      throw call.refuse("partitionBy makes folders, so it cannot go with singleFile. Drop one of them.");
+    const named = singleFile && !format.compressesItself ? compressionNamedBy(String(path)) : undefined;
+    const compression = options.compression ?? (named === "gzip" || named === "zstd" ? named : undefined);
+    if (named && named !== compression) {
+      const remedy = 'End the name in ".gz" for gzip or ".zst" for zstd';
+      throw call.refuse(`${show(String(path))} is named as ${named} files are, but would not be one. ${remedy}.`);
+    }
     return call.run(node, { signal }, async (job) => {
       const destination = new Destination(path, { overwrite, singleFile });
       try {
-        const isZipped = !format.compressesItself && (compression === "gzip" || (singleFile && isGzip(path)));
         const where = {
           folder: destination.open(),
           destination: destination.path,
-          isGzip: isZipped,
+          compression,
+          partitionBy,
           isJoined: singleFile,
         };
-        const layout = await layoutOf(call, job, node);
+        const layout = await layoutOf(call, job, node, partitionBy);
         const source = singleFile && (!format.canBeJoined || node.partitions === 0) ? asOnePartition(call, node) : node;
         const written = await gatherRows<Written>(
           job,
           finishing(call, source, writeKernel, { settings, layout, ...where }),
         );
         const files = written.map(({ file }) => file);
+        const ofFormat = (partitionBy.length > 0 && format.extension) || "";
+        const ofCompression = compression && !format.compressesItself ? EXTENSIONS[compression] : "";
         if (singleFile) await destination.commitFile(files, job.signal);
-        else destination.commitFolder(files, isZipped ? ".gz" : "");
+        else destination.commitFolder(written, ofFormat + ofCompression);
         const changes = written.reduce((total, each) => total + each.changes, 0);
         if (changes > 0) call.engine.warn(`${describeSite(call.site)}: ${format.describeChanges?.(changes)}`);
       } finally {

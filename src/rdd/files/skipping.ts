@@ -24,11 +24,17 @@ export function skipTrace(call: Call, id: number, args: () => RecordArgs): SkipT
   return {
     id,
     report(figures) {
-      const notes = Object.keys(figures).map((name) => JSON.parse(name) as Note);
+      const all = Object.keys(figures).map((name) => JSON.parse(name) as Note);
+      const blank = totalOf(all, (note) => note.blank ?? 0);
+      if (blank > 0) {
+        const remedy = 'Pass { blankRows: "keep" } if they are rows of nulls, or "skip" to drop them quietly';
+        call.engine.warn(
+          `${describeSite(call.site)} dropped ${blank} ${blank === 1 ? "row" : "rows"} of nothing but delimiters. ${remedy}.`,
+        );
+      }
+      const notes = all.filter(({ count }) => count > 0).sort((a, b) => a.partition - b.partition);
       if (notes.length === 0) return 0;
-      notes.sort((a, b) => a.partition - b.partition || a.count - b.count);
-      const furthest = new Map(notes.map(({ partition, count }) => [partition, count]));
-      const total = [...furthest.values()].reduce((sum, count) => sum + count);
+      const total = totalOf(notes, (note) => note.count);
       const what = total === 1 ? "1 bad row:" : `${total} bad rows. The first:`;
       call.engine.warn(
         `${describeSite(call.site)} skipped ${what} ${placeOf(args(), notes[0])} ${notes[0].first.problem}`,
@@ -36,6 +42,13 @@ export function skipTrace(call: Call, id: number, args: () => RecordArgs): SkipT
       return total;
     },
   };
+}
+
+/** A split that was read twice counts as far as it was read at most. */
+function totalOf(notes: readonly Note[], countOf: (note: Note) => number): number {
+  const furthest = new Map<number, number>();
+  for (const note of notes) furthest.set(note.partition, Math.max(countOf(note), furthest.get(note.partition) ?? 0));
+  return [...furthest.values()].reduce((sum, count) => sum + count, 0);
 }
 
 function placeOf({ splits, options }: RecordArgs, { partition, first }: Note): string {

@@ -1,6 +1,7 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
 import type { Kernel } from "../../graph/kernel.js";
 import type { Node, NodeSpec, Read } from "../../graph/node.js";
+import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
 import { aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
@@ -8,10 +9,10 @@ import type { Call } from "../call.js";
 import { narrowSpec } from "../ops/narrow.js";
 
 /**
- * A file, a folder or a glob, or a list of them.
+ * A file, a folder or a glob, as text or a `file:` URL, or a list of them.
  * @group Files
  */
-export type Paths = string | readonly string[];
+export type Paths = string | URL | readonly (string | URL)[];
 
 /**
  * Options of {@link Context.textFile}.
@@ -24,9 +25,11 @@ export interface TextFileOptions {
   readonly encoding?: string | undefined;
 }
 
+export const aPath: Check = { expects: aName.expects, test: (value) => aName.test(value) || value instanceof URL };
+
 const somePaths: Check = {
   expects: "a path or glob, or a list of them",
-  test: (value) => aName.test(value) || (Array.isArray(value) && value.length > 0 && value.every(aName.test)),
+  test: (value) => aPath.test(value) || (Array.isArray(value) && value.length > 0 && value.every(aPath.test)),
 };
 
 export const TEXT_CHECKS = { minPartitions: aPositiveCount, encoding: aName };
@@ -44,6 +47,18 @@ export function fileSource<Args extends { splits: FileSplit[] }>(
   refine?: Refine<Args>,
 ): Node {
   return splitSource(call, paths, kernel, plan, ({ start, end }) => end - start, reads, refine);
+}
+
+/** A source whose partitions are groups of whole files. */
+export function wholeFileSource<Args extends { splits: InputFile[][] }>(
+  call: Call,
+  paths: Paths,
+  kernel: Kernel<Args>,
+  plan: () => Args,
+  className: string,
+): Node {
+  const bytesOf = (files: InputFile[]): number => files.reduce((total, { size }) => total + size, 0);
+  return splitSource(call, paths, kernel, plan, bytesOf, undefined, () => ({ className }));
 }
 
 /** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */

@@ -17,6 +17,6 @@ export function textFile(call: Call, paths: Paths, given?: number | TextFileOpti
 
 const saveText = savingTo(SINKS.text);
 
-export function saveAsTextFile(call: Call, node: Node, path: string, options?: SaveOptions): Promise<void> {
+export function saveAsTextFile(call: Call, node: Node, path: string | URL, options?: SaveOptions): Promise<void> {
   return saveText(call, node, path, call.options(options, SAVE_CHECKS), undefined);
 }

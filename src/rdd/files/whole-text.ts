@@ -1,17 +1,15 @@
 import type { Node } from "../../graph/node.js";
 import { encodingNamed } from "../../io/encodings.js";
-import type { InputFile } from "../../io/paths.js";
 import { groupFiles } from "../../io/whole-text.js";
 import { wholeTextKernel } from "../../kernels/files/text.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { type Paths, splitSource, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
+import { type Paths, TEXT_CHECKS, type TextFileOptions, wholeFileSource } from "./sources.js";
 
 export function wholeTextFiles(call: Call, paths: Paths, given?: number | TextFileOptions): Node {
   const options = call.options(typeof given === "number" ? { minPartitions: given } : given, TEXT_CHECKS);
   const { minPartitions = call.engine.settings.parallelism, encoding } = options;
   onBehalfOf(call.site, () => encodingNamed(encoding));
   const plan = () => ({ splits: groupFiles(paths, minPartitions), encoding });
-  const bytesOf = (files: InputFile[]) => files.reduce((total, { size }) => total + size, 0);
-  return splitSource(call, paths, wholeTextKernel, plan, bytesOf, undefined, () => ({ className: "WholeTextFileRDD" }));
+  return wholeFileSource(call, paths, wholeTextKernel, plan, "WholeTextFileRDD");
 }

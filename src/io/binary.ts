@@ -1,0 +1,53 @@
+import { closeSync } from "node:fs";
+import { anyColumn, type Column } from "../columns/column.js";
+import { formatBytes, MB } from "../support/bytes.js";
+import { Refusal } from "../support/errors.js";
+import { CHUNK_BYTES, openInput, readRange } from "./bytes.js";
+import { type InputFile, listFiles, type PathList } from "./paths.js";
+import { cutFile, type FileSplit, splitSizeFor } from "./splits.js";
+
+const LARGEST_FILE = 1024 * MB;
+
+function bytesOf(input: InputFile, start: number, end: number): Uint8Array {
+  const bytes = new Uint8Array(end - start);
+  const file = openInput(input);
+  try {
+    let filled = 0;
+    for (const chunk of readRange(file, input, start, end)) {
+      bytes.set(chunk, filled);
+      filled += chunk.length;
+    }
+    return bytes;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** One row: the file's path and its bytes. */
+export function readBinaryFile(file: InputFile): Column {
+  if (file.size <= LARGEST_FILE) return anyColumn([[file.path, bytesOf(file, 0, file.size)]]);
+  const problem = `${file.path} holds more than ${formatBytes(LARGEST_FILE)}, too much for one row`;
+  throw new Refusal("RDD_TOO_LARGE", `${problem}. Use binaryRecords, or open it in a function of your own.`);
+}
+
+/** Cuts files between records. */
+export function planRecords(paths: PathList, recordLength: number, minPartitions: number): FileSplit[] {
+  const files = listFiles(paths);
+  const ragged = files.find(({ size }) => size % recordLength !== 0);
+  if (ragged) {
+    const problem = `${ragged.path} has ${ragged.size} bytes, which is not a whole number of records of ${recordLength}`;
+    throw new Refusal("RDD_BAD_ROW", `${problem}. Check the length of a record, and that the file is whole.`);
+  }
+  const splitSize = recordLength * Math.max(1, Math.floor(splitSizeFor(files, minPartitions) / recordLength));
+  return files.flatMap((file) => cutFile(file, splitSize));
+}
+
+/** Each record has memory of its own, so that keeping one keeps no others. */
+export function* readRecords(split: FileSplit, recordLength: number): Generator<Column, void> {
+  const step = recordLength * Math.min(4096, Math.ceil((4 * CHUNK_BYTES) / recordLength));
+  for (let start = split.start; start < split.end; start += step) {
+    const bytes = bytesOf(split, start, Math.min(split.end, start + step));
+    const record = (_: unknown, at: number): Uint8Array => bytes.slice(at * recordLength, (at + 1) * recordLength);
+    yield anyColumn(Array.from({ length: bytes.length / recordLength }, record));
+  }
+}

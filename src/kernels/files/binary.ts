@@ -1,0 +1,18 @@
+import { defineKernel } from "../../graph/kernel.js";
+import { readBinaryFile, readRecords } from "../../io/binary.js";
+import type { InputFile } from "../../io/paths.js";
+import type { FileSplit } from "../../io/splits.js";
+
+export const binaryFilesKernel = defineKernel<{ splits: InputFile[][] }, "rows">(
+  "binaryFiles",
+  "rows",
+  function* ({ args, partition }) {
+    for (const file of args.splits[partition]) yield readBinaryFile(file);
+  },
+);
+
+export const binaryRecordsKernel = defineKernel<{ splits: FileSplit[]; recordLength: number }, "rows">(
+  "binaryRecords",
+  "rows",
+  ({ args, partition }) => readRecords(args.splits[partition], args.recordLength),
+);
