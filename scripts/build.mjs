@@ -20,6 +20,7 @@ const worker = await build({
     LIBRARY_COPIES: "globalThis.rddLibraryCopies",
     WORKER_SOURCE: '""',
     OWN_DEPENDENCIES: "[]",
+    IS_WORKER_BUILD: "true",
   },
 });
 

@@ -2,11 +2,12 @@ import { inspect } from "node:util";
 import { Accumulator } from "./broadcast/accumulator.js";
 import type { Broadcast } from "./broadcast/broadcast.js";
 import { DRIVER_ONLY } from "./closure/handles.js";
+import { ClosureExecutor, type ClosureSettings } from "./executor/closure-executor.js";
 import { LocalExecutor } from "./executor/local/local-executor.js";
 import { SparkExecutor } from "./executor/spark/spark-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
-import { Call, type Engine } from "./rdd/call.js";
+import { Call, type Engine, stayWarning } from "./rdd/call.js";
 import { type CsvFileOptions, type CsvRow, type CsvTypes, csvFile } from "./rdd/files/csv.js";
 import { type JsonlFileOptions, jsonlFile } from "./rdd/files/jsonl.js";
 import { type ObjectFileOptions, objectFile } from "./rdd/files/objects.js";
@@ -18,6 +19,7 @@ import { broadcastValue } from "./rdd/ops/broadcast-value.js";
 import * as sources from "./rdd/ops/sources.js";
 import { union } from "./rdd/ops/union.js";
 import { RDD } from "./rdd/rdd.js";
+import { startSetup } from "./rdd/setup.js";
 import type { Row } from "./rdd/types.js";
 import { type ContextEvents, EVENT_NAMES } from "./report/events.js";
 import { Monitor } from "./report/monitor.js";
@@ -50,11 +52,20 @@ export class Context {
 
   /** Starts the workers, so that they are ready by the first action. */
   constructor(options?: ContextOptions) {
-    const settings = resolveOptions(callSite("Context", 1), options);
+    const site = callSite("Context", 1);
+    const settings = resolveOptions(site, options);
+    const closures: ClosureSettings = {
+      setup: settings.setup && startSetup(settings.setup, site, settings.isInline),
+      warnOfStay:
+        settings.stayingClosures === "warn" ? (at, problem) => this.#engine.warn(stayWarning(at, problem)) : undefined,
+    };
     this.#settings = settings;
     this.#monitor = new Monitor(settings);
     this.#scheduler = new Scheduler(
-      settings.isCluster ? new SparkExecutor(settings) : new LocalExecutor(settings),
+      new ClosureExecutor(
+        (owner) => (settings.isCluster ? new SparkExecutor(settings) : new LocalExecutor(settings, owner)),
+        closures,
+      ),
       settings,
       this.#monitor,
     );

@@ -7,6 +7,7 @@ import type { SchedulerSettings } from "./scheduler/scope.js";
 import { MB, parseBytes } from "./support/bytes.js";
 import {
   aBoolean,
+  aFunction,
   aName,
   aPositiveCount,
   aSize,
@@ -46,6 +47,11 @@ export interface ContextOptions {
   readonly maxTaskAttempts?: number | undefined;
   /** Makes it an error when a function cannot travel to the workers. By default it runs on the driver, with a warning. */
   readonly strictClosures?: boolean | undefined;
+  /**
+   * Runs once on the driver and once on each worker, before any task, and may be async. It is for set-up that workers do not
+   * repeat by themselves, such as loading a native addon or reading a key. It may change packages, but not your own variables.
+   */
+  readonly setup?: (() => unknown) | undefined;
   /** A join's `"auto"` strategy broadcasts a side that encodes to no more than this. The default is 10 MB, and -1 turns it off. */
   readonly autoBroadcastJoinThreshold?: number | string | undefined;
   /** Set to `false` to let `"auto"` take a shuffle hash join when one side is three times smaller. */
@@ -73,6 +79,7 @@ export interface ContextOptions {
 
 export interface Settings extends EngineSettings, LocalSettings, SchedulerSettings, SparkSettings, MonitorSettings {
   readonly master: string;
+  readonly setup: (() => unknown) | undefined;
 }
 
 const LOCAL_MASTER = /^local(?:\[(\*|[1-9]\d*)\])?$/;
@@ -93,6 +100,7 @@ const CHECKS: Record<keyof ContextOptions, Check> = {
   defaultParallelism: aPositiveCount,
   maxTaskAttempts: aPositiveCount,
   strictClosures: aBoolean,
+  setup: aFunction,
   autoBroadcastJoinThreshold: {
     expects: `-1, or ${aSize.expects}`,
     test: (value) => value === -1 || parseBytes(value) !== undefined,
@@ -126,6 +134,7 @@ export function resolveOptions(site: CallSite, given: ContextOptions | undefined
   const { autoBroadcastJoinThreshold = 10 * MB } = options;
   return {
     master,
+    setup: options.setup,
     threads,
     isCluster,
     sparkConf,

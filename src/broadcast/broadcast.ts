@@ -18,12 +18,12 @@ export class Broadcast<out T> {
   #held: { readonly value: T } | undefined;
 
   /** @internal */
-  constructor(source: { value: T } | { id: number }) {
-    if ("id" in source) {
+  constructor(source: { value: T; id?: number } | { id: number }) {
+    if (!("value" in source)) {
       this.id = source.id;
     } else {
       this.packed = packWhole(source.value);
-      this.id = register(this);
+      this.id = source.id ?? register(this);
       this.#held = source;
     }
   }
@@ -45,6 +45,10 @@ export class Broadcast<out T> {
 
 export async function receiveBroadcast(id: number, bytes: Uint8Array): Promise<void> {
   if (!received.has(id)) received.set(id, await unpack(bytes));
+}
+
+export function receivedBroadcast(id: number): unknown {
+  return received.get(id);
 }
 
 export function forgetBroadcast(id: number): void {

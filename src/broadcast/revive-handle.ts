@@ -2,6 +2,7 @@ import type { Handle } from "../closure/handles.js";
 import { Accumulator } from "./accumulator.js";
 import { Broadcast } from "./broadcast.js";
 import { PerWorker, type Recipe } from "./per-worker.js";
+import { reviveRangePartitioner } from "./range-handle.js";
 import { registered } from "./registry.js";
 import { onWorker } from "./task-scope.js";
 
@@ -12,6 +13,7 @@ export function reviveHandle({ kind, id, state }: Handle): unknown {
   const original = onWorker() ? undefined : registered(id);
   if (original) return original;
   if (kind === "broadcast") return new Broadcast({ id });
+  if (kind === "rangePartitioner") return reviveRangePartitioner({ kind, id, state });
   if (kind === "accumulator") return new Accumulator(state as number, id);
   if (!perWorkerValues.has(id)) perWorkerValues.set(id, new PerWorker(state as Recipe, id));
   return perWorkerValues.get(id);

@@ -17,6 +17,8 @@ export interface ClassDefinition {
   token: string;
   bytes: Uint8Array;
   handles: { kind: string; id: number }[];
+  /** Those that it is from or uses. A worker that reads its rows must set them up. */
+  packages: string[];
 }
 
 const tokens = new WeakMap<object, string>();
@@ -50,8 +52,9 @@ function refuseUncopyable(prototype: object): void {
 
 /** Parts of a class that cannot travel throw when they are used, so its rows can still be read everywhere. */
 function define(prototype: object): Omit<ClassDefinition, "token"> {
-  const recorder = new Recorder(prototype, true);
-  return { bytes: recorder.finish(""), handles: recorder.handles.map(handleOf).map(({ kind, id }) => ({ kind, id })) };
+  const recorder = new Recorder(prototype, { isPrototype: true });
+  const handles = recorder.handles.map(handleOf).map(({ kind, id }) => ({ kind, id }));
+  return { bytes: recorder.finish(""), handles, packages: [...recorder.packages] };
 }
 
 function adopt(prototype: object, token: string, isOriginal: boolean): void {

@@ -1,6 +1,7 @@
 // Classes, their prototypes and unique symbols exist once on each thread, under tokens that all threads share.
 // A token keeps nothing alive: whoever holds rows that name a class must hold the class, or its definition.
 import { threadId } from "node:worker_threads";
+import { type Callable, constructorOf } from "./reflection.js";
 
 /** Tells this thread's tokens from those of other threads and processes. */
 export const THREAD = `${process.pid.toString(36)}.${threadId}.${Math.random().toString(36).slice(2, 8)}`;
@@ -57,4 +58,32 @@ export function identify(value: Unique, token: string, isOriginal: boolean): voi
 export function ensureIdentity(value: Unique): string | undefined {
   if (identityOf(value) === undefined && !isWorker()) identify(value, `${THREAD}.${tokensMade++}`, true);
   return identityOf(value);
+}
+
+/** The classes that this thread has defined and sent. */
+export function ownClasses(): Callable[] {
+  const values = [...known.values()].flatMap(({ held, isOriginal }) => (isOriginal && held.deref()) || []);
+  return values.flatMap((value) => (typeof value === "object" && constructorOf(value)) || []);
+}
+
+// A mark is weaker than a token: each revival makes its own copy of a marked object, and the mark says of what.
+const marks = new WeakMap<object, string>();
+
+/** @param isKept the driver's own revivals take the object itself */
+export function ensureMark(value: object, isKept = false): string {
+  const mark = marks.get(value) ?? `${THREAD}~${tokensMade++}`;
+  marks.set(value, mark);
+  if (isKept && !known.has(mark)) {
+    known.set(mark, { held: new WeakRef(value), isOriginal: true });
+    collected.register(value, mark);
+  }
+  return mark;
+}
+
+export function markOf(value: object): string | undefined {
+  return marks.get(value);
+}
+
+export function markCopy(copy: object, mark: string): void {
+  marks.set(copy, mark);
 }

@@ -82,3 +82,11 @@ export function descriptorOf(flags: number, value: unknown): PropertyDescriptor 
   if (flags & SETTER) return { ...common, set: value as () => void };
   return { ...common, writable: (flags & WRITABLE) !== 0, value };
 }
+
+const ANYTHING: object = new Proxy(
+  {},
+  { get: (_, key) => (key === Symbol.iterator ? () => ANY_ARGUMENTS.values() : ANYTHING) },
+);
+
+/** For a call whose body will not run: they suit any pattern of parameters, and leave no default to be computed. */
+export const ANY_ARGUMENTS: readonly object[] = new Array(16).fill(ANYTHING);

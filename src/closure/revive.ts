@@ -1,6 +1,8 @@
-import { noteOrigin } from "./identities.js";
+import { noteOrigin, THREAD } from "./identities.js";
 import { Graph } from "./recording/rebuilt-graph.js";
-import { readTape } from "./recording/tape-format.js";
+import { readTape, type Tape } from "./recording/tape-format.js";
+import type { Recipe } from "./set-up/recipe.js";
+import { follow } from "./set-up/replay.js";
 
 export interface Revived {
   value: unknown;
@@ -12,14 +14,17 @@ export interface Revived {
 export async function revive(bytes: Uint8Array): Promise<Revived> {
   const tape = readTape(bytes);
   noteOrigin(tape.origin);
-  const graph = new Graph(tape, true);
-  await graph.loadReferences();
-  return { value: graph.build(), findWrite: () => graph.findWrite() };
+  return build(tape);
 }
 
 /** The same for a value that is no task's function. It may be what a task threw, so the thread may be the driver. */
 export async function reviveValue(bytes: Uint8Array): Promise<unknown> {
-  const graph = new Graph(readTape(bytes), true);
+  return (await build(readTape(bytes))).value;
+}
+
+async function build(tape: Tape): Promise<Revived> {
+  const made = tape.recipe && tape.origin !== THREAD ? await follow(tape.recipe as Recipe) : undefined;
+  const graph = new Graph(tape, true, made?.products);
   await graph.loadReferences();
-  return graph.build();
+  return { value: graph.build(), findWrite: () => graph.findWrite() ?? made?.findWrite() };
 }

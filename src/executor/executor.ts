@@ -35,11 +35,12 @@ export interface Stage {
   readonly output: StageOutput;
   /** Set for tasks that are expected to fail, and need not be tried again. */
   readonly isLastAttempt?: boolean | undefined;
-  /**
-   * Present when the stage must run on the driver's thread: the plan's values, of which it uses some as they are.
-   * The references are weak because a closure can reach its own RDD, which would then never be released.
-   */
+  /** The plan's values. The references are weak because a closure can reach its own RDD, which would then never be released. */
+  readonly shipped?: readonly WeakRef<Shipped>[] | undefined;
+  /** The same, present when the stage must run on the driver's thread, where it uses some of them as they are. */
   readonly driverValues?: readonly WeakRef<Shipped>[] | undefined;
+  /** Why workers cannot be set up for it, though each of its values travels. */
+  readonly problem?: string | undefined;
 }
 
 export interface Task {

@@ -1,7 +1,10 @@
+import { AS_HANDLE, type Handle } from "../closure/handles.js";
+import { ensureMark } from "../closure/identities.js";
 import { callSite } from "../support/call-site.js";
 import { badArgument } from "../support/checks.js";
 import { type CallSite, RddError, show } from "../support/errors.js";
 import type { Pair } from "../support/pair.js";
+import { uniqueId } from "../support/unique-id.js";
 import type { OrderOptions } from "./order-options.js";
 import { Partitioner } from "./partitioner.js";
 
@@ -25,6 +28,7 @@ export const keySources = new WeakMap<object, KeySource>();
  */
 export class RangePartitioner<Key = unknown> extends Partitioner<Key> {
   readonly numPartitions: number;
+  readonly #id = uniqueId();
   readonly #bounds: () => Partitioner | undefined;
 
   /** @param rdd - the RDD of pairs whose keys are sampled */
@@ -42,6 +46,16 @@ export class RangePartitioner<Key = unknown> extends Partitioner<Key> {
     if (source === undefined) throw badArgument(site, `expected the RDD of pairs to sample, but got ${show(rdd)}.`);
     this.numPartitions = numPartitions;
     this.#bounds = source(this, options, site);
+  }
+
+  /** @internal Undefined until a job has found them. */
+  get bounds(): Partitioner | undefined {
+    return this.#bounds();
+  }
+
+  /** @internal A function may capture it before it has bounds, so those follow as a broadcast with this id. */
+  [AS_HANDLE](): Handle {
+    return { kind: "rangePartitioner", id: this.#id, state: [this.numPartitions, ensureMark(this, true)] };
   }
 
   /** The partition of a key. Throws until a job has found the bounds. */

@@ -1,4 +1,6 @@
 import { capture } from "../closure/capture.js";
+import { CANNOT_TRAVEL } from "../closure/functions/problems.js";
+import { noteAction } from "../closure/late-set-up.js";
 import { revive } from "../closure/revive.js";
 import type { Job, JobRunner } from "../graph/job.js";
 import { HIDDEN, Node, type NodeSpec } from "../graph/node.js";
@@ -39,6 +41,10 @@ export interface EngineSettings {
   readonly stayingClosures: "allow" | "warn" | "refuse";
 }
 
+export function stayWarning(site: CallSite, problem: string): string {
+  return `${describeSite(site)} runs on the driver's thread, not in parallel: ${problem}`;
+}
+
 /** One call of a public method. Whatever it checks, captures, builds or runs is traced to the user's line. */
 export class Call {
   readonly engine: Engine;
@@ -66,11 +72,9 @@ export class Call {
     const captured = onBehalfOf(this.site, () => capture(value));
     const { stayingClosures } = this.engine.settings;
     if (!captured.travels && stayingClosures === "refuse") {
-      throw new RddError(captured.problem, { code: "RDD_CLOSURE_CANNOT_TRAVEL", site: this.site });
+      throw new RddError(captured.problem, { code: CANNOT_TRAVEL, site: this.site });
     }
-    if (!captured.travels && stayingClosures === "warn") {
-      this.engine.warn(`${describeSite(this.site)} runs on the driver's thread, not in parallel: ${captured.problem}`);
-    }
+    if (!captured.travels && stayingClosures === "warn") this.engine.warn(stayWarning(this.site, captured.problem));
     return new Shipped(value, captured, this.site);
   }
 
@@ -103,6 +107,7 @@ export class Call {
   }
 
   run<T>(target: Node, options: ActionOptions | undefined, body: (job: Job) => Promise<T>): Promise<T> {
+    noteAction();
     return this.engine.jobs.run(target, this.site, this.options(options, { signal: aSignal }).signal, body);
   }
 }

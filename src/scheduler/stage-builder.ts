@@ -1,6 +1,8 @@
 import { Broadcast } from "../broadcast/broadcast.js";
+import { boundsBroadcastOf } from "../broadcast/range-handle.js";
 import { registered } from "../broadcast/registry.js";
 import { type ClassDefinition, definitionOf } from "../closure/classes.js";
+import { lateSetUp } from "../closure/late-set-up.js";
 import type { Stage, Task, TaskInput } from "../executor/executor.js";
 import type { Read } from "../graph/node.js";
 import type { OptimizedStage } from "../optimizer/job-optimizer.js";
@@ -73,8 +75,22 @@ export function buildStage(
   const classes = [...classesByToken.values()];
   const operations = optimized ? hintedOperations(cut, optimized) : cut.operations;
   const isOptimized = optimized !== undefined;
-  const plan = encodePlan({ values, operations, routes, output: planOutput, isOptimized, classes });
-  const driverValues = onDriver ? cut.values.map((value) => new WeakRef(value)) : undefined;
+  const late = onDriver
+    ? undefined
+    : lateSetUp(
+        cut.values.map(({ capture }) => capture),
+        classes,
+      );
+  const plan = encodePlan({
+    lateSetUp: late?.travels ? { site, bytes: late.bytes } : undefined,
+    values,
+    operations,
+    routes,
+    output: planOutput,
+    isOptimized,
+    classes,
+  });
+  const shipped = cut.values.map((value) => new WeakRef(value));
   const stage = {
     id: uniqueId(),
     site,
@@ -82,7 +98,9 @@ export function buildStage(
     broadcasts: broadcasts.map(({ id }) => id),
     tasks,
     output,
-    driverValues,
+    shipped,
+    driverValues: onDriver ? shipped : undefined,
+    problem: late?.travels === false ? late.problem : undefined,
     isLastAttempt,
   };
   return { stage, broadcasts, shuffleReadBytes };
@@ -95,6 +113,7 @@ function broadcastsOf(cut: StageCut, classes: readonly ClassDefinition[]): Broad
     ...classes.flatMap((definition) => definition.handles.map(({ id }) => registered(id))),
   ]);
   for (const handle of handles) {
+    handles.add(boundsBroadcastOf(handle));
     if (handle instanceof Broadcast) for (const inner of handle.packed?.handles ?? []) handles.add(inner);
   }
   return [...handles].filter((handle) => handle instanceof Broadcast);

@@ -1,5 +1,6 @@
 // A class's source is run again in the worker, so whatever ran when it was first defined is cut out of it.
 import type { AnyNode, ClassExpression } from "acorn";
+import { isFunctionNode } from "./nodes.js";
 
 /** The name by which rewritten source reaches what `compile` gives it. */
 export const GIVEN = "__rdd";
@@ -26,6 +27,7 @@ export interface ClassSyntax {
   readonly privateStatics: readonly string[];
   /** A `#private` member of instances, if there is one. */
   readonly privateMember: string | undefined;
+  readonly privateFields: readonly string[];
 }
 
 export function analyseClass(node: ClassExpression, text: string): { syntax: ClassSyntax; edits: Edit[] } {
@@ -68,5 +70,36 @@ export function analyseClass(node: ClassExpression, text: string): { syntax: Cla
     const end = node.body.end - 1;
     edits.push({ start: end, end, text: `;static { ${GIVEN}.setPrivates = (values) => { [${targets}] = values; }; }` });
   }
-  return { syntax: { members, computedKeys, privateStatics, privateMember }, edits };
+  if (privateMember) edits.push(...restoringEdits(node, text));
+  const privateFields = privateNamesOf(node, "field");
+  return { syntax: { members, computedKeys, privateStatics, privateMember, privateFields }, edits };
+}
+
+function privateNamesOf(node: ClassExpression, kind: "field" | "method"): string[] {
+  return node.body.body.flatMap((each) => {
+    if (each.type === "StaticBlock" || each.static || each.key.type !== "PrivateIdentifier") return [];
+    return (each.type === "PropertyDefinition" ? "field" : each.kind) === kind ? [`#${each.key.name}`] : [];
+  });
+}
+
+/** Let a worker make a blank instance, and read and write its `#private` members. */
+function restoringEdits(node: ClassExpression, text: string): Edit[] {
+  const insert = (at: number, code: string): Edit => ({ start: at, end: at, text: code });
+  const edits = node.body.body.flatMap((each): Edit[] => {
+    if (each.type === "MethodDefinition" && each.kind === "constructor")
+      return [
+        insert(each.value.body.start + 1, `if (${GIVEN}.isBlank) { ${node.superClass ? "super();" : ""} return; }`),
+      ];
+    if (each.type !== "PropertyDefinition" || each.static || !each.value || isFunctionNode(each.value)) return [];
+    const start = text.indexOf("=", each.key.end);
+    return [{ start, end: start + 1, text: `= ${GIVEN}.isBlank ? void 0 : ` }];
+  });
+  const fields = privateNamesOf(node, "field").map((name) => `it.${name}`);
+  const methods = privateNamesOf(node, "method").map((name) => `"${name}": it.${name}`);
+  const helpers = [
+    `${GIVEN}.fieldsOf = (it) => [${fields}];`,
+    `${GIVEN}.takeFields = (it, values) => { [${fields}] = values.splice(0, ${fields.length}); };`,
+    `${GIVEN}.methodsOf = (it) => ({ ${methods} });`,
+  ];
+  return [...edits, insert(node.body.end - 1, `;static { ${helpers.join("")} }`)];
 }

@@ -12,6 +12,10 @@ import type { ResultSize } from "./task-report.js";
 /** A stage as flat data. Its parts refer to each other by index. */
 export interface Plan {
   readonly values: readonly PlanValue[];
+  /** For a worker: the context's `setup` option. */
+  readonly setup?: PlanValue | undefined;
+  /** For a worker: the packages' set-up that the values do not bring along. */
+  readonly lateSetUp?: PlanValue | undefined;
   readonly operations: readonly Operation[];
   /** For each task's partition. */
   readonly routes: ReadonlyMap<number, Route>;
@@ -96,6 +100,11 @@ export function encodePlan(plan: Plan): Uint8Array {
   return serialize(plan);
 }
 
+export function amendPlan(bytes: Uint8Array, changes: (plan: Plan) => Partial<Plan>): Uint8Array {
+  const plan = deserialize(bytes) as Plan;
+  return serialize({ ...plan, ...changes(plan) });
+}
+
 /** A plan whose functions are ready to call. */
 export interface LoadedPlan extends Plan {
   readonly revived: readonly Revived[];
@@ -103,22 +112,38 @@ export interface LoadedPlan extends Plan {
 
 export async function loadPlan(bytes: Uint8Array, driverValues?: readonly WeakRef<Shipped>[]): Promise<LoadedPlan> {
   const plan = deserialize(bytes) as Plan;
+  if (plan.setup) await runSetup(plan.setup);
   await learnClasses(plan.classes);
   const revived: Revived[] = [];
-  for (const [index, value] of plan.values.entries()) {
-    try {
-      revived.push(value.bytes ? await revive(value.bytes) : original(driverValues?.[index].deref()));
-    } catch (error) {
-      throw blame(error, value.site);
-    }
-  }
+  for (const [index, value] of plan.values.entries())
+    revived.push(value.bytes ? await revivedAt(value) : original(driverValues?.[index].deref()));
+  if (plan.lateSetUp) await revivedAt(plan.lateSetUp);
   return { ...plan, revived };
+}
+
+function revivedAt({ bytes, site }: PlanValue): Promise<Revived> {
+  return revive(bytes as Uint8Array).catch((error) => Promise.reject(blame(error, site)));
+}
+
+let hasRunSetup = false;
+
+/** A worker serves one context. If its `setup` fails, the next attempt runs that again. */
+async function runSetup(setup: PlanValue): Promise<void> {
+  if (hasRunSetup) return;
+  try {
+    await ((await revivedAt(setup)).value as () => unknown)();
+  } catch (error) {
+    throw blame(error, setup.site);
+  }
+  hasRunSetup = true;
 }
 
 function original(shipped: Shipped | undefined): Revived {
   if (shipped === undefined) throw new Error("A function that stays on the driver is gone.");
   return { value: shipped.original, findWrite: () => undefined };
 }
+
+export const CAPTURED_WRITE = "RDD_CAPTURED_WRITE";
 
 /** A task changed its own copy of a captured value. The user's copy would silently miss that change. */
 export function refuseLostWrites({ revived, values, classes }: LoadedPlan): void {
@@ -127,9 +152,6 @@ export function refuseLostWrites({ revived, values, classes }: LoadedPlan): void
     if (variable === undefined) continue;
     const problem = `the function changed the captured variable \`${variable}\`, but a worker has only a copy of it`;
     const remedy = "Use an accumulator for a total, perWorker for a worker's own state, or return the data as rows";
-    throw blame(
-      new Refusal("RDD_CAPTURED_WRITE", `${problem}, so the change would be lost. ${remedy}.`),
-      values[index].site,
-    );
+    throw blame(new Refusal(CAPTURED_WRITE, `${problem}, so the change would be lost. ${remedy}.`), values[index].site);
   }
 }

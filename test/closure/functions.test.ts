@@ -11,7 +11,7 @@ import { capture } from "../../src/closure/capture.js";
 import { revive } from "../../src/closure/revive.js";
 import { startWorker } from "./remote.js";
 
-const { run } = startWorker();
+const { run, send } = startWorker();
 
 test("a function runs in the worker, and sees that thread's facts", async () => {
   const driver = threadId;
@@ -102,9 +102,9 @@ test("Node's modules and packages, however they were imported", async () => {
   expect(await run(use)).toEqual(await use());
 });
 
-test("what a package made travels by value", async () => {
+test("what a package made is made again, and a change to its state is found", async () => {
   const random = seedrandom("seed");
-  expect(await run(() => random())).toBe(seedrandom("seed")());
+  expect(await send(() => random())).toEqual({ result: seedrandom("seed")(), write: "random" });
 });
 
 test("import.meta and import() are those of the function's file", async () => {

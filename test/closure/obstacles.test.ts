@@ -83,27 +83,18 @@ test.each([
   ["generator", (function* () {})()],
   ["shared memory", new Int32Array(new SharedArrayBuffer(4))],
   ["mock", vi.fn()],
-  [
-    "#secret",
-    new (class {
-      #secret = 1;
-      read = () => this.#secret;
-    })(),
-  ],
 ])("a %s does not travel", (what, resource) => {
   const holder = { resource };
   expect(problemOf(() => resource)).toMatch(new RegExp(`\`resource\` is .*${what}.*perWorker`));
   expect(problemOf(() => holder)).toContain("`holder` holds");
 });
 
-test("an arrow's this does not travel", () => {
-  const owner = {
-    n: 1,
-    make() {
-      return () => this.n;
-    },
-  };
-  expect(problemOf(owner.make())).toContain("`this`");
+test("an arrow's arguments do not travel", () => {
+  function make() {
+    // biome-ignore lint/complexity/noArguments: the case under test
+    return () => arguments[0];
+  }
+  expect(problemOf(make())).toContain("`arguments`");
 });
 
 test("a variable that awaits its declaration does not travel, but an undefined one does", () => {

@@ -1,8 +1,10 @@
 // Functions and classes are made again from their source, inside a function that declares what they captured.
+
 import { compileFunction } from "node:vm";
 import { GIVEN } from "../../syntax/class-syntax.js";
 import { type Kind, unusable } from "../kinds/object-parts.js";
 import { type Callable, ownValue } from "../reflection.js";
+import { isSameObject } from "../sentinels.js";
 
 /** All that decides the text to compile. It travels as JSON, which is also the key of the compiled factory. */
 export interface Blueprint {
@@ -15,10 +17,17 @@ export interface Blueprint {
   readonly forbidden: readonly (readonly [string, string])[];
 }
 
-interface Given {
+export interface Given {
   readonly parent: unknown;
   readonly keys: readonly unknown[];
   readonly unusable: typeof unusable;
+  readonly isSame: typeof isSameObject;
+  /** While set, a class with `#private` members makes instances without running the user's code. */
+  isBlank?: boolean;
+  fieldsOf?(instance: object): unknown[];
+  /** Takes its own from the front of the list. */
+  takeFields?(instance: object, values: unknown[]): void;
+  methodsOf?(instance: object): Record<string, Callable>;
   setVariables?(values: Record<string, unknown>): void;
   setPrivates?(values: readonly unknown[]): void;
 }
@@ -86,7 +95,7 @@ export const FUNCTION: Kind<Callable> = {
   name: "function",
   create(head: [string, number, unknown, ...unknown[]]) {
     const [json, length, parent, ...keys] = head;
-    const given = { parent, keys, unusable };
+    const given = { parent, keys, unusable, isSame: isSameObject };
     const fn = factoryOf(json)(given);
     const members = new Set([fn, fn.prototype ?? {}].flatMap(membersOf));
     Object.defineProperties(fn, { name: { value: JSON.parse(json).name }, length: { value: length } });

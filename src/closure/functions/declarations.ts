@@ -1,11 +1,14 @@
 // The few questions about a variable that its value cannot answer, put to the script that declares it.
+
 import { threadId } from "node:worker_threads";
 import type { AnyNode } from "acorn";
 import type { ScopeManager } from "eslint-scope";
+import { contains } from "../../syntax/nodes.js";
 import { analyseScopes, parse } from "../../syntax/parser.js";
 import { pathOf } from "../origins/modules.js";
 import { type Callable, sourceOf } from "../reflection.js";
 import { type Scope, type Script, scopesOf, scriptOf, textOf, UNINITIALISED, valueIn } from "./inspector.js";
+import { stackPositions } from "./stack.js";
 
 interface Declaration {
   readonly node: AnyNode;
@@ -17,7 +20,7 @@ interface Declaration {
 const parsed = new Map<string, { text: string; scopes?: ScopeManager | undefined }>();
 
 function scriptText(script: Script): { text: string; scopes?: ScopeManager | undefined } {
-  const entry = parsed.get(script.id) ?? { text: textOf(script) };
+  const entry = parsed.get(script.id) ?? { text: textOf(script) ?? "" };
   parsed.set(script.id, entry);
   return entry;
 }
@@ -92,20 +95,9 @@ export function awaitsDeclaration(fn: Callable, name: string): boolean {
     const isSet = node.type === "ClassDeclaration" || (node.type === "VariableDeclarator" && node.init);
     // Bundlers turn a module's `const` into `var`, which V8 cannot tell from one that is set.
     if (!isSet || (!isVar && inspectorShowsUninitialised())) return false;
-    const running = positionsIn(scriptOf(fn) as Script).findLast((at) => body.start <= at && at < body.end);
-    return running !== undefined && running < node.end;
+    const running = stackPositions().findLast(
+      ({ file, at }) => file === pathOf(scriptOf(fn)?.url ?? "") && contains(body, at),
+    );
+    return running !== undefined && running.at < node.end;
   });
-}
-
-/** Where the calls on the stack are in a script, innermost first. */
-function positionsIn({ url }: Script): number[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  try {
-    Error.stackTraceLimit = Infinity;
-    Error.prepareStackTrace = (_, sites) => sites;
-    const sites = new Error().stack as unknown as (NodeJS.CallSite & { getPosition(): number })[];
-    return sites.filter((site) => pathOf(site.getFileName() ?? "") === pathOf(url)).map((site) => site.getPosition());
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  }
 }

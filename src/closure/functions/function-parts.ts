@@ -1,13 +1,19 @@
 // Takes a function or a class apart: its source, its variables and what was hung on it.
 
+import { isAbsolute } from "node:path";
 import type { ClassMember, ClassSyntax } from "../../syntax/class-syntax.js";
+import type { Comparison } from "../../syntax/comparisons.js";
 import { type Syntax, syntaxOf } from "../../syntax/function-syntax.js";
 import { AS_HANDLE } from "../handles.js";
 import { ensureIdentity, identityOf } from "../identities.js";
 import { bundledConstructorParts, recordFactoryParts, recordPrototypeKeys } from "../kinds/immutable-kinds.js";
 import { Obstacle, type Parts, referenceParts, StandIn, UNUSABLE } from "../kinds/object-parts.js";
 import { builtInReference, refreshBuiltIns } from "../origins/built-ins.js";
+import { pathOf } from "../origins/modules.js";
 import { type Author, authorOf, exportedBy } from "../origins/packages.js";
+import { patchesIn } from "../origins/patches.js";
+import type { PackageWatcher, Reach } from "../recording/package-watcher.js";
+import { productParts } from "../recording/product-parts.js";
 import {
   type Callable,
   constructorOf,
@@ -32,17 +38,24 @@ import {
 import { isDeclaration } from "./declarations.js";
 import { hiddenValuesOf, scopesOf, scriptOf, valueIn } from "./inspector.js";
 import { problems } from "./problems.js";
-import { addedBuiltInIn, type CapturedVariable, describeWrite, readVariables } from "./variables.js";
+import { type CapturedVariable, describeWrite, readVariables } from "./variables.js";
 
 /** What one capture shares among the functions that it meets. */
 export interface Surroundings {
+  readonly watcher: PackageWatcher | undefined;
   /** Notes a reason why the whole cannot travel. */
   report(problem: string, fn: Callable): void;
   /** The variables of packages' functions that travel by value, by script, name and neighbours in the scope. */
   readonly packageVariables: Map<string, { source: string; isAssigned: boolean }>;
 }
 
-export function functionParts(fn: Callable, holder: object | undefined, surroundings: Surroundings): Parts {
+export function functionParts(
+  fn: Callable,
+  holder: object | undefined,
+  reach: Reach,
+  surroundings: Surroundings,
+): Parts {
+  const { watcher } = surroundings;
   const recipe = recipes.get(fn);
   if (recipe) {
     const properties = without(propertiesOf(fn, functionKeys(fn)), (_, value) => recipe.members.has(value));
@@ -76,20 +89,31 @@ export function functionParts(fn: Callable, holder: object | undefined, surround
     if (exported) return referenceParts(exported);
     const bundled = bundledConstructorParts(fn);
     if (bundled) return bundled;
+    // Code that was generated at run time has no file, and may be a package's work.
+    const mayBeProduct = author === "user" ? !isAbsolute(pathOf(scriptOf(fn)?.url ?? "")) : author !== "node";
+    const product = mayBeProduct && productParts(fn, author, reach, watcher);
+    if (product) return product;
     if (author === "node" && syntax.class) throw new Obstacle(`belongs to Node's own class ${nameOf(fn)}`);
   }
 
+  if (author === "user") watcher?.meetFunction(fn);
   const member = (syntax.usesSuper || syntax.outerPrivate) && classMemberParts(fn, holder);
   if (member) return member;
   const rebound = reboundName(fn, syntax);
   variables ??= readVariables(fn, syntax.free);
   if (rebound) variables.push(...readVariables(fn, new Map([[rebound, syntax.ownUses]])));
-  const code = rebound ? syntax.code.replace(/^(\((?:async\s+)?function\s*\*?)[^(]*/, "$1") : syntax.code;
+  const rewritten = syntax.comparisons.length > 0 ? syntax.codeWith(objectComparisons(syntax, variables)) : syntax.code;
+  const code = rebound ? rewritten.replace(/^(\((?:async\s+)?function\s*\*?)[^(]*/, "$1") : rewritten;
 
-  const problem = problemOf(fn, syntax, holder, author);
+  const problem =
+    problemOf(fn, syntax, holder, author) ?? (author === "user" ? patchProblem(source, watcher) : undefined);
   if (problem) surroundings.report(problem, fn);
   const forbidden: [string, string][] = [];
   const sent = variables.flatMap((variable) => {
+    if (variable.isWriteShared && reach.isWorkersOwn) {
+      watcher?.allowWrite();
+      return [variable];
+    }
     const refusal = variableProblem(fn, variable, author, surroundings);
     if (!refusal) return [variable];
     surroundings.report(refusal, fn);
@@ -195,9 +219,32 @@ function problemOf(fn: Callable, syntax: Syntax, holder: object | undefined, aut
   if (unseen) return problems.unseen(unseen);
   if (author !== "user") return undefined;
   const write = syntax.ownName && describeWrite(syntax.ownName, fn, syntax.ownUses);
-  if (write) return problems.write(write);
-  const added = addedBuiltInIn(syntax.code);
-  return added && problems.addedBuiltIn(added);
+  return write ? problems.write(write) : undefined;
+}
+
+/** A package's addition to a built-in comes with that package's set-up. A stand-in for chance or the clock has state. */
+function patchProblem(source: string, watcher: PackageWatcher | undefined): string | undefined {
+  for (const patch of patchesIn(source)) {
+    if (patch.package && !/^(Math\.random|Date\.now)$/.test(patch.name)) watcher?.meetPackage(patch.package);
+    else if (!watcher?.trustsWorkers) return problems.addedBuiltIn(patch.name);
+  }
+  return undefined;
+}
+
+/** The comparisons with a captured object. Any other kind of value is the same on every thread. */
+function objectComparisons({ comparisons }: Syntax, variables: readonly CapturedVariable[]): Comparison[] {
+  const chosen = comparisons.filter(({ name, path }) => {
+    const start = variables.find((variable) => variable.name === name)?.value;
+    const value = path.reduce(memberOf, start);
+    return typeof value === "object" && value !== null && !builtInReference(value) && !(value instanceof StandIn);
+  });
+  return [...new Map(chosen.map((each) => [each.at, each])).values()];
+}
+
+function memberOf(holder: unknown, key: string): unknown {
+  if (!(holder instanceof StandIn)) return isObject(holder) ? dataValue(holder, key) : undefined;
+  const { properties = [] } = holder.parts;
+  return properties.find((_, at) => at % 3 === 2 && properties[at - 2] === key);
 }
 
 function variableProblem(

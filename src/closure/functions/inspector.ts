@@ -1,8 +1,9 @@
 // What only V8's inspector can see. The session is on this thread, answers synchronously and opens no port.
-import type { Session } from "node:inspector";
+import type { Debugger, Runtime, Session } from "node:inspector";
 import { runInThisContext } from "node:vm";
 import { lazily } from "../../support/libraries.js";
-import type { Callable } from "../reflection.js";
+import { pathOf } from "../origins/modules.js";
+import { ANY_ARGUMENTS, type Callable } from "../reflection.js";
 
 const inspector = lazily<typeof import("node:inspector")>("node:inspector");
 
@@ -63,36 +64,40 @@ function connect(): NonNullable<typeof connection> {
   }
 }
 
+function callOnDesk(functionDeclaration: string, values: readonly Remote[] = []): Remote {
+  const { session, deskId } = connect();
+  const given = values.map(({ objectId, unserializableValue, value }) => ({ objectId, unserializableValue, value }));
+  const call = { objectId: deskId, objectGroup, functionDeclaration, arguments: given };
+  return ask<{ result: Remote }>(session, "Runtime.callFunctionOn", call).result;
+}
+
+function handleTo(object: object): Remote {
+  desk.item = object;
+  return callOnDesk("function () { return this.item; }");
+}
+
+function liveValues(remotes: readonly Remote[]): unknown[] {
+  callOnDesk("function (...values) { this.item = values; }", remotes);
+  return desk.item as unknown[];
+}
+
+function clearDesk(): void {
+  desk.item = undefined;
+  ask(connect().session, "Runtime.releaseObjectGroup", { objectGroup });
+}
+
 /** Shows `read` the hidden slots of an object, with a way to turn them into live values. */
 function withSlots<Result>(object: object, read: (slots: Slots, fetch: (slots: Slots) => unknown[]) => Result): Result {
-  const { session, deskId } = connect();
-  const call = (functionDeclaration: string, values: unknown[]) =>
-    ask<{ result: Remote }>(session, "Runtime.callFunctionOn", {
-      objectId: deskId,
-      objectGroup,
-      functionDeclaration,
-      arguments: values,
-    });
-  const fetch = (slots: Slots) => {
-    const values = slots.map(({ value: { objectId, unserializableValue, value } = {} }) => ({
-      objectId,
-      unserializableValue,
-      value,
-    }));
-    call("function (...values) { this.item = values; }", values);
-    return desk.item as unknown[];
-  };
+  const { session } = connect();
   try {
-    desk.item = object;
-    const { objectId } = call("function () { return this.item; }", []).result;
     const found = ask<{ internalProperties?: Slots; privateProperties?: Slots }>(session, "Runtime.getProperties", {
-      objectId,
+      objectId: handleTo(object).objectId,
       ownProperties: true,
     });
-    return read([...(found.internalProperties ?? []), ...(found.privateProperties ?? [])], fetch);
+    const slots = [...(found.internalProperties ?? []), ...(found.privateProperties ?? [])];
+    return read(slots, (chosen) => liveValues(chosen.map(({ value = {} }) => value)));
   } finally {
-    desk.item = undefined;
-    ask(session, "Runtime.releaseObjectGroup", { objectGroup });
+    clearDesk();
   }
 }
 
@@ -123,27 +128,65 @@ export function scopesOf(fn: Callable): Scope[] {
 
 const scripts = new Map<string, Script>();
 
-/** The debugger is on only for as long as it takes to list the scripts, since it slows compilation down. */
-function withDebugger<Result>(use: (session: Session) => Result): Result {
-  const { session } = connect();
-  session.on("Debugger.scriptParsed", ({ params: { scriptId: id, url, isModule = false } }) => {
-    scripts.set(id, { id, url, isModule });
-  });
+let keepers = 0;
+let isDebugging = false;
+
+/** The debugger slows compilation down, so it is off between captures. If `work` turns it on, it stays on until the end. */
+export function keepingDebugger<Result>(work: () => Result): Result {
+  keepers++;
   try {
-    ask(session, "Debugger.enable");
-    return use(session);
+    return work();
   } finally {
-    session.removeAllListeners("Debugger.scriptParsed");
-    ask(session, "Debugger.disable");
+    if (--keepers === 0 && isDebugging) {
+      isDebugging = false;
+      connect().session.removeAllListeners("Debugger.scriptParsed");
+      ask(connect().session, "Debugger.disable");
+    }
   }
 }
 
-/** The script that defines a function. The first call takes some 40 ms. */
+function withDebugger<Result>(use: (session: Session) => Result): Result {
+  const { session } = connect();
+  return keepingDebugger(() => {
+    if (!isDebugging) {
+      isDebugging = true;
+      session.on("Debugger.scriptParsed", ({ params: { scriptId: id, url, isModule = false } }) => {
+        scripts.set(id, { id, url, isModule });
+      });
+      ask(session, "Debugger.enable");
+    }
+    return use(session);
+  });
+}
+
+/** Learns the user's scripts that are on the stack, which costs far less than listing them all. */
+function noteScriptsOnStack(): void {
+  const { session } = connect();
+  ask(session, "Runtime.enable");
+  try {
+    const thrown = ask<Runtime.EvaluateReturnType>(session, "Runtime.evaluate", {
+      expression: "throw Error()",
+      objectGroup,
+      silent: true,
+    });
+    for (const { scriptId: id, url } of thrown.exceptionDetails?.stackTrace?.callFrames ?? [])
+      if (url.startsWith("file:") && !url.includes("/node_modules/") && !scripts.has(id))
+        scripts.set(id, { id, url, isModule: false });
+  } finally {
+    ask(session, "Runtime.disable");
+    clearDesk();
+  }
+}
+
+let hasListedScripts = false;
+
+/** The script that defines a function. The first call for one that is not on the stack takes some 40 ms. */
 export function scriptOf(fn: Callable): Script | undefined {
   if (!scriptIds.has(fn)) withSlots(fn, (slots) => noteScript(fn, slots));
   const id = scriptIds.get(fn);
   if (id === undefined) return undefined;
-  if (!scripts.has(id)) withDebugger(() => {});
+  if (!scripts.has(id) && !hasListedScripts) noteScriptsOnStack();
+  if (!scripts.has(id)) withDebugger(() => (hasListedScripts = true));
   if (!scripts.has(id)) scripts.set(id, { id, url: "", isModule: false });
   return scripts.get(id);
 }
@@ -153,8 +196,95 @@ export function scriptsUnder(prefix: string): Script[] {
   return [...scripts.values()].filter(({ url }) => url.startsWith(prefix)).sort((a, b) => Number(a.id) - Number(b.id));
 }
 
-/** The text that V8 runs, which is the compiled one under a TypeScript loader. */
-export function textOf({ id: scriptId }: Script): string {
-  return withDebugger((session) => ask<{ scriptSource: string }>(session, "Debugger.getScriptSource", { scriptId }))
-    .scriptSource;
+/** Every script that has been loaded, in that order. */
+export function allScripts(): Script[] {
+  return withDebugger(() => scriptsUnder(""));
+}
+
+/** The text that V8 runs, which is the compiled one under a TypeScript loader. Undefined once V8 has let go of it. */
+export function textOf({ id: scriptId }: Script): string | undefined {
+  try {
+    type Answer = { scriptSource: string };
+    return withDebugger((session) => ask<Answer>(session, "Debugger.getScriptSource", { scriptId })).scriptSource;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Runs `start`, which pauses, and gives what `look` finds at the pause. Someone's own debugger would stop there too. */
+function atPause<Found>(
+  start: (session: Session) => void,
+  look: (frames: Debugger.CallFrame[], session: Session) => Found,
+  terminateOnResume: boolean,
+): Found | undefined {
+  if (inspector().url() !== undefined) return undefined;
+  return withDebugger((session) => {
+    let found: Found | undefined;
+    session.once("Debugger.paused", ({ params }) => {
+      try {
+        found = look(params.callFrames, session);
+      } catch {
+        // Then nothing was found. An error here would be reported as the process's own.
+      } finally {
+        ask(session, "Debugger.resume", { terminateOnResume });
+      }
+    });
+    try {
+      start(session);
+    } finally {
+      session.removeAllListeners("Debugger.paused");
+      clearDesk();
+    }
+    return found;
+  });
+}
+
+export interface RunningCall {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** Innermost first. */
+  readonly scopes: readonly ReadonlyMap<string, unknown>[];
+}
+
+/** The calls on the stack that are in some files, with their local variables, which no closure may know. */
+export function runningScopes(isWanted: (file: string) => boolean): RunningCall[] {
+  const callAt = ({ location, scopeChain }: Debugger.CallFrame): RunningCall[] => {
+    const file = pathOf(scripts.get(location.scriptId)?.url ?? "");
+    if (!isWanted(file)) return [];
+    const objects = liveValues(
+      scopeChain.filter(({ type }) => type !== "global").map(({ object }) => object),
+    ) as Scope[];
+    const scopes = objects.map((scope) => new Map(Object.keys(scope).map((name) => [name, valueIn(scope, name)])));
+    return [{ file, line: location.lineNumber, column: location.columnNumber ?? 0, scopes }];
+  };
+  return (
+    atPause(
+      () => runInThisContext("debugger"),
+      (frames) => frames.flatMap(callAt),
+      false,
+    ) ?? []
+  );
+}
+
+/** The values of expressions such as `this` inside an arrow. It is called, stopped before its first step, and dropped. */
+export function evaluateInside(arrow: Callable, expressions: readonly string[]): unknown[] | undefined {
+  const enter = (session: Session): void => {
+    const { objectId } = handleTo(arrow);
+    const breakpoint = ask<object>(session, "Debugger.setBreakpointOnFunctionCall", { objectId });
+    const mainGlobal = runInThisContext("globalThis");
+    mainGlobal.__rddEnter = () => Reflect.apply(arrow, undefined, ANY_ARGUMENTS);
+    try {
+      session.post("Runtime.evaluate", { expression: "__rddEnter()", objectGroup }, () => {});
+    } finally {
+      delete mainGlobal.__rddEnter;
+      ask(session, "Debugger.removeBreakpoint", breakpoint);
+    }
+  };
+  const look = ([{ callFrameId }]: Debugger.CallFrame[], session: Session): unknown[] | undefined => {
+    const asked = { callFrameId, expression: `[${expressions.join()}]`, objectGroup, silent: true };
+    const answer = ask<{ result: Remote; exceptionDetails?: object }>(session, "Debugger.evaluateOnCallFrame", asked);
+    return answer.exceptionDetails ? undefined : (liveValues([answer.result])[0] as unknown[]);
+  };
+  return atPause(enter, look, true);
 }

@@ -1,11 +1,13 @@
 // Judges, from the syntax and the values together, whether a function writes to what it captured.
+
 import { types } from "node:util";
 import { syntaxOf } from "../../syntax/function-syntax.js";
 import type { Use } from "../../syntax/uses.js";
 import { AS_HANDLE, handleOf } from "../handles.js";
 import { isImmutable } from "../kinds/immutable-kinds.js";
 import { builtInReference } from "../origins/built-ins.js";
-import { authorOf } from "../origins/packages.js";
+import { authorOf, exportedBy } from "../origins/packages.js";
+import { isCopyable } from "../origins/products.js";
 import { dataValue, isNative, isObject, ownValue, sourceOf } from "../reflection.js";
 
 const LIST_WRITERS = /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|write.*|swap\d+)$/;
@@ -24,7 +26,7 @@ export function isSuspect(uses: readonly Use[]): boolean {
 export function findWrite(value: unknown, uses: readonly Use[], depth = 0): string | undefined {
   const write = uses.find(({ path, action }) => {
     if (action === "read") return false;
-    if (path.length === 0) return action === "assign";
+    if (path.length === 0) return action === "assign" || countsCalls(value);
     const target = follow(value, path.slice(0, -1));
     if (target === OWN_AFFAIR) return false;
     if (action === "assign") return !(path.at(-1) === "lastIndex" && types.isRegExp(target));
@@ -69,9 +71,26 @@ function changes(target: object, name: string | undefined, depth: number): boole
 
   const method = dataValue(target, name);
   if (typeof method !== "function" || builtInReference(method) || depth > DEEPEST_METHOD) return false;
+  if (countsCalls(method)) return true;
   const source = sourceOf(method);
   const uses = isNative(source) ? [] : (syntaxOf(source)?.thisUses ?? []);
+  const isHidden = uses.some(({ path, action }) => action === "call" && path[0]?.startsWith("#"));
+  if (isHidden && soundsLikeWrite(name) && typeof authorOf(method) === "object") return true;
   if (findWrite(target, uses, depth + 1) === undefined) return false;
   // Any other method of the user's may write only now and then, which the check after the task will see.
-  return depth > 0 || soundsLikeWrite(name) || typeof authorOf(method) === "object";
+  if (depth > 0 || soundsLikeWrite(name)) return true;
+  // So may a package's, if its object is one that workers make again.
+  const author = authorOf(method);
+  return typeof author === "object" && (exportedBy(author, target) !== undefined || isCopyable(target));
+}
+
+/** Whether a package's function keeps a counter, as one that hands out ids does. */
+function countsCalls(fn: unknown): boolean {
+  if (typeof fn !== "function" || !sourceOf(fn).includes("++")) return false;
+  const source = sourceOf(fn);
+  const counted = Array.from(source.matchAll(/\+\+([\w$]+)|([\w$]+)\+\+/g), ([, before, after]) => before ?? after);
+  const { free } = syntaxOf(source) ?? {};
+  const isCounter = (name: string) =>
+    free?.get(name)?.some(({ path, action }) => action === "assign" && path.length === 0);
+  return counted.some(isCounter) && typeof authorOf(fn) === "object";
 }

@@ -1,4 +1,5 @@
 // What capture knows about one object, and what revive needs in order to make it again.
+import { CANNOT_TRAVEL } from "../functions/problems.js";
 import { notePackage, type Reference } from "../origins/modules.js";
 import type { Author } from "../origins/packages.js";
 import type { Properties } from "../reflection.js";
@@ -17,6 +18,8 @@ export interface Kind<Value = never> {
   keys?(value: Value): readonly PropertyKey[];
   /** Filling hashes the contents, so it waits until they are whole. */
   readonly fillsLast?: boolean;
+  /** The driver cannot make one, and takes the original that its mark names. */
+  readonly usesOriginal?: boolean;
 }
 
 export interface Parts {
@@ -32,6 +35,8 @@ export interface Parts {
   readonly prototype?: object | null | undefined;
   /** Names an object of which each thread has only one. */
   readonly identity?: string | undefined;
+  /** Says which of the driver's objects it is a copy of. */
+  readonly mark?: string | undefined;
   /** Whose code or class it is, where that was looked up. */
   readonly author?: Author | undefined;
   /** Why it cannot travel. Its parts are searched all the same, for handles and driver objects. */
@@ -42,13 +47,17 @@ export interface Variable {
   readonly name: string;
   /** The function calls a method on it whose name suggests a write. */
   readonly isSuspect?: boolean;
+  /** Tasks may write to it, and nobody misses that. */
+  readonly isExpendable?: boolean;
 }
 
 /** Stands in for a value, and travels as the parts it is given. */
 export class StandIn {
   readonly parts: Parts;
+  readonly original: unknown;
 
-  constructor(parts: Parts) {
+  constructor(parts: Parts, original?: unknown) {
+    this.original = original;
     this.parts = parts;
   }
 }
@@ -61,6 +70,9 @@ export function referenceParts(reference: Reference): Parts {
   return { kind: REFERENCE, head: [JSON.stringify(reference)] };
 }
 
+/** An object that a package made. Its head is its number among those that a worker makes again beforehand. */
+export const PRODUCT: Kind = { name: "product", create: ([value]: [unknown]) => value, usesOriginal: true };
+
 /** Takes the place of what could not travel with the class of some rows. Any use of it throws. */
 export const UNUSABLE: Kind = { name: "unusable", create: ([problem]: [string]) => unusable(problem) };
 
@@ -68,7 +80,7 @@ export const unusables = new WeakMap<object, string>();
 
 export function unusable(problem: string): object {
   const refuse = () => {
-    throw Object.assign(new Error(problem), { code: "RDD_CLOSURE_CANNOT_TRAVEL" });
+    throw Object.assign(new Error(problem), { code: CANNOT_TRAVEL });
   };
   const proxy = new Proxy(Object.bind(null), {
     get: refuse,

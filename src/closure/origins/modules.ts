@@ -1,9 +1,12 @@
 // Loading modules as a given file would.
+
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire, Module } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { Refusal } from "../../support/errors.js";
 import { homeUrl, requireFromHome } from "../../support/libraries.js";
+import { CANNOT_TRAVEL, problems } from "../functions/problems.js";
 import { ownExports } from "../handles.js";
 import { isObject } from "../reflection.js";
 
@@ -82,9 +85,23 @@ export function shippedProject(): string {
   return join(dirname(fileURLToPath(homeUrl)), "project");
 }
 
-/** On another machine the user's file is not there, and names are looked up among the shipped packages. */
-function importingFile(file: string): string {
-  return relocated.size > 0 && !existsSync(pathOf(file)) ? join(shippedProject(), basename(file)) : file;
+/**
+ * Loads modules as a file would. On a cluster, a package that was shipped is taken from there even if the user's own folder is
+ * at hand, since set-up and functions must meet in one copy of it.
+ */
+function loaderAt<Load extends (name: string, ...rest: never[]) => unknown>(
+  file: string,
+  loaderFor: (file: string) => Load,
+): Load {
+  if (relocated.size === 0) return loaderFor(file);
+  const shipped = loaderFor(join(shippedProject(), basename(file)));
+  if (!existsSync(pathOf(file))) return shipped;
+  const own = loaderFor(file);
+  const isShipped = (name: string): boolean => {
+    const [folder] = /^(@[^/]+\/)?[^./][^/]*/.exec(name) ?? [];
+    return folder !== undefined && existsSync(join(shippedProject(), "node_modules", folder));
+  };
+  return Object.assign((name: string, ...rest: never[]) => (isShipped(name) ? shipped : own)(name, ...rest), own);
 }
 
 /** Where the driver found the package, or on another machine wherever its name leads. */
@@ -107,9 +124,9 @@ async function startOf(reference: Reference): Promise<[unknown]> {
     case "node":
       return [requireFromHome(`node:${reference.name}`)];
     case "require":
-      return [createRequire(importingFile(reference.file))];
+      return [loaderAt(reference.file, createRequire)];
     case "import":
-      return [importerAt(importingFile(reference.file))];
+      return [loaderAt(reference.file, importerAt)];
     case "viteImport":
       return [viteImporterAt(reference.file)];
     case "package": {
@@ -131,9 +148,9 @@ export async function load(reference: Reference): Promise<[unknown]> {
   if (known) return known;
   let [value] = await startOf(reference);
   for (const member of reference.path) value = (value as Record<string, unknown> | undefined)?.[member];
-  if (value === undefined) {
+  if (value === undefined || value === null) {
     const owner = "name" in reference ? reference.name : reference.from === "own" ? "rdd-ts" : "globalThis";
-    throw new Error(`${owner} has no "${reference.path.join(".")}" where this task runs. Set it up in perWorker()`);
+    throw new Refusal(CANNOT_TRAVEL, problems.differentPackage(owner, reference.path.join(".")));
   }
   loaded.set(key, [value]);
   if (isObject(value)) loadedReferences.set(value, reference);

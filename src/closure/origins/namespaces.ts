@@ -37,10 +37,14 @@ function fileOf(fn: Callable): string {
 /** A call whose one argument could be a package's name, as in `import("date-fns/locale")`. */
 const NAME_IN_CALL = /\(\s*["'`]((?:@[\w.-]+\/)?\w[\w.-]*)(?:\/[^"'`]*)?["'`]\s*[,)]/g;
 
-/** For a function that loads modules itself. A name that is no installed package is ignored later. */
+/** Those of the packages that a function may load itself. Some may be no package's. */
+export function namesLoadedBy(fn: Callable): string[] {
+  const source = sourceOf(fn);
+  return /(import_*|require)\(/.test(source) ? Array.from(source.matchAll(NAME_IN_CALL), ([, name]) => name) : [];
+}
+
 function noteLoadedPackages(fn: Callable): void {
-  for (const [, name] of Function.prototype.toString.call(fn).matchAll(NAME_IN_CALL))
-    notePackage({ name, from: fileOf(fn) });
+  for (const [, name] of sourceOf(fn).matchAll(NAME_IN_CALL)) notePackage({ name, from: fileOf(fn) });
 }
 
 /** What stands for `import()`, `import.meta` and `require`, also in the forms that vitest gives them. */
@@ -128,7 +132,7 @@ export function narrow(name: string, value: unknown, uses: readonly Use[], visit
   }
   if (types.isProxy(value) || Array.isArray(value) || types.isMap(value)) return value;
   const required = requiredAs(value);
-  if (required?.reference) return reference(required.reference);
+  if (required?.reference) return new StandIn(referenceParts(required.reference), value);
   const isUsersModule = value instanceof Module || (required && Object.getPrototypeOf(value) === Object.prototype);
   return isUsersModule && used && !needsThis(value, used) ? take(used.keys()) : value;
 }

@@ -1,4 +1,5 @@
 // Decides how each object travels: by reference, as a handle, or taken apart.
+
 import { types } from "node:util";
 import { recipes } from "../functions/blueprint.js";
 import { functionParts, prototypeParts, type Surroundings } from "../functions/function-parts.js";
@@ -16,11 +17,15 @@ import {
   UNUSABLE,
   unusables,
 } from "../kinds/object-parts.js";
+import { privateInstanceParts } from "../kinds/private-kinds.js";
 import { builtInReference, refreshBuiltIns } from "../origins/built-ins.js";
 import { loadedReferences } from "../origins/modules.js";
 import { allMembers } from "../origins/namespaces.js";
 import { type Author, authorOf, authorOfMembers, exportedBy } from "../origins/packages.js";
-import { chainOf, classNameOf, constructorOf, ownValue, propertiesOf } from "../reflection.js";
+import { isCopyable, isQuantity } from "../origins/products.js";
+import { type Callable, chainOf, classNameOf, constructorOf, ownValue, propertiesOf } from "../reflection.js";
+import type { PackageWatcher, Reach } from "./package-watcher.js";
+import { productParts } from "./product-parts.js";
 
 /** Thrown on meeting an RDD or the context. The message says which. */
 export class DriverObject extends Error {}
@@ -40,15 +45,17 @@ export class Describer {
   readonly #classes = new Map<object, { author: Author; obstacle: string | undefined }>();
   #knowsBuiltIns = false;
 
-  constructor(report: Surroundings["report"]) {
-    this.#surroundings = { report, packageVariables: new Map() };
+  constructor(watcher: PackageWatcher | undefined, report: Surroundings["report"]) {
+    this.#surroundings = { watcher, report, packageVariables: new Map() };
   }
 
-  partsOf(value: object | symbol, place: Place): Parts {
+  partsOf(value: object | symbol, place: Place, reach: Reach): Parts {
     if (typeof value === "symbol") return symbolParts(value);
     if (types.isProxy(value)) {
       const problem = unusables.get(value);
       if (problem) return { kind: UNUSABLE, head: [problem] };
+      const product = productParts(value, undefined, reach, this.#surroundings.watcher);
+      if (product) return product;
       throw new Obstacle("is a Proxy");
     }
     if (value instanceof StandIn) return value.parts;
@@ -56,7 +63,7 @@ export class Describer {
     if (known?.from === "own" && known.path[0] === "Context")
       throw new Obstacle("is the class Context, which only the driver has");
     if (known) return referenceParts(known);
-    if (typeof value === "function") return functionParts(value, place.holder, this.#surroundings);
+    if (typeof value === "function") return functionParts(value, place.holder, reach, this.#surroundings);
 
     const prototype = Object.getPrototypeOf(value);
     const fn = Object.hasOwn(value, "constructor") ? constructorOf(value) : undefined;
@@ -68,7 +75,7 @@ export class Describer {
     if (!this.#knowsBuiltIns) {
       refreshBuiltIns();
       this.#knowsBuiltIns = true;
-      return this.partsOf(value, place);
+      return this.partsOf(value, place, reach);
     }
     if (DRIVER_ONLY in value) throw new DriverObject(String(value[DRIVER_ONLY]));
     if (fn) {
@@ -76,22 +83,32 @@ export class Describer {
       return exported ? referenceParts(exported) : prototypeParts(value, fn);
     }
     if (prototype === Array.prototype && Array.isArray(value) && !place.usedBy) return copy(value, arrayKindOf(value));
-    if (prototype === Object.prototype && !place.usedBy) return copy(value, OBJECT);
-    return this.#objectParts(value, prototype, place);
+    if (prototype === Object.prototype && !place.usedBy) {
+      const parts = copy(value, OBJECT);
+      if (!parts.properties?.some((each) => typeof each === "function")) return parts;
+    }
+    return this.#objectParts(value, prototype, place, reach);
   }
 
-  #objectParts(value: object, prototype: object | null, { usedBy }: Place): Parts {
+  #objectParts(value: object, prototype: object | null, { usedBy }: Place, reach: Reach): Parts {
     const immutable = isImmutable(value) && immutableParts(value);
     if (immutable) return immutable;
     if (types.isModuleNamespaceObject(value)) return allMembers(value).parts;
     const data = dataOf(value, prototype);
     const natural = data?.natural ?? Object.prototype;
     const { author, obstacle } = prototype && prototype !== natural ? this.#classOf(prototype, data) : PLAIN;
-    if (usedBy) {
+    const { watcher } = this.#surroundings;
+    if (usedBy || (watcher && !reach.isInPackage)) {
       const maker = author === "user" && !data ? authorOfMembers(value) : author;
-      const exported = exportedBy(usedBy, value) ?? exportedBy(maker, value);
+      const exported = exportedBy(usedBy ?? "user", value) ?? exportedBy(maker, value);
       if (exported) return referenceParts(exported);
+      const isProduct =
+        author === "user" ? holdsProduct(value, prototype) : typeof author === "object" && !isCopyable(value);
+      const product = isProduct && productParts(value, author === "user" ? maker : author, reach, watcher);
+      if (product) return product;
     }
+    const restored = watcher && obstacle?.includes("#") && author === "user" && !data && privateInstanceParts(value);
+    if (restored) return restored;
     if (obstacle?.endsWith("native") || obstacle?.includes("iterator")) throw new Obstacle(obstacle);
     if (typeof author === "object" && Object.getOwnPropertySymbols(value).some(isUnique)) {
       throw new Obstacle(
@@ -102,7 +119,8 @@ export class Describer {
       ...copy(value, data?.kind ?? OBJECT),
       head: data?.head ?? [],
       prototype: prototype === natural ? undefined : prototype,
-      author: author === "user" ? undefined : author,
+      // What has no author is watched for writes, as the user's own data is.
+      author: author === "user" || (watcher && !isQuantity(value)) ? undefined : author,
       obstacle,
     };
   }
@@ -111,7 +129,7 @@ export class Describer {
     let found = this.#classes.get(prototype);
     if (found) return found;
     const isRevived = chainOf(prototype).some((link) => recipes.has(ownValue(link, "constructor") as object));
-    const author = builtInReference(prototype) || isRevived ? "user" : authorOfMembers(prototype);
+    const author = builtInReference(prototype) || isRevived ? "user" : authorOfMembers(firstWithMethods(prototype));
     const obstacle =
       author === "node"
         ? `is an instance of ${classNameOf(prototype)}, whose state is native`
@@ -123,6 +141,22 @@ export class Describer {
 }
 
 const PLAIN = { author: "user", obstacle: undefined } as const;
+
+/** Whether a plain object is a package's bundle of closures, and not the user's table of what packages export or made. */
+function holdsProduct(value: object, prototype: object | null): boolean {
+  if (prototype !== Object.prototype && prototype !== null) return false;
+  const functions = propertiesOf(value).filter(
+    (each): each is Callable => typeof each === "function" && !types.isProxy(each),
+  );
+  const isHidden = (fn: Callable): boolean =>
+    !ownValue(fn, "_isMockFunction") && typeof authorOf(fn) === "object" && !exportedBy(authorOf(fn), fn);
+  return functions.slice(0, 8).some(isHidden);
+}
+
+function firstWithMethods(prototype: object): object {
+  const hasMethods = (link: object): boolean => propertiesOf(link).some((each) => typeof each === "function");
+  return chainOf(prototype).find((link) => !builtInReference(link) && hasMethods(link)) ?? prototype;
+}
 
 function copy(value: object, kind: Kind): Parts {
   return {

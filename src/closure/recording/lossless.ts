@@ -1,4 +1,5 @@
 // Rows that the user never asked to have stored must come back whole. Those that columns would change go on a tape.
+
 import { types } from "node:util";
 import { encodeBlock } from "../../codec/block.js";
 import type { ClassTable } from "../../codec/class-table.js";
@@ -10,6 +11,7 @@ import { BORROWED, carrying, ENCODED } from "../kinds/borrowed-kinds.js";
 import { Bytes, HANDLE } from "../kinds/data-kinds.js";
 import { type Parts, REFERENCE, StandIn } from "../kinds/object-parts.js";
 import { constructorOf, sourceOf } from "../reflection.js";
+import { isSharedConstant } from "../sentinels.js";
 import { Graph } from "./rebuilt-graph.js";
 import { type Lender, Recorder } from "./recorder.js";
 import { readTape } from "./tape-format.js";
@@ -26,7 +28,7 @@ export function lossless(classes: ClassTable): ClassTable {
 
 function recordRows(columns: readonly Values[], classes: ClassTable): Uint8Array | undefined {
   if (arePlain(columns)) return undefined;
-  const recorder = new Recorder(columns, false, lenderFor(classes));
+  const recorder = new Recorder(columns, { lender: lenderFor(classes) });
   if (recorder.problem !== undefined) {
     if (arePlain(columns, true)) return undefined;
     // This refuses a part that is in plain sight. One that is out of sight, such as a hidden socket, throws if it is used.
@@ -44,6 +46,7 @@ function lenderFor(classes: ClassTable): Lender {
   const borrowed = (holder: object, key?: string): Parts => ({ kind: BORROWED, head: [classes.tokenOf(holder), key] });
   return (value, isPrototype, describe) => {
     if (isClass(value)) return borrowed(value.prototype, "constructor");
+    if (isSharedConstant(value)) return borrowed(value as object);
     if (!isPrototype && needsColumns(value)) {
       return { kind: ENCODED, head: [new Bytes(new Uint8Array(encodeBlock([[value]], classes)))] };
     }

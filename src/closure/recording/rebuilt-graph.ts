@@ -1,9 +1,9 @@
 // Builds the objects of a tape on this thread, and can tell later whether they still match it.
 
 import { FUNCTION_KINDS } from "../functions/blueprint.js";
-import { identified, identify } from "../identities.js";
+import { identified, identify, markCopy } from "../identities.js";
 import { BINARY, Bytes, HANDLE } from "../kinds/data-kinds.js";
-import { type Kind, REFERENCE, UNUSABLE } from "../kinds/object-parts.js";
+import { type Kind, PRODUCT, REFERENCE, UNUSABLE } from "../kinds/object-parts.js";
 import { noteBorrowed } from "../origins/borrowed.js";
 import { load } from "../origins/modules.js";
 import { descriptorOf, ORDINARY, propertiesOf } from "../reflection.js";
@@ -21,12 +21,14 @@ export class Graph {
   readonly #tape: Tape;
   /** Whether a class that this thread already has takes the tape's variables and static fields. */
   readonly #refreshes: boolean;
+  readonly #products: readonly unknown[];
   readonly #starts: number[] = [];
   readonly #values: unknown[];
   readonly #states: Uint8Array;
   readonly #watched: number[] = [];
 
-  constructor(tape: Tape, refreshes: boolean) {
+  constructor(tape: Tape, refreshes: boolean, products: readonly unknown[] = []) {
+    this.#products = products;
     this.#tape = tape;
     this.#refreshes = refreshes;
     for (let at = 0; at < tape.words.length; at = this.#end(at)) this.#starts.push(at);
@@ -55,8 +57,8 @@ export class Graph {
 
   /** Its objects of which a thread has only one, and for each, whether this graph looks for writes to it. */
   *sharedObjects(): Generator<[value: object, isOwn: boolean]> {
-    for (const [id, at] of this.#starts.entries()) {
-      if (this.#tape.words[at + Field.identity] === NOTHING || this.#states[id] === State.unmade) continue;
+    for (const id of this.#starts.keys()) {
+      if (!this.#isShared(id) || this.#states[id] === State.unmade) continue;
       yield [this.#values[id] as object, this.#states[id] === State.filled];
     }
   }
@@ -75,6 +77,11 @@ export class Graph {
 
   #kind(id: number): Kind {
     return KINDS[this.#tape.words[this.#starts[id] + Field.kind]];
+  }
+
+  #isShared(id: number): boolean {
+    const [{ words }, at] = [this.#tape, this.#starts[id]];
+    return words[at + Field.identity] !== NOTHING && !(words[at + Field.flags] & Flag.marked);
   }
 
   /** The records that the root needs, each after those that it holds, as far as cycles allow. */
@@ -106,8 +113,10 @@ export class Graph {
   /** Takes the object that this thread has for a record, if any. True if it is to be left as it is. */
   #adopt(id: number): boolean {
     const word = this.#tape.words[this.#starts[id] + Field.identity];
-    const known = word !== NOTHING && identified(this.#value(word) as string);
+    const { usesOriginal } = this.#kind(id);
+    const known = word !== NOTHING && (usesOriginal || this.#isShared(id)) && identified(this.#value(word) as string);
     if (known) {
+      if (usesOriginal) noteBorrowed(known.value);
       this.#values[id] = known.value;
       this.#states[id] = known.isOriginal || !this.#refreshes ? State.kept : State.made;
     }
@@ -137,11 +146,12 @@ export class Graph {
     const state = words[at + FIELDS + 2];
     if (kind === HANDLE && (state & 3) === RECORD) this.#fill(state >> 2);
     if (this.#states[id] !== State.unmade) return;
-    const value = kind.create(head as never);
+    const value = kind.create((kind === PRODUCT ? [this.#products[head[0] as number]] : head) as never);
     this.#values[id] = value;
     this.#states[id] = State.made;
     const identity = this.#value(words[at + Field.identity]);
-    if (identity !== undefined) identify(value as object, identity as string, false);
+    if (this.#isShared(id)) identify(value as object, identity as string, false);
+    else if (identity !== undefined) markCopy(value as object, identity as string);
   }
 
   #fill(id: number): void {
@@ -172,9 +182,9 @@ export class Graph {
     else if (flags & Flag.inextensible) Object.preventExtensions(value);
     if (!(flags & Flag.watched)) return;
     this.#watched.push(id);
-    const isShared = this.#tape.words[this.#starts[id] + Field.identity] !== NOTHING;
     const kind = this.#kind(id);
-    if (isShared || kind.fillsLast || FUNCTION_KINDS.includes(kind)) lastFilled.set(value, this.#snapshot(id));
+    if (this.#isShared(id) || kind.fillsLast || FUNCTION_KINDS.includes(kind))
+      lastFilled.set(value, this.#snapshot(id));
   }
 
   #snapshot(id: number): unknown[] {

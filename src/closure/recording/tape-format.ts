@@ -1,10 +1,12 @@
 // The form in which a graph of objects travels: one record of 32-bit words for each object.
+
 import { deserialize, serialize } from "node:v8";
 import { FUNCTION_KINDS } from "../functions/blueprint.js";
 import { BORROWED, ENCODED } from "../kinds/borrowed-kinds.js";
 import { Bytes, DATA_KINDS } from "../kinds/data-kinds.js";
 import { IMMUTABLE_KINDS } from "../kinds/immutable-kinds.js";
-import { type Kind, REFERENCE, UNUSABLE } from "../kinds/object-parts.js";
+import { type Kind, PRODUCT, REFERENCE, UNUSABLE } from "../kinds/object-parts.js";
+import { PRIVATE_KINDS } from "../kinds/private-kinds.js";
 
 export const KINDS: readonly Kind[] = [
   ...DATA_KINDS,
@@ -14,6 +16,8 @@ export const KINDS: readonly Kind[] = [
   UNUSABLE,
   BORROWED,
   ENCODED,
+  PRODUCT,
+  ...PRIVATE_KINDS,
 ];
 
 /** The low two bits of a word say what the rest is. */
@@ -34,7 +38,7 @@ export const Field = {
 } as const;
 export const FIELDS = 8;
 
-export const Flag = { watched: 1, inextensible: 2, sealed: 4, frozen: 8 } as const;
+export const Flag = { watched: 1, inextensible: 2, sealed: 4, frozen: 8, marked: 16 } as const;
 
 const CONSTANTS = [undefined, null, false, true];
 
@@ -48,6 +52,8 @@ export interface Tape {
   readonly words: Int32Array;
   /** Strings, other numbers, bigints and raw bytes. */
   readonly atoms: readonly unknown[];
+  /** What another thread must do first about packages. */
+  readonly recipe?: unknown;
 }
 
 export function readTape(bytes: Uint8Array): Tape {
@@ -93,7 +99,13 @@ export class TapeWriter {
     return word;
   }
 
-  finish(origin: string, root: number): Uint8Array {
-    return serialize({ origin, root, words: this.#words.subarray(0, this.#length), atoms: this.#atoms } satisfies Tape);
+  finish(origin: string, root: number, recipe?: unknown): Uint8Array {
+    return serialize({
+      origin,
+      root,
+      words: this.#words.subarray(0, this.#length),
+      atoms: this.#atoms,
+      recipe,
+    } satisfies Tape);
   }
 }

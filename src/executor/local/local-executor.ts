@@ -31,7 +31,8 @@ export class LocalExecutor implements Executor {
   readonly #stages = new Map<number, StoredStage>();
   readonly #broadcasts = new Map<number, Uint8Array>();
 
-  constructor({ threads, memory: contextBytes, localDir, maxTaskAttempts }: LocalSettings) {
+  /** @param owner stands for the context */
+  constructor({ threads, memory: contextBytes, localDir, maxTaskAttempts }: LocalSettings, owner?: object) {
     const folder = new ScratchFolder(localDir);
     const arena = Arena.reserve(contextBytes * STORAGE_SHARE);
     const memory = { contextBytes, taskBytes: (contextBytes * TASK_SHARE) / Math.max(1, threads) };
@@ -44,7 +45,7 @@ export class LocalExecutor implements Executor {
         threads,
         () => new ThreadSlot({ arena: arena.memory, place: folder.place, memory }, () => folder.guard()),
       ),
-      driver: new Pool(1, () => new DriverSlot(storage, this), 0),
+      driver: new Pool(1, () => new DriverSlot(storage, owner ?? this), 0),
       maxTaskAttempts,
     };
     this.#unsubscribe = onPerWorkerReleased((id) => {

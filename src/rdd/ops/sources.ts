@@ -1,4 +1,6 @@
 import { ClassLog } from "../../broadcast/class-log.js";
+import { lossless } from "../../closure/recording/lossless.js";
+import { shareConstantsIn } from "../../closure/sentinels.js";
 import { inBatches, rows } from "../../columns/batch.js";
 import { byKernel } from "../../graph/compute.js";
 import type { Literal, Node, NodeSpec } from "../../graph/node.js";
@@ -23,11 +25,17 @@ export function parallelize(call: Call, items: Iterable<unknown>, slices?: numbe
   const all = Array.isArray(items) ? items : [...call.check("the items", items, someItems)];
   const partitions = sliceCount(call, slices);
   const literals: Literal[] = [];
+  const hasConstants = shareConstantsIn(all);
   let refusal: unknown;
   try {
     for (let slice = 0; slice < partitions; slice++) {
       literals.push(
-        encodeSlice(all, sliceStart(slice, partitions, all.length), sliceStart(slice + 1, partitions, all.length)),
+        encodeSlice(
+          all,
+          sliceStart(slice, partitions, all.length),
+          sliceStart(slice + 1, partitions, all.length),
+          hasConstants,
+        ),
       );
     }
   } catch (error) {
@@ -49,10 +57,12 @@ export function parallelize(call: Call, items: Iterable<unknown>, slices?: numbe
   });
 }
 
-function encodeSlice(items: readonly unknown[], start: number, end: number): Literal {
+function encodeSlice(items: readonly unknown[], start: number, end: number, isLossless: boolean): Literal {
   const classes = new ClassLog();
   const blocks: Uint8Array[] = [];
-  const builder = new BlockBuilder(1, classes, (_, block) => blocks.push(new Uint8Array(block)));
+  const builder = new BlockBuilder(1, isLossless ? lossless(classes) : classes, (_, block) =>
+    blocks.push(new Uint8Array(block)),
+  );
   for (const batch of inBatches(end - start, (from, to) => rows(items.slice(start + from, start + to))))
     builder.add(batch);
   builder.flush();

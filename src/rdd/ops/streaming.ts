@@ -1,3 +1,4 @@
+import { noteAction } from "../../closure/late-set-up.js";
 import { valuesOf } from "../../columns/values.js";
 import type { Node } from "../../graph/node.js";
 import { aSignal } from "../../support/checks.js";
@@ -33,6 +34,7 @@ async function* iterate<T>(
   let offer: Offer | undefined;
   let ending: { readonly error?: unknown } | undefined;
   let wake = (): void => {};
+  noteAction();
   const running = call.engine.jobs
     .runInBackground(node, call.site, controller.signal, (job) =>
       job.stream(node, (batch) => {

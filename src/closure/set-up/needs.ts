@@ -1,0 +1,247 @@
+// On the driver: collects what a captured value needs of packages, and writes the recipe for it.
+
+import type { AnyNode } from "acorn";
+import { lazily } from "../../support/libraries.js";
+import { contains } from "../../syntax/nodes.js";
+import { keepingDebugger, scriptOf } from "../functions/inspector.js";
+import { problems, Unrepeatable } from "../functions/problems.js";
+import { type Position, stackPositions } from "../functions/stack.js";
+import { identityOf, THREAD } from "../identities.js";
+import { Obstacle } from "../kinds/object-parts.js";
+import { pathOf, type Reference } from "../origins/modules.js";
+import { namesLoadedBy } from "../origins/namespaces.js";
+import { installedPackage } from "../origins/packages.js";
+import { patchesIn, patchingPackages } from "../origins/patches.js";
+import type { PackageWatcher } from "../recording/package-watcher.js";
+import { Recorder } from "../recording/recorder.js";
+import { type Callable, isObject, sourceOf } from "../reflection.js";
+import { withAliases } from "./aliases.js";
+import { mayChange } from "./changes.js";
+import type { Product, Recipe, Step } from "./recipe.js";
+import { isGiven, Sightings } from "./sightings.js";
+import { Slice, type Surroundings } from "./slice.js";
+import { surfaceOf } from "./state.js";
+import { noteTaskCode, Timeline } from "./timeline.js";
+import type { Slot, UserModule } from "./user-module.js";
+import { userProgram } from "./user-program.js";
+
+const hashing = lazily<typeof import("node:crypto")>("node:crypto");
+
+/** A call that starts a generator's sequence anew. */
+const SEEDS = /seed\w*\)?\s*\(/i;
+
+let comparesExports = true;
+
+/** Once the user sets packages up on workers by hand, the driver's are no longer the measure. */
+export function trustWorkersPackages(): void {
+  comparesExports = false;
+}
+
+export class Needs implements PackageWatcher {
+  /** The names of the packages that are used. */
+  readonly packages = new Set<string>();
+  readonly #functions = new Set<Callable>();
+  readonly #exports = new Map<unknown, Reference>();
+  readonly #products = new Map<object, Product>();
+  readonly #remade = new Set<Slot>();
+  readonly #stack: readonly Position[] | undefined;
+  #around: Surroundings | undefined;
+
+  /** @param stack where the user's program was, if its call is no longer running */
+  constructor(stack?: readonly Position[]) {
+    this.#stack = stack;
+  }
+
+  meetFunction(fn: Callable): void {
+    this.#functions.add(fn);
+    noteTaskCode(sourceOf(fn));
+    for (const name of namesLoadedBy(fn)) this.packages.add(name);
+  }
+
+  meetPackage(name: string, value?: unknown, reference?: Reference): void {
+    this.packages.add(name);
+    if (reference && value) this.#exports.set(value, reference);
+  }
+
+  get trustsWorkers(): boolean {
+    return !comparesExports;
+  }
+
+  allowWrite(): void {
+    trustWorkersPackages();
+  }
+
+  productFor(value: object, variable: string, maker: string | undefined): number | undefined {
+    if (!this.#products.has(value)) {
+      const { sightings } = this.#surroundings();
+      const found = sightings.locate(value);
+      if (maker === undefined && !(found && this.#comesFromPackage(found.slot))) return undefined;
+      if (!found) throw new Obstacle(`was made by ${maker}, in a statement that cannot be found from here`);
+      const { slot, path } = found;
+      const place = slot.module.placeOf(slot.node);
+      this.#products.set(value, {
+        cell: slot.id,
+        path,
+        variable: variable || slot.name,
+        place,
+        state: surfaceOf(value),
+      });
+      this.#remade.add(slot);
+      if (maker) this.packages.add(maker);
+    }
+    return [...this.#products.keys()].indexOf(value);
+  }
+
+  /**
+   * Undefined if no package is used.
+   * @param known the ids of set-up that is seen to elsewhere
+   * @throws {Unrepeatable} if workers cannot be set up as the driver is.
+   */
+  recipe(known: ReadonlySet<string> = new Set()): { recipe: Recipe; handles: object[] } | undefined {
+    if (this.packages.size + this.#products.size === 0) return undefined;
+    return keepingDebugger(() => {
+      // What the statements need can use more packages, and hold more products.
+      for (;;) {
+        const before = this.packages.size + this.#products.size;
+        const slice = this.#slice(known);
+        const inputs = this.#record(slice);
+        if (this.packages.size + this.#products.size > before) continue;
+        return { recipe: this.#write(slice, inputs?.finish(THREAD)), handles: inputs?.handles ?? [] };
+      }
+    });
+  }
+
+  #surroundings(): Surroundings {
+    if (!this.#around) {
+      const stack = this.#stack ?? stackPositions();
+      const files = [...this.#functions].map((fn) => pathOf(scriptOf(fn)?.url ?? ""));
+      const program = userProgram([...files, ...stack.map(({ file }) => file)]);
+      const [timeline, sightings] = [new Timeline(program, stack), new Sightings(program, !this.#stack)];
+      this.#around = { program, timeline, sightings, remade: this.#remade };
+    }
+    this.#around.sightings.lookFrom(this.#functions);
+    return this.#around;
+  }
+
+  /** For a proxy or generated code, which do not say who made them. */
+  #comesFromPackage(slot: Slot, seen = new Set<Slot>()): boolean {
+    const { program } = this.#surroundings();
+    if (program.packageOf(slot)) return true;
+    if (isGiven(slot)) return false;
+    seen.add(slot);
+    return [...slot.module.references.keys()].some((name) => {
+      const other = contains(slot.node, name.start) && program.resolve(slot.module, name)?.slot;
+      return other && !seen.has(other) && this.#comesFromPackage(other, seen);
+    });
+  }
+
+  #slice(known: ReadonlySet<string>): Slice {
+    const around = this.#surroundings();
+    const { program, timeline } = around;
+    const slice = new Slice(around);
+    for (const [file, text] of program.unreadable) {
+      if ([...this.packages].some((name) => text.includes(`"${name}`) || text.includes(`'${name}`)))
+        throw new Unrepeatable(problems.setUp(`${file}:1`, "is in a file that cannot be read again"));
+    }
+    // Any package may draw on it.
+    if (comparesExports && patchesIn("Math.random").length > 0)
+      throw new Unrepeatable(problems.addedBuiltIn("Math.random"));
+    const patching = patchingPackages();
+    const configured = new Set(this.packages);
+    for (const module of program.modules.values()) {
+      for (const { specifier, node, isBare } of module.links) {
+        const target = program.targetOf(module, specifier);
+        if (typeof target !== "object" || !("package" in target)) continue;
+        const kinship = this.#kinshipOf(target.package, module);
+        if (kinship !== undefined && kinship !== "user") configured.add(target.package);
+        const isPart =
+          kinship === "plug-in" || (kinship === "same" && (specifier !== target.package || patching.has(specifier)));
+        if (!(isBare ? kinship !== undefined || patching.has(target.package) : isPart)) continue;
+        const isStatic = node.type.endsWith("Declaration");
+        for (const statement of isStatic ? [{ module, node }] : timeline.statementsBehind({ module, node })) {
+          if (known.has(statement.module.idOf(statement.node)) || known.has(module.idOf(node))) continue;
+          if (isStatic || isPlainImport(statement.node)) slice.addImport(module, node, specifier, isBare);
+          else if (isBare) slice.addSetUp(statement);
+        }
+      }
+    }
+    const seedsItself = this.#seedsItself();
+    for (const mention of [...configured].flatMap((name) => withAliases(program, program.mentionsOf(name)))) {
+      for (const statement of mayChange(mention, false) ? timeline.statementsBehind(mention) : []) {
+        const { module, node } = statement;
+        if (known.has(module.idOf(node))) continue;
+        if (!seedsItself && SEEDS.test(module.textOf(node)) && node.type !== "VariableDeclarator")
+          throw new Unrepeatable(problems.seeded(module.placeOf(node)));
+        slice.addSetUp(statement);
+      }
+    }
+    for (const slot of this.#remade) slice.addSlot(slot, slot.module.placeOf(slot.node));
+    for (const name of slice.packages) this.packages.add(name);
+    return slice;
+  }
+
+  /** How a package that a module imports stands to those that are used. */
+  #kinshipOf(name: string, { file }: UserModule): "same" | "plug-in" | "dependency" | "user" | undefined {
+    if (this.packages.has(name)) return "same";
+    const { dependencies = [], peers = [] } = installedPackage(name, file) ?? {};
+    const used = [...this.packages];
+    if (used.some((each) => peers.includes(each) || (dependencies.includes(each) && name.includes(each))))
+      return "plug-in";
+    if (used.some((each) => installedPackage(each, file)?.dependencies.includes(name))) return "dependency";
+    return used.some((each) => dependencies.includes(each)) ? "user" : undefined;
+  }
+
+  #seedsItself(): boolean {
+    return [...this.#functions].some((fn) => /\.(re|set)?seed\)?\s*\(/i.test(sourceOf(fn)));
+  }
+
+  #record({ inputs }: Slice): Recorder | undefined {
+    if (inputs.size === 0) return undefined;
+    const recorder = new Recorder(new Map(Array.from(inputs, ([cell, { value }]) => [cell, value])), {
+      packages: this,
+    });
+    if (recorder.problem === undefined) return recorder;
+    const all = [...inputs.values()];
+    const { name, place } = all.find(({ value }) => new Recorder(value, { packages: this }).problem) ?? all[0];
+    throw new Unrepeatable(problems.setUp(place, `uses \`${name}\`, which only the driver has`));
+  }
+
+  #write(slice: Slice, inputs: Uint8Array | undefined): Recipe {
+    const all = slice.steps;
+    const steps = all.map((step) => (step.isSetUp ? { ...step, given: givenTo(step, all, slice) } : step));
+    const products = [...this.#products.values()];
+    const exports = Array.from(comparesExports ? this.#exports : [], ([value, reference]) => ({
+      reference,
+      state: surfaceOf(value),
+    }));
+    const isWatched = !this.#seedsItself();
+    const text = JSON.stringify([steps, products, exports, isWatched], (_, value) =>
+      value instanceof Map ? [...value].join() : typeof value === "bigint" ? `${value}` : value,
+    );
+    const key = hashing()
+      .createHash("sha256")
+      .update(text)
+      .update(inputs ?? "")
+      .digest("base64url");
+    return { key, steps, inputs, products, exports, isWatched, argv: process.argv };
+  }
+}
+
+function isPlainImport(statement: AnyNode): boolean {
+  return /^(VariableDeclarator|ExpressionStatement|CallExpression)$/.test(statement.type);
+}
+
+/** Sums up the driver's values that a step reads, itself or through the steps that it needs. */
+function givenTo(step: Step, steps: readonly Step[], { inputs }: Slice): string {
+  const cellsOf = ({ names }: Step): string[] =>
+    Object.values(names).flatMap((each) => (typeof each === "string" ? [each] : Object.values(each)));
+  const cells = new Set(cellsOf(step));
+  const declarations = steps.filter(({ isSetUp }) => !isSetUp).map(cellsOf);
+  // A declaration lists its own cell first.
+  for (const cell of cells)
+    for (const own of declarations) if (own[0] === cell) for (const each of own) cells.add(each);
+  const values = [...cells]
+    .filter((cell) => inputs.has(cell) && cell.includes(" "))
+    .map((cell) => inputs.get(cell)?.value);
+  return values.map((value) => (isObject(value) && identityOf(value)) || [...surfaceOf(value)].join()).join(";");
+}
