@@ -6,7 +6,7 @@ export default defineConfig({
   ...main,
   test: {
     ...main.test,
-    include: [process.env.RDD_TEST_SHORT ? "test/cluster/jobs.cluster.ts" : "test/cluster/*.cluster.ts"],
+    include: [process.env.RDD_TEST_SHORT ? "test/cluster/{jobs,packages}.cluster.ts" : "test/cluster/*.cluster.ts"],
     // A context holds all of the cluster's cores.
     fileParallelism: false,
     maxConcurrency: 4,
