@@ -37,6 +37,18 @@ export const pairsOf = (keys: Column, values: Column): Pairs => tupleColumn([key
 
 export const isPairs = (column: Column): column is Pairs => column.kind === "tuple" && column.items.length === 2;
 
+/** Undefined unless its type shows that each row is a pair. Lists of two items are, such as the two numbers of a split line. */
+export function typedPairs(column: Column): Pairs | undefined {
+  if (column.kind !== "list") return isPairs(column) ? column : undefined;
+  const { offsets, items, length } = column;
+  const seconds = new Int32Array(length);
+  for (let row = 0; row < length; row++) {
+    if (offsets[row + 1] !== offsets[row] + 2) return undefined;
+    seconds[row] = offsets[row] + 1;
+  }
+  return pairsOf(gather(items, offsets.subarray(0, length)), gather(items, seconds));
+}
+
 export function realPairs({ items }: Pairs): RealPairs {
   return { keys: valuesOf(items[0]), values: valuesOf(items[1]) };
 }

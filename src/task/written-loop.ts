@@ -1,4 +1,4 @@
-import { type Batch, isPairs, type Stream } from "../columns/batch.js";
+import { type Batch, type Stream, typedPairs } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
 import type { Form, LazyRows, TaskContext } from "../graph/kernel.js";
 import type { StepKind } from "../graph/node.js";
@@ -56,8 +56,10 @@ export class WrittenLoop {
   }
 
   *run(item: Batch | LazyRows): Stream<Batch> {
-    if (!("iterable" in item) && this.#kinds.length === 0 && (this.#form !== "pairs" || isPairs(item))) {
-      for (const piece of this.#form === "rows" ? realPieces(item) : [item]) {
+    const given = "iterable" in item || this.#kinds.length > 0 ? undefined : item;
+    const ready = given && this.#form === "pairs" ? typedPairs(given) : given;
+    if (ready) {
+      for (const piece of this.#form === "rows" ? realPieces(ready) : [ready]) {
         this.#pace.pass(piece);
         yield piece;
       }

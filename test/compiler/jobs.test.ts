@@ -18,6 +18,7 @@ const sales = fileOf("sales.tsv", (i) => [i, CITIES[i % 4], (i % 97) / 4].join("
 const orders = fileOf("orders.jsonl", (i) =>
   JSON.stringify({ user: { city: CITIES[i % 4] }, items: [{ sku: i % 5 }, { sku: i % 7 }].slice(i % 3) }),
 );
+const links = fileOf("links.txt", (i) => `${i % 7} ${i}`);
 const add = (a, b) => a + b;
 
 class Sale {
@@ -51,6 +52,10 @@ const JOBS = {
           if (+fields[2] > 3) yield [fields[1], +fields[0]];
         }
       })
+      .reduceByKey(add),
+  "the two numbers of a split line as a pair": (sc) =>
+    links(sc)
+      .map((line) => line.split(" ").map(Number))
       .reduceByKey(add),
   "dates of a range": (sc) =>
     sc
