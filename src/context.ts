@@ -8,7 +8,9 @@ import { SparkExecutor } from "./executor/spark/spark-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
 import { Call, type Engine, stayWarning } from "./rdd/call.js";
+import { type BinaryFileOptions, binaryFiles, binaryRecords } from "./rdd/files/binary.js";
 import { type CsvFileOptions, type CsvRow, type CsvTypes, csvFile } from "./rdd/files/csv.js";
+import { type JsonFileOptions, jsonFile } from "./rdd/files/json.js";
 import { type JsonlFileOptions, jsonlFile } from "./rdd/files/jsonl.js";
 import { type ObjectFileOptions, objectFile } from "./rdd/files/objects.js";
 import { type ParquetFileOptions, parquetFile } from "./rdd/files/parquet.js";
@@ -235,6 +237,43 @@ export class Context {
   }
 
   /**
+   * The items of the JSON array in each file, or of the array at `path`. A file of any size is streamed, by one task. An
+   * integer past 2^53 becomes a `bigint`. `T` is not checked.
+   * @param options - or just the number of partitions to aim for
+   * @group Sources
+   * @example
+   * await sc.parallelize(['{"features": [{"id": 1}, {"id": 2}]}']).saveAsTextFile("map.json", { singleFile: true });
+   * await sc.jsonFile("map.json", { path: "features" }).collect(); // [{ id: 1 }, { id: 2 }]
+   */
+  jsonFile<T = unknown>(path: Paths, options?: number | JsonFileOptions): RDD<T> {
+    return this.#wrap(jsonFile(this.#call("jsonFile"), path, options));
+  }
+
+  /**
+   * Each file as one pair of its absolute path and its bytes, as they are stored. Small files share partitions, and none is split.
+   * @param options - or just the number of partitions to aim for
+   * @group Sources
+   * @example
+   * await sc.binaryFiles("logs").mapValues((bytes) => bytes.length).count(); // 1
+   */
+  binaryFiles(path: Paths, options?: number | BinaryFileOptions): RDD<[string, Uint8Array]> {
+    return this.#wrap(binaryFiles(this.#call("binaryFiles"), path, options));
+  }
+
+  /**
+   * The records of some files in which each has `recordLength` bytes. Large files are split, and one that ends in the middle
+   * of a record is refused.
+   * @param options - or just the number of partitions to aim for
+   * @group Sources
+   * @example
+   * await sc.parallelize(["ab", "cd"]).saveAsTextFile("records", { singleFile: true });
+   * await sc.binaryRecords("records", 3).map((bytes) => bytes[0]).collect(); // [97, 99]
+   */
+  binaryRecords(path: Paths, recordLength: number, options?: number | BinaryFileOptions): RDD<Uint8Array> {
+    return this.#wrap(binaryRecords(this.#call("binaryRecords"), path, recordLength, options));
+  }
+
+  /**
    * Each file as one pair of its absolute path and its text. Small files share partitions, and none is split.
    * @param options - or just the number of partitions to aim for
    * @example
@@ -269,7 +308,7 @@ export class Context {
    */
   parquetFile<T extends object = Record<string, unknown>>(
     path: Paths,
-    options?: ParquetFileOptions<NoInfer<keyof T & string>>,
+    options?: number | ParquetFileOptions<NoInfer<keyof T & string>>,
   ): RDD<T> {
     return this.#wrap(parquetFile(this.#call("parquetFile"), path, options));
   }

@@ -132,6 +132,8 @@ export interface NodeSpec {
   readonly isSortedByKey?: boolean;
   /** For a source, the size of its input. */
   readonly sourceBytes?: () => number;
+  /** For a source, whether it reads a partitioned table, whose files a filter may leave unopened. */
+  readonly readsTable?: () => boolean;
   readonly join?: JoinTrace;
   readonly skips?: SkipTrace | undefined;
   readonly compute: Compute;
@@ -147,6 +149,7 @@ export class Node {
   compute: Compute;
   readonly isSortedByKey: boolean;
   readonly sourceBytes: (() => number) | undefined;
+  readonly readsTable: (() => boolean) | undefined;
   join: JoinTrace | undefined;
   readonly skips: SkipTrace | undefined;
   name: string | undefined;
@@ -169,6 +172,7 @@ export class Node {
     this.skips = spec.skips;
     this.isSortedByKey = spec.isSortedByKey ?? false;
     this.sourceBytes = spec.sourceBytes;
+    this.readsTable = spec.readsTable;
     this.join = spec.join;
     this.#partitions = spec.partitions;
     const waitsForFiles = spec.edges.length === 0 || spec.edges.some((edge) => !edge.parent.isCounted);

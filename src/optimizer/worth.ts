@@ -12,6 +12,8 @@ export function isWorthOptimizing(target: Node, optimize: Optimize): boolean {
   let bytes = 0;
   for (const node of postOrder(target, ({ edges }) => edges.map((edge) => edge.parent))) {
     try {
+      // However small a table is, a filter on its folders is to open no other file.
+      if (node.readsTable?.()) return true;
       bytes += node.sourceBytes?.() ?? 0;
     } catch {
       // The stage that reads the missing files will report them.

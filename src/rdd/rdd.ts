@@ -17,7 +17,7 @@ import { Call, type Engine } from "./call.js";
 import { saveAsObjectFile } from "./files/objects.js";
 import { saveAsParquet } from "./files/parquet.js";
 import { type SaveCsvOptions, saveAsCsv, saveAsJsonl } from "./files/save-records.js";
-import type { SaveOptions } from "./files/saving.js";
+import type { SaveOptions, SaveTableOptions } from "./files/saving.js";
 import { saveAsTextFile } from "./files/text.js";
 import { joinByKey } from "./joins/keyed.js";
 import { joinOn } from "./joins/keyless.js";
@@ -40,6 +40,7 @@ import { keySourceOf } from "./ops/ranges.js";
 import { coalesce } from "./ops/repartitioning.js";
 import * as sampling from "./ops/sampling.js";
 import * as sets from "./ops/sets.js";
+import * as showing from "./ops/showing.js";
 import * as sorting from "./ops/sorting.js";
 import type { Stats } from "./ops/statistics.js";
 import * as statistics from "./ops/statistics.js";
@@ -848,6 +849,16 @@ export class RDD<out T> {
   }
 
   /**
+   * Prints the first rows as a table that fits the terminal. It computes only as many partitions as {@link take} does.
+   * @example
+   * await sc.parallelize([{ city: "Oslo", total: 12.5 }]).show();
+   * @group Actions
+   */
+  show(count = 20, options?: ActionOptions): Promise<void> {
+    return showing.show(this.#call("show"), this.#node, count, options);
+  }
+
+  /**
    * The first row. Rejects if there are none.
    * @example
    * await sc.range(7, 9).first(); // 7
@@ -1156,7 +1167,7 @@ export class RDD<out T> {
    * await sc.textFile("letters").collect(); // ["a", "b"]
    * @group Saving
    */
-  saveAsTextFile(path: string, options?: SaveOptions): Promise<void> {
+  saveAsTextFile(path: string | URL, options?: SaveOptions): Promise<void> {
     return saveAsTextFile(this.#call("saveAsTextFile"), this.#node, path, options);
   }
 
@@ -1168,7 +1179,7 @@ export class RDD<out T> {
    * await sc.csvFile("people.csv").collect(); // [{ id: "1", name: "Lovelace, Ada" }]
    * @group Saving
    */
-  saveAsCsv(path: string, options?: SaveCsvOptions): Promise<void> {
+  saveAsCsv(path: string | URL, options?: SaveCsvOptions): Promise<void> {
     return saveAsCsv(this.#call("saveAsCsv"), this.#node, path, options);
   }
 
@@ -1180,7 +1191,7 @@ export class RDD<out T> {
    * await sc.textFile("ids").collect(); // ['{"id":7}']
    * @group Saving
    */
-  saveAsJsonl(path: string, options?: SaveOptions): Promise<void> {
+  saveAsJsonl(path: string | URL, options?: SaveTableOptions): Promise<void> {
     return saveAsJsonl(this.#call("saveAsJsonl"), this.#node, path, options);
   }
 
@@ -1192,19 +1203,19 @@ export class RDD<out T> {
    * await sc.objectFile("sets").collect(); // [new Set([1n])]
    * @group Saving
    */
-  saveAsObjectFile(path: string, options?: SaveOptions): Promise<void> {
+  saveAsObjectFile(path: string | URL, options?: SaveOptions): Promise<void> {
     return saveAsObjectFile(this.#call("saveAsObjectFile"), this.#node, path, options);
   }
 
   /**
    * Writes plain objects as Parquet, with one schema that a first pass infers from all the rows. Pages are compressed
-   * with Snappy, or with `compression: "gzip"`. No shuffle, but with `singleFile` one task does the writing.
+   * with Snappy, or as `compression` says. No shuffle, but with `singleFile` one task does the writing.
    * @example
    * await sc.parallelize([{ id: 1 }, { id: 2, tags: ["new"] }]).saveAsParquet("items");
    * await sc.parquetFile("items").collect(); // [{ id: 1, tags: null }, { id: 2, tags: ["new"] }]
    * @group Saving
    */
-  saveAsParquet(this: RDD<object>, path: string, options?: SaveOptions): Promise<void> {
+  saveAsParquet(this: RDD<object>, path: string | URL, options?: SaveTableOptions): Promise<void> {
     return saveAsParquet(this.#call("saveAsParquet"), this.#node, path, options);
   }
 

@@ -61,6 +61,11 @@ export function wholeFileSource<Args extends { splits: InputFile[][] }>(
   return splitSource(call, paths, kernel, plan, bytesOf, undefined, () => ({ className }));
 }
 
+function isOfTable(split: unknown): boolean {
+  const { file = split } = split as { file?: InputFile };
+  return (file as InputFile).folderValues !== undefined;
+}
+
 /** Spark's pair of nodes for a file. The files are listed when the partitions are first needed, not at the call. */
 export function splitSource<Args extends { splits: unknown[] }>(
   call: Call,
@@ -84,6 +89,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
     edges: [],
     partitions: () => args().splits.length,
     sourceBytes,
+    readsTable: () => args().splits.some(isOfTable),
     compute,
     ...refine?.(args),
   });
