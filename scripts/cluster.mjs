@@ -1,111 +1,82 @@
-// A standalone Spark cluster on 127.0.0.1, with a master and two one-core workers. Needs Java 17 and Python 3.10, or later.
+// Real clusters on 127.0.0.1. Needs Java 17 and Python 3.10, or later, and for YARN a JDK and Maven.
 //
-//   node scripts/cluster.mjs test [--short] [vitest's arguments]  runs test/cluster on it, or on RDD_TEST_MASTER if set
-//   node scripts/cluster.mjs start                                keeps it up until Ctrl-C
+//   node scripts/cluster.mjs test [--short] [vitest's arguments]  runs test/cluster on one, or on RDD_TEST_MASTER if set
+//   node scripts/cluster.mjs start                                keeps one up until Ctrl-C
 //   node scripts/cluster.mjs lint                                 checks the bridge's Python, with no cluster
+//
+//   --yarn       YARN, in place of a standalone master with two workers
+//   --spark=3.5  a line or a release of Spark, in place of the latest. A test takes several: --spark=3.5,4.0,latest
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, dirname, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { openCache } from "../bench/race/cache.mjs";
+import { installSpark, virtualEnv } from "./cluster/installs.mjs";
+import { children, sparkEnv, startStandalone, startYarn, stopChildren } from "./cluster/servers.mjs";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const CACHE = join(tmpdir(), "rdd-race");
 const LINTERS = ["ruff==0.17.5", "mypy==2.4.1"];
-const HOST = "127.0.0.1";
-const MOST_MS_TO_START = 120_000;
+const INTERRUPTED = 130;
 
-const cache = openCache(CACHE);
-const children = [];
-const isRunning = (child) => child.exitCode === null && child.signalCode === null;
+const [name, ...args] = process.argv.slice(2);
+const versions = (args.find((arg) => arg.startsWith("--spark="))?.split("=")[1] ?? "latest").split(",");
+const startCluster = args.includes("--yarn") ? startYarn : startStandalone;
 const interrupted = () => Promise.race(["SIGINT", "SIGTERM", "SIGHUP"].map((signal) => once(process, signal)));
 
-function sparkEnv() {
-  const path = [dirname(cache.python()), dirname(process.execPath), process.env.PATH].join(delimiter);
-  return { ...process.env, SPARK_HOME: cache.sparkHome(), SPARK_LOCAL_IP: HOST, PATH: path };
-}
-
-/** Resolves to the match of `ready` in the daemon's log. */
-async function startDaemon(folder, className, args, ready) {
-  mkdirSync(folder);
-  const log = join(folder, "log");
-  const output = openSync(log, "w");
-  const options = "-Dspark.master.rest.enabled=false -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-  const env = { ...sparkEnv(), SPARK_LOCAL_DIRS: folder, SPARK_DAEMON_JAVA_OPTS: options };
-  const flags = ["--host", HOST, "--port", "0", "--webui-port", "0"];
-  const child = spawn(join(env.SPARK_HOME, "bin/spark-class"), [className, ...flags, ...args], {
-    env,
-    stdio: ["ignore", output, output],
-  });
-  children.push(child);
-  for (const limit = Date.now() + MOST_MS_TO_START; isRunning(child) && Date.now() < limit; await sleep(200)) {
-    const match = ready.exec(readFileSync(log, "utf8"));
-    if (match) return match[0];
-  }
-  throw new Error(`${className} did not start:\n${readFileSync(log, "utf8")}`);
-}
-
-async function startCluster(folder) {
-  const masterClass = "org.apache.spark.deploy.master.Master";
-  const master = await startDaemon(join(folder, "master"), masterClass, [], /spark:\/\/[\d.]+:\d+(?=\s)/);
-  const startWorker = (name) => {
-    const args = ["--cores", "1", "--memory", "4g", "--work-dir", join(folder, name, "work"), master];
-    return startDaemon(join(folder, name), "org.apache.spark.deploy.worker.Worker", args, /Successfully registered/);
-  };
-  await Promise.all(["worker-1", "worker-2"].map(startWorker));
-  return master;
-}
-
 /** Stops all that it started, however `work` ends. */
-async function withCluster(work, given) {
+async function withCluster(spark, work, master) {
   const folder = mkdtempSync(join(tmpdir(), "rdd-cluster-"));
   try {
-    const run = async () => work(given ?? (await startCluster(folder)), folder);
-    return await Promise.race([run(), interrupted().then(() => 130)]);
+    const run = async () => work(master ? { master } : await startCluster(folder, spark), folder);
+    return await Promise.race([run(), interrupted().then(() => INTERRUPTED)]);
   } finally {
-    const running = children.filter(isRunning);
-    for (const child of running) child.kill();
-    await Promise.all(running.map((child) => once(child, "exit")));
+    await stopChildren();
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 
-function test(args) {
-  return withCluster(async (master) => {
-    const env = { ...sparkEnv(), RDD_TEST_MASTER: master, ...(args.includes("--short") && { RDD_TEST_SHORT: "1" }) };
-    const vitest = ["node_modules/vitest/vitest.mjs", "run", "--config", "test/cluster/vitest.config.ts"];
-    const rest = args.filter((arg) => arg !== "--short");
-    const child = spawn(process.execPath, [...vitest, ...rest], { cwd: ROOT, env, stdio: "inherit" });
-    children.push(child);
-    return (await once(child, "exit"))[0] ?? 1;
-  }, process.env.RDD_TEST_MASTER);
+async function test() {
+  const vitest = ["node_modules/vitest/vitest.mjs", "run", "--config", "test/cluster/vitest.config.ts"];
+  const rest = args.filter((arg) => !/^--(short$|yarn$|spark=)/.test(arg));
+  for (const version of versions) {
+    console.log(`Spark ${version}`);
+    const spark = installSpark(version);
+    const runVitest = async ({ master, variables }) => {
+      const env = { ...sparkEnv(spark), ...variables, RDD_TEST_MASTER: master };
+      if (args.includes("--short")) env.RDD_TEST_SHORT = "1";
+      const child = spawn(process.execPath, [...vitest, ...rest], { cwd: ROOT, env, stdio: "inherit" });
+      children.push(child);
+      return (await once(child, "exit"))[0] ?? 1;
+    };
+    const code = await withCluster(spark, runVitest, process.env.RDD_TEST_MASTER);
+    if (code !== 0) return code;
+  }
+  return 0;
 }
 
 function start() {
-  return withCluster((master, folder) => {
-    console.log(`export SPARK_HOME=${cache.sparkHome()} RDD_MASTER=${master}\nLogs are in ${folder}. Ctrl-C stops it.`);
+  const spark = installSpark(versions[0]);
+  return withCluster(spark, ({ master, variables }, folder) => {
+    const settings = Object.entries({ SPARK_HOME: spark.home, ...variables, RDD_MASTER: master });
+    console.log(`export ${settings.map((pair) => pair.join("=")).join(" ")}\nLogs are in ${folder}. Ctrl-C stops it.`);
     return Promise.race(children.map((child) => once(child, "exit"))).then(() => 1);
   });
 }
 
 function lint() {
-  const venv = join(CACHE, LINTERS.join("-").replaceAll("==", "-"));
-  const run = (command, ...args) =>
-    execFileSync(command, args, { cwd: join(ROOT, "src/executor/spark"), stdio: "inherit" });
-  if (!existsSync(join(venv, "bin/mypy"))) {
-    run("python3", "-m", "venv", venv);
-    run(join(venv, "bin/pip"), "install", "--quiet", ...LINTERS);
-  }
-  run(join(venv, "bin/ruff"), "check", "--no-cache", "python");
-  run(join(venv, "bin/ruff"), "format", "--no-cache", "--check", "python");
-  run(join(venv, "bin/mypy"), "--cache-dir", join(venv, "cache"), "--python-executable", cache.python(), "python");
+  const programs = virtualEnv(LINTERS.join("-").replaceAll("==", "-"), LINTERS);
+  const run = (program, ...flags) =>
+    execFileSync(join(programs, program), [...flags, "python"], {
+      cwd: join(ROOT, "src/executor/spark"),
+      stdio: "inherit",
+    });
+  run("ruff", "check", "--no-cache");
+  run("ruff", "format", "--no-cache", "--check");
+  run("mypy", "--cache-dir", join(programs, "../cache"), "--python-executable", installSpark("latest").python);
   return 0;
 }
 
-const [name, ...args] = process.argv.slice(2);
 const command = new Map(Object.entries({ test, start, lint })).get(name);
-if (!command) console.error("Usage: node scripts/cluster.mjs test [--short] | start | lint");
-process.exitCode = command ? await command(args) : 2;
+if (!command) console.error("Usage: node scripts/cluster.mjs test [--short] | start | lint [--yarn] [--spark=3.5]");
+process.exitCode = command ? await command() : 2;

@@ -59,5 +59,5 @@ export function openCache(folder) {
     });
   }
 
-  return { python, sparkHome, jar, data, tpch };
+  return { once, python, sparkHome, jar, data, tpch };
 }

@@ -30,6 +30,8 @@ test("no Node on the executors, then one that is too old, then a good one", asyn
   await expectRefusal(sc, "RDD_NO_NODE", `cannot run "${node}"`);
   writeFileSync(node, "#!/bin/sh\necho v18.20.0\n", { mode: 0o755 });
   await expectRefusal(sc, "RDD_NO_NODE", "Node v18.20.0, which is too old");
+  writeFileSync(node, "#!/bin/sh\necho 'GLIBC_2.28 not found' >&2; exit 1\n");
+  await expectRefusal(sc, "RDD_NO_NODE", "GLIBC_2.28 not found");
   rmSync(node);
   symlinkSync(process.execPath, node);
   expect(await sc.range(0, 4).sum()).toBe(6);

@@ -53,6 +53,14 @@ test("settings reach spark-submit as they are, and its complaint comes back", as
   await expectRefusal(newContext({ sparkConf: { "spark.x": value } }), "RDD_SPARK", `Error: spark.x=${value}.`);
 });
 
+test("an older Spark is refused by name", async () => {
+  install("JAVA_HOME", "java", "");
+  install("SPARK_HOME", "spark-submit", 'shift $(($# - 2)); exec python3 "$@"');
+  mkdirSync(join(process.env.SPARK_HOME, "jars"));
+  writeFileSync(join(process.env.SPARK_HOME, "jars/spark-core_2.12-3.4.4.jar"), "");
+  await expectRefusal(newContext(), "RDD_NO_SPARK", "is Spark 3.4.4");
+});
+
 test("a wait that is no number", () =>
   expectRefusal(newContext({ sparkConf: { "spark.rdd-ts.executorWaitSeconds": "1m" } }), "RDD_SPARK", 'but is "1m"'));
 

@@ -27,6 +27,14 @@ export class BridgeFailure extends Error {
 interface AnswerHeader {
   readonly request: number;
   readonly error?: BridgeError;
+  /** Set for a message that comes ahead of the answer. */
+  readonly isNews?: boolean;
+}
+
+interface Owed {
+  resolve(answer: Message<never>): void;
+  reject(error: unknown): void;
+  hear: ((news: Message<never>) => void) | undefined;
 }
 
 const OUTPUT_KEPT = 64_000;
@@ -38,7 +46,7 @@ export class Bridge {
   readonly #child: ChildProcess;
   readonly #socket: Promise<Socket>;
   readonly #exited: Promise<void>;
-  readonly #owed = new Map<number, { resolve(answer: Message<never>): void; reject(error: unknown): void }>();
+  readonly #owed = new Map<number, Owed>();
   #requests = 0;
   #hasAnswered = false;
   #output = "";
@@ -98,10 +106,17 @@ export class Bridge {
     this.#child.unref();
   }
 
-  async request<Header>(method: string, header: object, blobs: readonly Uint8Array[] = []): Promise<Message<Header>> {
+  async request<Header>(
+    method: string,
+    header: object,
+    blobs: readonly Uint8Array[] = [],
+    hear?: Owed["hear"],
+  ): Promise<Message<Header>> {
     if (this.#death) throw this.#death;
     const request = ++this.#requests;
-    const answer = new Promise<Message<Header>>((resolve, reject) => this.#owed.set(request, { resolve, reject }));
+    const answer = new Promise<Message<Header>>((resolve, reject) =>
+      this.#owed.set(request, { resolve, reject, hear }),
+    );
     void this.#socket.then((socket) => {
       for (const part of encodeMessage({ ...header, method, request }, blobs)) socket.write(part);
     });
@@ -138,9 +153,14 @@ export class Bridge {
 
   #settle(answer: Message<AnswerHeader>): void {
     this.#hasAnswered = true;
-    const { request, error } = answer.header;
-    if (error) this.#owed.get(request)?.reject(new BridgeFailure(error));
-    else this.#owed.get(request)?.resolve(answer as Message<never>);
+    const { request, error, isNews } = answer.header;
+    const owed = this.#owed.get(request);
+    try {
+      if (error) throw new BridgeFailure(error);
+      (isNews ? owed?.hear : owed?.resolve)?.(answer as Message<never>);
+    } catch (failure) {
+      owed?.reject(failure);
+    }
   }
 }
 

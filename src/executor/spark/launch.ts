@@ -33,7 +33,6 @@ export function launchFor({ master, sparkConf, maxTaskAttempts, maxResultSize }:
     // Ours is checked first. This one only guards the JVM.
     "spark.driver.maxResultSize": `${Math.ceil(Math.min(maxResultSize, 2 ** 40) / 2 ** 20) + 64}m`,
     "spark.driver.memory": "2g",
-    "spark.python.unix.domain.socket.enabled": "true",
     "spark.locality.wait": "0",
     "spark.ui.showConsoleProgress": "false",
     ...sparkConf,

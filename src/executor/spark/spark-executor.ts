@@ -6,9 +6,10 @@ import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { resolutionFlags } from "../../support/node-flags.js";
 import { newController, untilAborted } from "../../support/signals.js";
 import { uniqueId } from "../../support/unique-id.js";
+import { encodePlan, type Plan, type Route } from "../../task/plan.js";
 import { type FailureReport, toRddError } from "../../task/task-failure.js";
 import { refuseOverLimit, type TaskReport } from "../../task/task-report.js";
-import type { Executor, Stage, StageOutcome } from "../executor.js";
+import type { Executor, Stage, StageOutcome, StageWatchers } from "../executor.js";
 import { raiseStrayError } from "../stray-errors.js";
 import { type Bridge, BridgeFailure } from "./bridge.js";
 import { type Message, partsOf, withLengths } from "./frames.js";
@@ -24,6 +25,7 @@ const LOCALE_VARIABLES = ["LC_ALL", "LC_MESSAGES", "LANG"];
 const UNSEEN_FILE = " Or an executor cannot see it: every executor needs it at this path, on a shared file system.";
 const UNSEEN_MODULE =
   "\n  An installed package is shipped if the function names it in a string. Any other file must be at the same path on every executor.";
+const LOST_REPORT = "Spark finished the stage, but lost the report of a task. Set RDD_SPARK_LOG=1 to see its log.";
 /** What else an error can mean on a cluster, by its code. */
 const HINTS = new Map<unknown, string>([
   ["RDD_NO_SUCH_FILE", UNSEEN_FILE],
@@ -33,11 +35,25 @@ const HINTS = new Map<unknown, string>([
   ["MODULE_NOT_FOUND", UNSEEN_MODULE],
 ]);
 
-/** The header of the bridge's answer to a stage. Its blobs are each task's ending, and then a result's records. */
+/** The header of the bridge's answer to a stage. Its blobs are a result's records. */
 interface StageAnswer {
   /** The stages that gave other output when Spark ran them again. */
   readonly changed: readonly CallSite[];
+}
+
+/** The header of what the bridge sends when a task first succeeds. Its blobs are the task's ending. */
+interface TaskNews {
+  /** Its place among the stage's tasks. */
+  readonly task: number;
   readonly failedAttempts: number;
+}
+
+/** What a stage's tasks have reported so far. */
+interface Heard {
+  readonly reports: TaskReport[];
+  failedAttempts: number;
+  /** How many a stream's one task has filled. */
+  buckets: number;
 }
 
 /** Runs stages on a Spark cluster, which schedules, shuffles, retries and recovers. Tasks run in Node on its executors. */
@@ -55,14 +71,23 @@ export class SparkExecutor implements Executor {
     this.#settings = settings;
   }
 
-  async runStage(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
+  async runStage(stage: Stage, signal: AbortSignal, watchers: StageWatchers = {}): Promise<StageOutcome> {
     const { output } = stage;
-    if (output.kind !== "stream") return this.#runWhole(stage, signal);
+    if (output.kind !== "stream") return this.#runWhole(stage, signal, watchers);
     // Spark would compute all of a stage's tasks before the reader saw a row.
     const outcome = { reports: [] as TaskReport[], failedAttempts: 0 };
+    const whole = deserialize(stage.plan) as Plan;
     for (const task of stage.tasks) {
       const id = uniqueId();
-      const { reports, failedAttempts = 0 } = await this.#runWhole({ ...stage, id, tasks: [task] }, signal);
+      const plan = encodePlan({
+        ...whole,
+        routes: new Map([[task.partition, whole.routes.get(task.partition) as Route]]),
+      });
+      const { reports, failedAttempts = 0 } = await this.#runWhole(
+        { ...stage, id, plan, tasks: [task] },
+        signal,
+        watchers,
+      );
       await this.release(id);
       outcome.reports.push(reports[0]);
       outcome.failedAttempts += failedAttempts;
@@ -71,16 +96,24 @@ export class SparkExecutor implements Executor {
     return outcome;
   }
 
-  async #runWhole(stage: Stage, signal: AbortSignal): Promise<StageOutcome> {
+  async #runWhole(stage: Stage, signal: AbortSignal, { taskDone }: StageWatchers): Promise<StageOutcome> {
     if (stage.tasks.length === 0) {
       this.#empty.add(stage.id);
       return { reports: [], results: [] };
     }
     try {
       const bridge = await untilAborted(this.#prepare(stage), signal);
-      const answer = this.#submit(bridge, stage);
+      const heard: Heard = { reports: new Array(stage.tasks.length), failedAttempts: 0, buckets: 0 };
+      const answer = this.#submit(bridge, stage, ({ header, blobs }) => {
+        if (signal.aborted) return;
+        const { report, buckets } = openEnding<TaskReport>(blobs[0]);
+        heard.reports[header.task] = report;
+        heard.failedAttempts += header.failedAttempts;
+        heard.buckets = buckets;
+        taskDone?.(report);
+      });
       try {
-        return await readOutcome(bridge, stage, await untilAborted(answer, signal), signal);
+        return await readOutcome(bridge, stage, await untilAborted(answer, signal), heard, signal);
       } catch (error) {
         // Nobody else will release it, and it may yet succeed. Spark forgets it only when both requests are over.
         void Promise.allSettled([answer, this.#tell("cancel", stage.id)]).then(() => this.release(stage.id));
@@ -108,7 +141,13 @@ export class SparkExecutor implements Executor {
   }
 
   async #tell(method: "cancel" | "release", key: number): Promise<void> {
-    await this.#bridge?.then((bridge) => bridge.request(method, { key })).catch(() => {});
+    try {
+      await (await this.#bridge)?.request(method, { key });
+    } catch (error) {
+      // Nobody waits for this. If Spark has ended, so has what it held.
+      if (error instanceof BridgeFailure && method === "cancel" && !this.#stopped.signal.aborted)
+        process.emitWarning(`a cancelled stage may still be running. ${error.message}`, { code: "RDD_SPARK" });
+    }
   }
 
   /** Starts Spark at the first job, and sends what the stage needs. Whatever fails here, the next job tries again. */
@@ -133,7 +172,11 @@ export class SparkExecutor implements Executor {
     await held.sent;
   }
 
-  #submit(bridge: Bridge, { id, site, plan, broadcasts, tasks, output }: Stage): Promise<Message<StageAnswer>> {
+  #submit(
+    bridge: Bridge,
+    { id, site, plan, broadcasts, tasks, output }: Stage,
+    hear: (news: Message<TaskNews>) => void,
+  ): Promise<Message<StageAnswer>> {
     const { memory, sparkConf, executorDir } = this.#settings;
     const literals: Uint8Array[] = [];
     const sparkTasks = tasks.map(
@@ -177,7 +220,7 @@ export class SparkExecutor implements Executor {
       level: output.kind === "cache" ? output.level : null,
       isKept: output.kind !== "result",
     };
-    return bridge.request("run_stage", request, [plan, ...literals]);
+    return bridge.request("run_stage", request, [plan, ...literals], hear);
   }
 
   async #explain(error: unknown, { site, output }: Stage): Promise<unknown> {
@@ -198,13 +241,14 @@ export class SparkExecutor implements Executor {
 async function readOutcome(
   bridge: Bridge,
   { id, tasks, output }: Stage,
-  { header: { changed, failedAttempts }, blobs }: Message<StageAnswer>,
+  { header: { changed }, blobs }: Message<StageAnswer>,
+  { reports, failedAttempts, buckets }: Heard,
   signal: AbortSignal,
 ): Promise<StageOutcome> {
   if (changed.length > 0) throw notRepeatable(changed[0]);
-  const endings = blobs.slice(0, tasks.length).map((blob) => openEnding<TaskReport>(blob));
-  const reports = endings.map(({ report }) => report);
-  for (let bucket = 0; output.kind === "stream" && bucket < endings[0].buckets; bucket++) {
+  // Spark only logs an accumulator's update that it fails to deliver.
+  if (reports.includes(undefined as never)) throw new BridgeFailure({ code: "RDD_SPARK", message: LOST_REPORT });
+  for (let bucket = 0; output.kind === "stream" && bucket < buckets; bucket++) {
     const fetched = await untilAborted(
       bridge.request<Pick<StageAnswer, "changed">>("fetch", { key: id, bucket }),
       signal,
@@ -220,7 +264,7 @@ async function readOutcome(
     { bytes: total(({ bytes }) => bytes[0]), heapBytes: total(({ heapBytes }) => heapBytes) },
     output.limit,
   );
-  return { reports, failedAttempts, results: blocksByTask(blobs.slice(tasks.length), tasks.length) };
+  return { reports, failedAttempts, results: blocksByTask(blobs, tasks.length) };
 }
 
 function openEnding<Report extends TaskReport | FailureReport>(bytes: Uint8Array): TaskEnding<Report> {

@@ -1,6 +1,7 @@
 import { cpSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { MB } from "../../support/bytes.js";
 import { Refusal } from "../../support/errors.js";
 import { untilAborted } from "../../support/signals.js";
 import { workerSource } from "../worker-source.js";
@@ -17,28 +18,27 @@ const PRELUDE = `
 const WAIT_SETTING = "spark.rdd-ts.executorWaitSeconds";
 /** A busy machine can take over a minute, and Spark gives up on a silent master by itself. */
 const LEAST_SECONDS_TO_START = 300;
+/** A socket's whole path may have 103 bytes on macOS, and 107 on Linux. */
+const LONGEST_SOCKET_FOLDER = 80;
 
 /** Resolves when Spark has an executor. If it rejects, nothing of Spark is left running. */
 export async function startSpark(settings: SparkSettings, stopped: AbortSignal): Promise<Bridge> {
-  const { master, sparkConf } = settings;
+  const { master, memory } = settings;
   const seconds = waitSeconds(settings);
   const python = join(installedDist(), "spark");
   const launch = launchFor(settings);
   await checkMasterAnswers(master);
   stopped.throwIfAborted();
   // The bridge removes this folder when it ends, however the driver did.
-  const folder = mkdtempSync(join(tmpdir(), "rdd-ts-"));
+  const folder = mkdtempSync(join(Buffer.byteLength(tmpdir()) > LONGEST_SOCKET_FOLDER ? "/tmp" : tmpdir(), "rdd-ts-"));
   cpSync(python, folder, { recursive: true });
   writeFileSync(join(folder, TASK_SCRIPT), PRELUDE + workerSource);
   const bridge = new Bridge(launch, folder);
   try {
-    await untilAborted(createContext(bridge, Math.max(seconds, LEAST_SECONDS_TO_START)), stopped);
-    // With dynamic allocation, executors are asked for only once there are tasks.
-    if (sparkConf["spark.dynamicAllocation.enabled"] !== "true") {
-      const remedy = `Check that workers have free cores and memory, or raise "${WAIT_SETTING}" in sparkConf`;
-      const problem = `${master} gave this job no executor in ${seconds} seconds. ${remedy}.`;
-      await untilAborted(bridge.request("await_executor", { seconds, problem }), stopped);
-    }
+    await untilAborted(createContext(bridge, memory, Math.max(seconds, LEAST_SECONDS_TO_START)), stopped);
+    const remedy = `Check that workers have free cores and memory, or raise "${WAIT_SETTING}" in sparkConf`;
+    const problem = `${master} gave this job no executor in ${seconds} seconds. ${remedy}.`;
+    await untilAborted(bridge.request("await_executor", { seconds, problem }), stopped);
     return bridge;
   } catch (error) {
     await bridge.stop();
@@ -49,10 +49,10 @@ export async function startSpark(settings: SparkSettings, stopped: AbortSignal):
   }
 }
 
-async function createContext(bridge: Bridge, seconds: number): Promise<void> {
+async function createContext(bridge: Bridge, memory: number, seconds: number): Promise<void> {
   const deadline = AbortSignal.timeout(Math.min(Math.ceil(seconds * 1000), 2 ** 31 - 1));
   try {
-    await untilAborted(bridge.request("start", { script: TASK_SCRIPT }), deadline);
+    await untilAborted(bridge.request("start", { script: TASK_SCRIPT, megabytes: Math.ceil(memory / MB) }), deadline);
   } catch (error) {
     if (!deadline.aborted) throw error;
     const remedy = `Set RDD_SPARK_LOG=1 to see its log, or raise "${WAIT_SETTING}" in sparkConf`;

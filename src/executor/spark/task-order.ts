@@ -35,7 +35,7 @@ export interface SparkTask {
   readonly inputs: readonly (readonly [stage: number, partition: number])[];
 }
 
-/** With what the Python worker adds. The blobs are the plan, and then the broadcasts. */
+/** With what the Python worker adds. The blobs are the plan, which is empty if it is the last task's, and then the broadcasts. */
 export interface TaskOrder extends StageOrder {
   readonly task: SparkTask;
   readonly spooled: readonly (readonly [

@@ -77,13 +77,15 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
   });
 
   let loaded: { readonly stage: number; readonly plan: Promise<LoadedPlan> } | undefined;
+  let plan: Uint8Array = new Uint8Array();
   for (;;) {
     const { header: order, blobs } = await readOrder(settings.orders);
+    if (blobs[0].length > 0) plan = blobs[0];
     Atomics.store(isIdle, 0, 0);
     followDriver(order);
     const answers = new Answers(settings.answers, order.isStreamed);
     if (loaded?.stage !== order.stage || order.broadcasts.length > 0)
-      loaded = { stage: order.stage, plan: prepare(order, blobs, settings) };
+      loaded = { stage: order.stage, plan: prepare(order, plan, blobs.slice(1), settings) };
     const report = await run(order, loaded.plan, settings.spool, scratch, answers);
     // A failed attempt may have left its captured values half changed.
     if ("isRefusal" in report) loaded = undefined;
@@ -105,7 +107,8 @@ const linked = new Set<string>();
 
 async function prepare(
   order: TaskOrder,
-  [plan, ...broadcasts]: Buffer[],
+  plan: Uint8Array,
+  broadcasts: readonly Buffer[],
   { files, home }: ProcessSettings,
 ): Promise<LoadedPlan> {
   // They are sent only once, so one that fails to open is kept for the next attempt.
@@ -250,11 +253,12 @@ function readExactly(descriptor: number, length: number, position?: number): Buf
 function copyLogs(): Logs {
   const logs: Logs = [];
   let logged = 0;
+  // That log is stdout. Python keeps stderr, to say why a process died.
+  const write = process.stdout.write.bind(process.stdout) as (...args: unknown[]) => boolean;
   for (const [descriptor, stream] of [
     [1, process.stdout],
     [2, process.stderr],
   ] as const) {
-    const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
     stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
       if (logs.length === 0) logged = 0;
       const text = Buffer.from(chunk).toString();

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { type Context, RddError } from "rdd-ts";
 import { expect, test } from "vitest";
@@ -63,6 +63,11 @@ export function failures(sc: Context): void {
   slowTest.each([
     ["calls process.exit", () => process.exit(7), "exited with code 7."],
     ["is killed", () => process.kill(process.pid, "SIGKILL"), "was ended by SIGKILL"],
+    [
+      "aborts",
+      () => writeSync(2, "FATAL: no heap\n") && process.kill(process.pid, "SIGABRT"),
+      "printed: FATAL: no heap",
+    ],
     ["throws from a timer", () => new Promise(() => setTimeout(() => JSON.parse("{"))), "uncaught SyntaxError"],
   ])("a task that %s", async (_, die, words) => {
     const error = await failureOf(one().mapAsync(die).count());
@@ -83,6 +88,30 @@ export function failures(sc: Context): void {
     expect((await failure).name).toBe("AbortError");
     await expectToEnd(readdirSync(folder).map((pid) => ({ pid: Number(pid) })));
     expect(await sc.range(0, 4).sum()).toBe(6);
+  });
+
+  test("a shuffle whose files are lost is computed again, and counts once", async () => {
+    const [folder, seen] = [newFolder(), sc.accumulator(0)];
+    const shuffled = sc
+      .range(0, 100, 1, 1)
+      .map((n) => {
+        seen.add(1);
+        if (n === 0) {
+          mark(folder, "mapped");
+          // A function's `process.env` is the driver's.
+          writeFileSync(join(folder, "environment"), readFileSync("/proc/self/environ"));
+        }
+        return n;
+      })
+      .repartition(2);
+    await shuffled.count();
+    const [, root] = /\bSPARK_LOCAL_DIRS=([^\0]+)/.exec(readFileSync(join(folder, "environment"), "utf8"));
+    const files = readdirSync(root, { recursive: true, encoding: "utf8" }).filter((name) =>
+      /shuffle_.*\.data$/.test(name),
+    );
+    const numberOf = (name: string) => Number(/shuffle_(\d+)/.exec(name)[1]);
+    rmSync(join(root, files.sort((a, b) => numberOf(b) - numberOf(a))[0]));
+    expect([await shuffled.sum(), seen.value, timesMarked(folder, "mapped")]).toEqual([4950, 100, 2]);
   });
 
   slowTest("a join of 5M rows is exact when an executor is killed in the middle", async () => {

@@ -1,5 +1,7 @@
 import type { Context } from "rdd-ts";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { mark, sleep, timesMarked } from "../../support/markers.js";
+import { newFolder } from "../../support/scratch.js";
 import { descendantsOf, executorOf, listeningAddresses, PATIENTLY } from "../cluster.js";
 
 export function sparkItself(sc: Context, ui: string): void {
@@ -16,6 +18,28 @@ export function sparkItself(sc: Context, ui: string): void {
     await expect.poll(shown, PATIENTLY).toEqual(expect.arrayContaining(names));
   });
 
+  test("a task's end is heard while its stage runs", async () => {
+    const folder = newFolder();
+    const onTaskEnd = () => mark(folder, "heard");
+    sc.on("taskEnd", onTaskEnd);
+    onTestFinished(() => void sc.off("taskEnd", onTaskEnd));
+    const waiting = sc.range(0, 2, 1, 2).map((n) => {
+      while (n === 1 && timesMarked(folder, "heard") === 0) sleep(10);
+      return n;
+    });
+    expect(await waiting.collect()).toEqual([0, 1]);
+  });
+
+  test("a plan too large to travel with each task", async () => {
+    const text = "ab".repeat(20_000);
+    expect(
+      await sc
+        .range(0, 6, 1, 6)
+        .map((n) => text[n])
+        .collect(),
+    ).toEqual([..."ababab"]);
+  });
+
   test("unpersist frees its storage", async () => {
     const stored = async () => (await ofApplication("storage/rdd")).map(({ id }) => id);
     const newest = Math.max(-1, ...(await stored()));
@@ -27,7 +51,7 @@ export function sparkItself(sc: Context, ui: string): void {
     await expect.poll(added, PATIENTLY).toEqual([]);
   });
 
-  test("only its JVMs listen on network ports, and for a master on 127.0.0.1 only there", async () => {
+  test("Node listens on no network port, and for a master on 127.0.0.1 the rest listen only there", async () => {
     const executor = executorOf(
       await sc
         .range(0, 1)
@@ -36,9 +60,11 @@ export function sparkItself(sc: Context, ui: string): void {
     );
     const processes = [{ pid: process.pid }, ...descendantsOf(process.pid), executor, ...descendantsOf(executor.pid)];
     expect(processes.filter(({ name }) => name?.startsWith("python")).length).toBeGreaterThanOrEqual(3);
+    const hasUnixSockets = !/^(3\.|4\.0)/.test((await rest(""))[0].attempts[0].appSparkVersion);
     for (const { pid, name } of processes) {
       const addresses = listeningAddresses(pid);
-      expect(addresses.length > 0, name).toBe(name === "java");
+      // Before 4.1, PySpark has no Unix sockets.
+      if (!name?.startsWith("python") || hasUnixSockets) expect(addresses.length > 0, name).toBe(name === "java");
       for (const address of addresses) expect(address).toMatch(/0100007F:/);
     }
   });

@@ -1,9 +1,8 @@
 """What spark-submit runs: serves the Node driver over a Unix socket, and ends when that closes."""
 
-import base64
-import json
+from __future__ import annotations
+
 import os
-import re
 import shutil
 import socket
 import sys
@@ -12,13 +11,21 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from pyspark import SparkContext
+if sys.version_info < (3, 9):  # noqa: UP036
+    sys.exit(f"Error: a cluster needs Python 3.9 or later, but {sys.executable} is {sys.version.split()[0]}")
+
+from rdd_ts_context import start_context
+from rdd_ts_errors import describe, refusal
 from rdd_ts_frames import Header, receive, send
-from rdd_ts_reports import MARKER, Marked, refusal
-from rdd_ts_stages import Stages
+
+if TYPE_CHECKING:
+    from rdd_ts_reports import Run
+    from rdd_ts_stages import Stages
 
 FOLDER = os.path.dirname(os.path.abspath(__file__))
+TASK_MODULES = ("errors", "frames", "node", "reports", "task")
 MOST_SECONDS_TO_STOP = 5
 #: In effect no limit, since a cancel must never wait behind the stages that run.
 MOST_THREADS = 1 << 16
@@ -27,14 +34,40 @@ Answer = tuple[Header, list[bytes]]
 
 
 class Bridge:
-    """Each public method is a request."""
+    """Each method that returns an `Answer` is a request."""
 
     stages: Stages
 
+    def __init__(self, address: str) -> None:
+        connection = socket.socket(socket.AF_UNIX)
+        connection.connect(address)
+        self._requests, self._answers = connection.makefile("rb"), connection.makefile("wb")
+        self._sending = threading.Lock()
+
+    def serve(self) -> None:
+        """Answers requests side by side, until the driver has gone."""
+        # Threads are reused, because each opens a connection of its own to the JVM.
+        threads = ThreadPoolExecutor(MOST_THREADS)
+        while True:
+            threads.submit(self._answer, *receive(self._requests))
+
+    def _answer(self, request: Header, blobs: list[bytes]) -> None:
+        try:
+            header, payload = getattr(self, request["method"])(request, blobs)
+        except Exception as error:
+            header, payload = {"error": describe(error)}, []
+        self._send(request["request"], header, payload)
+
+    def _send(self, request: int, header: Header, blobs: list[bytes]) -> None:
+        with self._sending, suppress(OSError):
+            send(self._answers, {**header, "request": request}, *blobs)
+
     def start(self, request: Header, _: list[bytes]) -> Answer:
-        sc = SparkContext()
-        for module in ("rdd_ts_frames.py", "rdd_ts_reports.py", "rdd_ts_node.py", "rdd_ts_task.py"):
-            sc.addPyFile(os.path.join(FOLDER, module))
+        sc = start_context(request["megabytes"])
+        from rdd_ts_stages import Stages
+
+        for module in TASK_MODULES:
+            sc.addPyFile(os.path.join(FOLDER, f"rdd_ts_{module}.py"))
         sc.addFile(os.path.join(FOLDER, request["script"]))
         self.stages = Stages(sc)
         return {}, []
@@ -57,7 +90,9 @@ class Bridge:
         """Spark itself would wait for ever."""
         deadline = time.monotonic() + request["seconds"]
         scala = self.stages.scala
-        while not scala.isLocal() and scala.getExecutorIds().isEmpty():
+        # With dynamic allocation, executors may be asked for only once there are tasks.
+        is_due = not scala.isLocal() and not scala.conf().getBoolean("spark.dynamicAllocation.enabled", False)
+        while is_due and scala.getExecutorIds().isEmpty():
             if scala.isStopped() or time.monotonic() > deadline:
                 raise refusal("RDD_NO_EXECUTOR", request["problem"])
             time.sleep(0.1)
@@ -68,10 +103,13 @@ class Bridge:
         return {}, []
 
     def run_stage(self, request: Header, blobs: list[bytes]) -> Answer:
-        stage, records = self.stages.run(request, blobs[0], blobs[1:])
-        runs = [stage.reports.runs[task["partition"]] for task in request["tasks"]]
-        header = {"changed": stage.changed_sites(), "failedAttempts": sum(run.attempt for run in runs)}
-        return header, [run.ending for run in runs] + records
+        number = request["request"]
+
+        def pass_on(run: Run) -> None:
+            self._send(number, {"isNews": True, "task": run.task, "failedAttempts": run.attempt}, run.ending)
+
+        stage, records = self.stages.run(request, blobs[0], blobs[1:], pass_on)
+        return {"changed": stage.changed_sites()}, records
 
     def fetch(self, request: Header, _: list[bytes]) -> Answer:
         stage, records = self.stages.fetch(request["key"], request["bucket"])
@@ -96,46 +134,6 @@ def add_readable(archive: tarfile.TarFile, path: str, name: str) -> None:
             add_readable(archive, os.path.join(path, child), f"{name}/{child}")
 
 
-def describe(error: Exception) -> Header:
-    """Our own error if one is in there, and otherwise Spark's message without its trace."""
-    if isinstance(error, Marked):
-        return error.details
-    try:
-        text = str(error)
-    except Exception:  # Py4J asks the JVM for the text, and the JVM may be what failed.
-        text = type(error).__name__
-    if found := re.search(f"{MARKER}([A-Za-z0-9+/=]+){MARKER}", text):
-        details: Header = json.loads(base64.b64decode(found[1]))
-        return details
-    lines = [
-        line.strip(": ")
-        for line in text.splitlines()
-        if line and not re.match(r"\s|An error occurred while|Driver stack", line)
-    ]
-    return {"code": "RDD_SPARK", "message": "Spark failed: " + " ".join(dict.fromkeys(lines))[:1500]}
-
-
-def serve(bridge: Bridge, address: str) -> None:
-    """Answers requests side by side, until the driver has gone."""
-    connection = socket.socket(socket.AF_UNIX)
-    connection.connect(address)
-    requests, answers = connection.makefile("rb"), connection.makefile("wb")
-    answering = threading.Lock()
-
-    def answer(request: Header, blobs: list[bytes]) -> None:
-        try:
-            header, payload = getattr(bridge, request["method"])(request, blobs)
-        except Exception as error:
-            header, payload = {"error": describe(error)}, []
-        with answering:
-            send(answers, {**header, "request": request["request"]}, *payload)
-
-    # Threads are reused, because each opens a connection of its own to the JVM.
-    threads = ThreadPoolExecutor(MOST_THREADS)
-    while True:
-        threads.submit(answer, *receive(requests))
-
-
 def stop(bridge: Bridge) -> bool:
     """Returns whether Spark had started, and has now stopped."""
     if not hasattr(bridge, "stages"):
@@ -147,10 +145,12 @@ def stop(bridge: Bridge) -> bool:
 
 
 def main() -> None:
-    bridge = Bridge()
-    with suppress(EOFError, OSError):
-        serve(bridge, sys.argv[1])
-    has_stopped = stop(bridge)
+    has_stopped = False
+    with suppress(OSError):
+        bridge = Bridge(sys.argv[1])
+        with suppress(EOFError, OSError):
+            bridge.serve()
+        has_stopped = stop(bridge)
     # The driver may have been killed, and left its folder behind.
     shutil.rmtree(FOLDER, ignore_errors=True)
     # After a failure, spark-submit ends the JVM whatever its threads are doing.

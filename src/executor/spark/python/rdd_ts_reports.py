@@ -1,7 +1,7 @@
-"""How tasks tell the bridge what became of them: through an accumulator, or inside an exception."""
+"""How tasks tell the bridge what became of them, through an accumulator."""
 
-import base64
-import json
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,13 +9,14 @@ from typing import NamedTuple
 from pyspark import AccumulatorParam
 from rdd_ts_frames import Header
 
-MARKER = "<<rdd-ts>>"
-
 
 class Run(NamedTuple):
     """A task that succeeded."""
 
-    ending: bytes
+    #: Its place among the stage's tasks.
+    task: int
+    #: For the driver.
+    ending: list[bytes]
     #: Of its output.
     fingerprint: int
     #: Counts from 0.
@@ -24,40 +25,43 @@ class Run(NamedTuple):
 
 @dataclass
 class Reports:
-    """What one stage's tasks have said."""
+    """What the bridge keeps of one stage's tasks. Their endings are large, so each is passed on as it comes."""
 
-    #: By partition.
-    runs: dict[int, Run] = field(default_factory=dict)
+    on_run: Callable[[Run], None]
+    on_refusal: Callable[[], None]
+    fingerprints: dict[int, int] = field(default_factory=dict)
     #: Whether a task gave other output when it ran again.
     has_changed: bool = False
     refusal: Header | None = None
-    #: Only the bridge's own copy has one.
-    on_refusal: Callable[[], None] | None = None
+
+    def add(self, news: Run | Header) -> None:
+        if not isinstance(news, Run):
+            if self.refusal is None:
+                self.refusal = news
+                self.on_refusal()
+        elif news.task in self.fingerprints:
+            # Spark runs a task again when it is slow or its output is lost, and its figures must not count twice.
+            self.has_changed |= self.fingerprints[news.task] != news.fingerprint
+        else:
+            self.fingerprints[news.task] = news.fingerprint
+            self.on_run(news)
 
 
-class FirstReportWins(AccumulatorParam[Reports]):
-    """Spark runs a task again when its output is lost, and would add its figures twice."""
+class Relay(AccumulatorParam[list["Run | Header"]]):
+    """Gathers a task's news on its executor, and in the bridge hands them to their stage's reports."""
 
-    def zero(self, value: Reports) -> Reports:
-        return Reports()
+    def __init__(self, reports: Reports | None = None) -> None:
+        self.reports = reports
 
-    def addInPlace(self, value1: Reports, value2: Reports) -> Reports:
-        for partition, run in value2.runs.items():
-            value1.has_changed |= value1.runs.setdefault(partition, run).fingerprint != run.fingerprint
-        if value2.refusal and not value1.refusal:
-            value1.refusal = value2.refusal
-            if value1.on_refusal:
-                value1.on_refusal()
-        return value1
+    def __reduce__(self) -> tuple[type[Relay], tuple[()]]:
+        return Relay, ()
 
+    def zero(self, value: list[Run | Header]) -> list[Run | Header]:
+        return []
 
-class Marked(Exception):
-    """An error that the bridge can find again inside whatever the JVM wraps it in."""
-
-    def __init__(self, details: Header) -> None:
-        self.details = details
-        super().__init__(MARKER + base64.b64encode(json.dumps(details).encode()).decode() + MARKER)
-
-
-def refusal(code: str, message: str) -> Marked:
-    return Marked({"code": code, "message": message})
+    def addInPlace(self, value1: list[Run | Header], value2: list[Run | Header]) -> list[Run | Header]:
+        if self.reports is None:
+            return value1 + value2
+        for news in value2:
+            self.reports.add(news)
+        return []

@@ -1,21 +1,29 @@
 """Builds Spark RDDs for our stages. It calls Spark's internals, so each Spark version must be tested."""
 
+from __future__ import annotations
+
 import os
 import tempfile
 import threading
+import time
 import weakref
-from collections.abc import Iterator
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, cast
 
 from pyspark import RDD, SparkContext, StorageLevel
 from pyspark.serializers import NoOpSerializer
-from pyspark.util import _load_from_socket
+from rdd_ts_errors import Marked, refusal
 from rdd_ts_frames import U32, Header
 from rdd_ts_node import RECORD
-from rdd_ts_reports import FirstReportWins, Marked, Reports
-from rdd_ts_task import MAKING, StageRunner
+from rdd_ts_reports import Relay, Reports, Run
+from rdd_ts_task import MAKING, StageRunner, Work
+
+try:
+    from pyspark.util import _load_from_socket
+except ImportError:  # Spark 3.5
+    from pyspark.rdd import _load_from_socket  # type: ignore[no-redef, import-not-found]
 
 LEVELS = {
     "MEMORY_ONLY": StorageLevel.MEMORY_ONLY,
@@ -24,6 +32,9 @@ LEVELS = {
 }
 #: The stage number of blocks that the driver supplies.
 FROM_DRIVER = 0
+#: A larger plan goes as a broadcast. That takes longer to set up, but no longer for each task.
+MOST_PLAN_BYTES_IN_TASK = 32 << 10
+SECONDS_BETWEEN_CANCELS = 0.1
 
 
 class HeldBroadcast:
@@ -38,7 +49,7 @@ class HeldBroadcast:
 class Stage:
     spec: Header
     reports: Reports
-    parents: list["Stage"]
+    parents: list[Stage]
     broadcasts: list[HeldBroadcast]
     #: A Scala RDD of our records.
     output: Any = None
@@ -48,7 +59,7 @@ class Stage:
 
     def __post_init__(self) -> None:
         # PySpark never lets go of an accumulator.
-        weakref.finalize(self, self.reports.runs.clear).atexit = False
+        weakref.finalize(self, self.reports.fingerprints.clear).atexit = False
 
     def position_of(self, partition: int) -> int:
         return partition if self.shuffle is not None else self.positions[partition]
@@ -59,7 +70,7 @@ class Stage:
             each.spec["order"]["site"] for each in self.lineage() if each.spec["isKept"] and each.reports.has_changed
         ]
 
-    def lineage(self) -> Iterator["Stage"]:
+    def lineage(self) -> Iterator[Stage]:
         seen, pending = {self}, [self]
         while pending:
             stage = pending.pop()
@@ -87,6 +98,8 @@ class Stages:
         self.stages: dict[int, Stage] = {}
         self.broadcasts: dict[int, HeldBroadcast] = {}
         self.cancelled: set[int] = set()
+        #: The stages that a request is working on.
+        self.active: set[int] = set()
         self.map_jobs: dict[int, Any] = {}
         # Pickling a stage gathers its broadcasts in the context, and accumulators take their ids from a plain counter.
         self.building = threading.Lock()
@@ -94,28 +107,30 @@ class Stages:
     def broadcast(self, key: int, value: bytes) -> None:
         self.broadcasts[key] = HeldBroadcast(self.sc.broadcast(value))
 
-    def run(self, spec: Header, plan: bytes, literals: list[bytes]) -> tuple[Stage, list[bytes]]:
+    def run(
+        self, spec: Header, plan: bytes, literals: list[bytes], on_run: Callable[[Run], None]
+    ) -> tuple[Stage, list[bytes]]:
         """Returns the stage, and its records if it is a result."""
         key = spec["order"]["stage"]
-        self._act_for(key, spec["name"], is_making=True)
-        with self.building:
-            stage, blocks = self._build(spec, plan, literals)
-        self.stages[key] = stage
         # Spark's scheduler is waiting while a report is added, so it is told from another thread.
-        stage.reports.on_refusal = lambda: threading.Thread(target=self._cancel_jobs, args=[key], daemon=True).start()
-        try:
-            return stage, self._compute(key, stage, blocks)
-        finally:
-            if stage.reports.refusal:
-                raise Marked(stage.reports.refusal)
+        reports = Reports(on_run, lambda: threading.Thread(target=self._cancel_jobs, args=[key], daemon=True).start())
+        with self._acting_for(key, spec["name"], is_making=True):
+            with self.building:
+                stage, blocks = self._build(spec, plan, literals, reports)
+            self.stages[key] = stage
+            try:
+                return stage, self._compute(key, stage, blocks)
+            finally:
+                if reports.refusal:
+                    raise Marked(reports.refusal)
 
     def fetch(self, key: int, bucket: int) -> tuple[Stage, list[bytes]]:
         stage = self.stages[key]
-        self._act_for(key, stage.spec["name"], is_making=False)
-        return stage, self._collect(stage.output.toJavaRDD(), [bucket])
+        with self._acting_for(key, stage.spec["name"], is_making=False):
+            return stage, self._collect(stage.output.toJavaRDD(), [bucket])
 
     def cancel(self, key: int) -> None:
-        # A cancel can overtake its stage, and a map stage ignores the cancelling of its group.
+        # A cancel can overtake its stage.
         self.cancelled.add(key)
         self._cancel_jobs(key)
 
@@ -131,15 +146,27 @@ class Stages:
             stage.output.unpersist(False)
 
     def _cancel_jobs(self, key: int) -> None:
-        self.scala.cancelJobGroupAndFutureJobs(str(key))
-        if (job := self.map_jobs.get(key)) is not None:
-            job.cancel()
+        """Spark cancels only the jobs that it has by now, and one may be on its way."""
+        while key in self.active:
+            self.scala.cancelJobGroup(str(key))
+            # A map stage ignores the cancelling of its group.
+            if (job := self.map_jobs.get(key)) is not None:
+                job.cancel()
+            time.sleep(SECONDS_BETWEEN_CANCELS)
 
-    def _act_for(self, key: int, name: str, *, is_making: bool) -> None:
-        """Labels the jobs that this thread submits from now on."""
-        self.sc.setJobGroup(str(key), name, True)
-        self.scala.setCallSite(name)
-        self.scala.setLocalProperty(MAKING, str(key) if is_making else None)
+    @contextmanager
+    def _acting_for(self, key: int, name: str, *, is_making: bool) -> Iterator[None]:
+        """Labels the jobs that this thread submits, and lets them be cancelled."""
+        self.active.add(key)
+        try:
+            if key in self.cancelled:
+                raise refusal("RDD_SPARK", "the stage was cancelled.")
+            self.sc.setJobGroup(str(key), name, True)
+            self.scala.setCallSite(name)
+            self.scala.setLocalProperty(MAKING, str(key) if is_making else None)
+            yield
+        finally:
+            self.active.discard(key)
 
     def _compute(self, key: int, stage: Stage, blocks: Any) -> list[bytes]:
         spec = stage.spec
@@ -153,16 +180,25 @@ class Stages:
         blocks.persist(self.sc._getJavaStorageLevel(LEVELS[spec["level"]])).count()
         return []
 
-    def _build(self, spec: Header, plan: bytes, literals: list[bytes]) -> tuple[Stage, Any]:
+    def _build(self, spec: Header, plan: bytes, literals: list[bytes], reports: Reports) -> tuple[Stage, Any]:
         read = {key for task in spec["tasks"] for key, _ in task["inputs"]} - {FROM_DRIVER}
         parents = {key: self.stages[key] for key in sorted(read)}
         held = {key: self.broadcasts[key] for key in spec["broadcasts"]}
-        reports = self.sc.accumulator(Reports(), FirstReportWins())
-        runner = StageRunner(spec, plan, {key: each.broadcast for key, each in held.items()}, reports)
+        kept = list(held.values())
+        work: Any = Work(plan, spec["tasks"])
+        if len(plan) > MOST_PLAN_BYTES_IN_TASK:
+            work = self.sc.broadcast(work)
+            kept.append(HeldBroadcast(work))
+        runner = StageRunner(
+            {name: value for name, value in spec.items() if name != "tasks"},
+            work,
+            {key: each.broadcast for key, each in held.items()},
+            self.sc.accumulator([], Relay(reports)),
+        )
         inputs: Any = RDD(self._inputs(spec["tasks"], parents, literals), self.sc, NoOpSerializer())
         blocks = inputs.mapPartitionsWithIndex(runner)
         blocks._bypass_serializer = True
-        return Stage(spec, reports.value, list(parents.values()), list(held.values())), blocks._jrdd
+        return Stage(spec, reports, list(parents.values()), kept), blocks._jrdd
 
     def _inputs(self, tasks: list[Header], parents: dict[int, Stage], literals: list[bytes]) -> Any:
         """A Java RDD with one partition for each task, which holds the records of any partitions of any parents."""
@@ -216,8 +252,6 @@ class Stages:
         stage.shuffle = shuffled.rdd().dependencies().head()
         job = self.map_jobs[key] = self.scala.submitMapStage(stage.shuffle)
         try:
-            if key in self.cancelled:
-                job.cancel()
             job.get()
         finally:
             del self.map_jobs[key]
