@@ -120,19 +120,10 @@ function isCostly({ compute, className }: Node): boolean {
   );
 }
 
-/** A map task may cut each partition into slices, and then counts rows for each slice. */
-function partitionAt(slice: number, slices: Float64Array, numPartitions: number): number {
-  return Math.floor((slice * numPartitions) / slices.length);
-}
-
 /** A shuffle in which no row changed its partition, after an operator that forgot the same partitioner. */
-function droppedPartitioner({ shuffle, reports }: Pass): Advice[] {
-  if (shuffle === undefined) return [];
-  const { numPartitions } = shuffle.partitioner;
-  const staysPut = reports.every(({ partition, rows }) =>
-    rows.every((count, at) => count === 0 || partitionAt(at, rows, numPartitions) === partition),
-  );
-  if (numPartitions < 2 || !staysPut || reports.every(({ rows }) => rows.every((count) => count === 0))) return [];
+function droppedPartitioner({ shuffle, reports, loads }: Pass): Advice[] {
+  if (shuffle === undefined || shuffle.partitioner.numPartitions < 2) return [];
+  if (loads?.hasMovedRows || reports.every(({ rows }) => rows === 0)) return [];
   let culprit = shuffle.parent;
   while (culprit.edges.length === 1 && culprit.edges[0].kind === "oneToOne" && !culprit.edges[0].parent.partitioner)
     culprit = culprit.edges[0].parent;
@@ -145,7 +136,7 @@ function droppedPartitioner({ shuffle, reports }: Pass): Advice[] {
   return [advice("droppedPartitioner", culprit.site, `${problem}. If it keeps each key, use ${better}.`)];
 }
 
-function skew({ shuffle, reports, stage }: Pass): Advice[] {
+function skew({ shuffle, reports, loads, stage }: Pass): Advice[] {
   const rowsByKey = new Map<string, number>();
   for (const { hotKey } of reports)
     if (hotKey) rowsByKey.set(hotKey.text, (rowsByKey.get(hotKey.text) ?? 0) + hotKey.rows);
@@ -157,14 +148,11 @@ function skew({ shuffle, reports, stage }: Pass): Advice[] {
   )
     return [];
   const { numPartitions } = shuffle.partitioner;
-  if (numPartitions < 2 || rows < FEWEST_HOT_ROWS) return [];
+  if (loads === undefined || numPartitions < 2 || rows < FEWEST_HOT_ROWS) return [];
   // The key's count is from a sample, so the partitions' exact counts must bear it out.
-  const loads = new Float64Array(numPartitions);
-  for (const report of reports)
-    for (let at = 0; at < report.rows.length; at++)
-      loads[partitionAt(at, report.rows, numPartitions)] += report.rows[at];
   // With few keys, most partitions are empty. That is not skew.
   const [largest, ...others] = loads
+    .rowsByPartition()
     .filter((load) => load > 0)
     .sort()
     .reverse();

@@ -89,9 +89,6 @@ export class JobLog {
 
   taskEnded(pass: Pass, report: TaskReport): void {
     const { partition, worker, startedAt, milliseconds: durationMs, rowsRead, spilledBytes } = report;
-    const [rowsWritten, bytesWritten] = [report.rows, report.bytes].map((figures) =>
-      figures.reduce((a, b) => a + b, 0),
-    );
     const startMs = startedAt - performance.timeOrigin - this.#start;
     const task = {
       partition,
@@ -100,8 +97,8 @@ export class JobLog {
       startMs,
       durationMs,
       rowsRead,
-      rowsWritten,
-      bytesWritten,
+      rowsWritten: report.rows,
+      bytesWritten: report.bytes,
       spilledBytes,
     };
     for (const loop of report.loops ?? []) this.#functions.add(loop);

@@ -4,6 +4,7 @@ import type { CallSite } from "../support/errors.js";
 import type { TaskProgress, TaskReport } from "../task/task-report.js";
 import type { FunctionTrace } from "./function-totals.js";
 import type { JobRecord, StageRecord, TaskRecord } from "./job-record.js";
+import type { ShuffleLoads } from "./shuffle-loads.js";
 import type { SourceTrace } from "./source-totals.js";
 
 /**
@@ -20,6 +21,7 @@ export interface Pass {
   readonly tasks: TaskRecord[];
   /** For a shuffle's map tasks. */
   readonly shuffle: Shuffle | undefined;
+  readonly loads: ShuffleLoads | undefined;
   readonly reports: TaskReport[];
   /** Whether it computes all of its last node's partitions, for more than a look at them. */
   readonly isWhole: boolean;

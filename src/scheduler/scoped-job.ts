@@ -138,8 +138,7 @@ export class ScopedJob implements Job {
             blocks: Array.from(blocks, (block) => new Uint8Array(block)),
             classTokens,
           }));
-          const total = (figure: "rows" | "bytes"): number =>
-            reports.reduce((sum, report) => sum + report[figure][0], 0);
+          const total = (figure: "rows" | "bytes"): number => reports.reduce((sum, report) => sum + report[figure], 0);
           return { outcome: "complete", partitions, rows: total("rows"), bytes: total("bytes") };
         },
       );

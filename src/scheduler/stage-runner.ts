@@ -10,6 +10,7 @@ import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
 import type { OptimizedStage } from "../optimizer/job-optimizer.js";
 import { type CallSite, shortSite } from "../support/errors.js";
+import type { TaskReport } from "../task/task-report.js";
 import type { Caches } from "./caches.js";
 import { holdOutputClasses } from "./output-classes.js";
 import type { Pass } from "./pass.js";
@@ -17,6 +18,7 @@ import { Reaper } from "./reaper.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import { ScopedJob, type Stages } from "./scoped-job.js";
 import { joinAll, SharedWork } from "./shared-work.js";
+import { ShuffleLoads } from "./shuffle-loads.js";
 import { type BuiltStage, buildStage } from "./stage-builder.js";
 import { cutStage, type StageCut } from "./stage-cutter.js";
 import { errorAsWritten } from "./whole-row-errors.js";
@@ -117,14 +119,15 @@ export class StageRunner implements Stages {
     log?.passStarted(pass);
     try {
       const job = scope.isPreparing ? undefined : scope.job;
-      const outcome = await this.#executor.runStage(stage, scope.signal, {
-        job,
-        taskDone: (report) => log?.taskEnded(pass, report),
-      });
-      if (pass.tasks.length === 0) for (const report of outcome.reports) log?.taskEnded(pass, report);
+      const taskDone = (report: TaskReport): void => {
+        pass.loads?.take(report);
+        log?.taskEnded(pass, report);
+      };
+      const outcome = await this.#executor.runStage(stage, scope.signal, { job, taskDone });
+      if (pass.tasks.length === 0) for (const report of outcome.reports) taskDone(report);
       scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
       this.#noteRepairs(outcome, scope);
-      const output = account(stage, outcome, scope);
+      const output = account(stage, outcome, pass, scope);
       holdOutputClasses(output.classes, cut, [request.root, scope.log]);
       return { ...outcome, ...output };
     } finally {
@@ -132,7 +135,7 @@ export class StageRunner implements Stages {
     }
   }
 
-  /** Keeps only what later stages need of an outcome: the reports of a wide shuffle are large. */
+  /** Keeps only what later stages need of an outcome. */
   async #store(owner: Node | Shuffle, request: StageRequest, scope: Scope): Promise<Output> {
     const { id, bytes, classes, reports } = await this.run(request, scope);
     if ("mapSide" in owner && owner.tally) Object.assign(owner.tally, tallyOf(owner, reports, bytes.size));
@@ -261,14 +264,14 @@ function tallyOf({ sieve }: Shuffle, reports: StageOutcome["reports"], partition
   const tally = { rows: 0, droppedRows: 0, partitions };
   for (const { rows, counters } of reports) {
     const dropped = (sieve && counters.get(sieve.id)?.dropped) ?? 0;
-    tally.rows += rows.reduce((total, each) => total + each, dropped);
+    tally.rows += rows + dropped;
     tally.droppedRows += dropped;
   }
   return tally;
 }
 
 function passOf(
-  { root, partitions, site, output, shuffle }: StageRequest,
+  { root, partitions, site, output, shuffle, slices = 1 }: StageRequest,
   cut: StageCut,
   scope: Scope,
   running: Pass["running"],
@@ -282,6 +285,7 @@ function passOf(
     taskCount: tasks.length,
     tasks: [],
     shuffle,
+    loads: output.kind === "shuffle" ? new ShuffleLoads(output.partitions, slices) : undefined,
     reports: [],
     isWhole: partitions.length === root.partitions && !isLimited && (output.kind === "cache" || !scope.isPreparing),
     computed,
@@ -293,9 +297,13 @@ function passOf(
 }
 
 /** Applies a finished stage's reports: to the accumulators, to the job's record, and as sizes for later stages. */
-function account({ id, output }: Stage, { reports }: StageOutcome, { stage: tally, log, isAside }: Scope): Output {
-  const totals = new Float64Array(output.kind === "shuffle" ? output.partitions : 0);
-  const bytes = new Map<number, number>();
+function account(
+  { id }: Stage,
+  { reports }: StageOutcome,
+  { loads }: Pass,
+  { stage: tally, log, isAside }: Scope,
+): Output {
+  const bytes = new Map(loads?.bytes.entries());
   const classes = new Map<string, ClassDefinition>();
   for (const report of reports) {
     if (!isAside && !log.isTrial) {
@@ -304,12 +312,10 @@ function account({ id, output }: Stage, { reports }: StageOutcome, { stage: tall
     }
     tally.spilledBytes += report.spilledBytes;
     for (const definition of report.classes) classes.set(definition.token, definition);
-    if (output.kind !== "shuffle") bytes.set(report.partition, report.bytes[0]);
-    for (let partition = 0; partition < totals.length; partition++) {
-      totals[partition] += report.bytes[partition];
-      tally.shuffleWriteBytes += report.bytes[partition];
-      tally.shuffleWriteRows += report.rows[partition];
-    }
+    if (loads) {
+      tally.shuffleWriteBytes += report.bytes;
+      tally.shuffleWriteRows += report.rows;
+    } else bytes.set(report.partition, report.bytes);
   }
-  return { id, bytes: output.kind === "shuffle" ? new Map(totals.entries()) : bytes, classes: [...classes.values()] };
+  return { id, bytes, classes: [...classes.values()] };
 }

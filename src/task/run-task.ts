@@ -115,8 +115,9 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     const milliseconds = performance.now() - start;
     return {
       partition,
-      bytes,
-      rows,
+      bytes: bytes.reduce((total, each) => total + each, 0),
+      rows: rows.reduce((total, each) => total + each, 0),
+      spread: shuffle && { bytes, rows },
       heapBytes: builder.heapBytes,
       spilledBytes: spillFile.bytes,
       accumulators,

@@ -29,9 +29,11 @@ export type PushBlock = (block: Uint8Array, classes: readonly ClassDefinition[])
 
 export interface TaskReport extends TaskProgress {
   readonly partition: number;
-  /** Bytes and rows written: for each partition of a shuffle, and otherwise one figure. */
-  readonly bytes: Float64Array;
-  readonly rows: Float64Array;
+  /** What it wrote. */
+  readonly bytes: number;
+  readonly rows: number;
+  /** The same for each partition of a shuffle, until the scheduler has added it to the stage's. */
+  spread?: { readonly bytes: Float64Array; readonly rows: Float64Array } | undefined;
   /** About what its rows take once they are decoded. */
   readonly heapBytes: number;
   readonly accumulators: AccumulatorUpdates;

@@ -14,8 +14,17 @@ class FakeExecutor {
   runStage(stage, signal) {
     return new Promise((resolve, fail) => {
       signal.addEventListener("abort", () => fail(signal.reason));
-      const figures = (each) => new Float64Array(stage.output.partitions ?? 1).fill(each);
-      const report = { bytes: figures(10), rows: figures(1), spilledBytes: 0, accumulators: new Map(), classes: [] };
+      const { partitions = 1 } = stage.output;
+      const figures = (each) => new Float64Array(partitions).fill(each);
+      const spread = { bytes: figures(10), rows: figures(1) };
+      const report = {
+        bytes: 10 * partitions,
+        rows: partitions,
+        spread,
+        spilledBytes: 0,
+        accumulators: new Map(),
+        classes: [],
+      };
       const reports = stage.tasks.map(({ partition }) => ({ ...report, partition, counters: new Map(), heapBytes: 0 }));
       this.runs.push({ stage, signal, fail, finish: () => resolve({ reports, results: reports.map(() => []) }) });
     });

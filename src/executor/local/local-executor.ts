@@ -72,7 +72,7 @@ export class LocalExecutor implements Executor {
         if (id !== stage.id || reports.has(report.partition)) return;
         reports.set(report.partition, report);
         taskDone?.(report);
-        total.bytes += report.bytes[0];
+        total.bytes += report.bytes;
         total.heapBytes += report.heapBytes;
         if (stage.output.kind === "result") refuseOverLimit(total, stage.output.limit);
       },

@@ -41,7 +41,7 @@ interface StageAnswer {
   readonly changed: readonly CallSite[];
 }
 
-/** The header of what the bridge sends when a task first succeeds. Its blobs are the task's ending. */
+/** The header of what the bridge sends when a task first succeeds. Its blobs are the task's ending and its spread. */
 interface TaskNews {
   /** Its place among the stage's tasks. */
   readonly task: number;
@@ -107,6 +107,7 @@ export class SparkExecutor implements Executor {
       const answer = this.#submit(bridge, stage, ({ header, blobs }) => {
         if (signal.aborted) return;
         const { report, buckets } = openEnding<TaskReport>(blobs[0]);
+        report.spread = deserialize(blobs[1]);
         heard.reports[header.task] = report;
         heard.failedAttempts += header.failedAttempts;
         heard.buckets = buckets;
@@ -260,10 +261,7 @@ async function readOutcome(
   if (output.kind !== "result") return { reports, failedAttempts };
   const total = (size: (report: TaskReport) => number): number =>
     reports.reduce((sum, report) => sum + size(report), 0);
-  refuseOverLimit(
-    { bytes: total(({ bytes }) => bytes[0]), heapBytes: total(({ heapBytes }) => heapBytes) },
-    output.limit,
-  );
+  refuseOverLimit({ bytes: total(({ bytes }) => bytes), heapBytes: total(({ heapBytes }) => heapBytes) }, output.limit);
   return { reports, failedAttempts, results: blocksByTask(blobs, tasks.length) };
 }
 

@@ -202,14 +202,16 @@ class Answers {
 
   finish(report: TaskReport | FailureReport, logs: Logs, strays: readonly StrayError[]): void {
     this.#flush();
+    // What is read from a blob can hold on to all of it, and the driver lets go of a spread at once.
+    const { spread, ...rest } = report as TaskReport;
     const ending: TaskEnding<typeof report> = {
-      report,
+      report: rest,
       logs,
       strays,
       buckets: this.#totalBytes === 0 ? 0 : this.#lastBucket + 1,
     };
     const outcome = "isRefusal" in report ? (report.isRefusal ? "refused" : "failed") : "done";
-    send(this.#descriptor, { outcome, fingerprint: this.#fingerprint }, [serialize(ending)]);
+    send(this.#descriptor, { outcome, fingerprint: this.#fingerprint }, [serialize(ending), serialize(spread)]);
   }
 
   #flush(): void {
