@@ -1,7 +1,8 @@
 // Builds dist/. --no-types leaves the declarations out; --api=check or --api=update also sees to the record of the API.
-import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
+import { writeCodeCache } from "./code-cache.mjs";
 import { libraryCopies } from "./library-copies.mjs";
 
 const { values: flags } = parseArgs({ options: { "no-types": { type: "boolean" }, api: { type: "string" } } });
@@ -25,6 +26,8 @@ const worker = await build({
 });
 
 rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+const workerSource = worker.outputFiles[0].text;
 await build({
   ...shared,
   entryPoints: ["src/index.ts"],
@@ -32,7 +35,8 @@ await build({
   outfile: "dist/index.js",
   define: {
     LIBRARY_COPIES: JSON.stringify(await libraryCopies()),
-    WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text),
+    WORKER_SOURCE: JSON.stringify(workerSource),
+    WORKER_CODE_CACHE: JSON.stringify(writeCodeCache("dist", workerSource)),
     OWN_DEPENDENCIES: JSON.stringify(Object.keys(dependencies)),
   },
 });

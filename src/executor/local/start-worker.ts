@@ -11,12 +11,23 @@ export interface StartedWorker {
   readonly port: MessagePort;
 }
 
+declare const WORKER_CODE_CACHE: string;
+
+/** A bundle has no code cache beside it, and V8 ignores one that another version made. The script is then compiled as usual. */
+const LOADER = `{
+  const { globals, source, codeCache } = require("node:worker_threads").workerData;
+  Object.assign(globalThis, globals);
+  let cachedData;
+  try { cachedData = require("node:fs").readFileSync(new URL(codeCache, globals.rddHomeUrl)); } catch {}
+  new (require("node:vm").Script)(source, { filename: "[worker eval]", cachedData }).runInThisContext();
+}`;
+
 export function startWorker(settings: WorkerSettings): StartedWorker {
   const { port1, port2 } = new MessageChannel();
-  const prelude = 'Object.assign(globalThis, require("node:worker_threads").workerData.globals);';
-  const worker = new Worker(prelude + workerSource, {
+  const globals = { rddHomeUrl: homeUrl, rddLibraryCopies: libraryCopies() };
+  const worker = new Worker(LOADER, {
     eval: true,
-    workerData: { globals: { rddHomeUrl: homeUrl, rddLibraryCopies: libraryCopies() }, settings, port: port2 },
+    workerData: { globals, source: workerSource, codeCache: WORKER_CODE_CACHE, settings, port: port2 },
     transferList: [port2],
     env: SHARE_ENV,
     execArgv: flagsForTasks(process.execArgv),
