@@ -1,7 +1,10 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { isPause, rows, type Stream } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { Refusal, show } from "../support/errors.js";
+import { lazily } from "../support/libraries.js";
+
+const childProcesses = lazily<typeof import("node:child_process")>("node:child_process");
 
 interface PipeArgs {
   env?: Readonly<Record<string, string>> | undefined;
@@ -27,7 +30,7 @@ class Command {
 
   constructor({ command, args, env, cwd }: PipeArgs, signal: AbortSignal) {
     this.#name = command;
-    this.#child = spawn(command, args, { cwd, signal, env: { ...process.env, ...env } });
+    this.#child = childProcesses().spawn(command, args, { cwd, signal, env: { ...process.env, ...env } });
     const { stdin, stdout, stderr } = this.#child;
     const wake = (): void => this.#wake();
     // A command such as `head` may stop reading early. Its exit code says whether that is a failure.

@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto";
 import { mkdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { offFatalSignal, onFatalSignal } from "../support/fatal-signals.js";
+import { randomUUID } from "../support/random-ids.js";
 
 /** A scratch folder as any thread can use it. */
 export interface ScratchPlace {

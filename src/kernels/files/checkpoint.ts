@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeBatch } from "../../codec/block.js";
@@ -8,6 +7,7 @@ import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
 import { removeFile } from "../../storage/block-file.js";
 import { PortableBuilder } from "../../storage/portable-builder.js";
 import { Refusal } from "../../support/errors.js";
+import { randomUUID } from "../../support/random-ids.js";
 
 interface CheckpointArgs {
   folder: string;

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { consume, rows, wait } from "../../columns/batch.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
@@ -11,6 +10,7 @@ import { PartFile } from "../../io/part-file.js";
 import type { PartWriter, SinkFormat } from "../../io/sink-format.js";
 import { byFolder } from "../../io/tables/by-folder.js";
 import { textSink } from "../../io/text-sink.js";
+import { randomUUID } from "../../support/random-ids.js";
 
 export interface SurveyArgs {
   partitionBy: readonly string[];

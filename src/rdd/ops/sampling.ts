@@ -1,4 +1,3 @@
-import { randomInt } from "node:crypto";
 import { byKernel } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
@@ -19,6 +18,7 @@ import { KeyMap } from "../../keys/key-map.js";
 import { aBoolean, aCount, anInteger, type Check, isPlainObject } from "../../support/checks.js";
 import { show } from "../../support/errors.js";
 import { randomFor, shareOut, shuffleInPlace } from "../../support/random.js";
+import { randomInt } from "../../support/random-ids.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
 import { finishing, gatherRows } from "./actions.js";

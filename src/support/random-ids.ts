@@ -1,0 +1,7 @@
+import { lazily } from "./libraries.js";
+
+const crypto = lazily<typeof import("node:crypto")>("node:crypto");
+
+export const randomUUID = (): string => crypto().randomUUID();
+
+export const randomInt = (bound: number): number => crypto().randomInt(bound);
