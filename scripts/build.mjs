@@ -9,6 +9,15 @@ const { values: flags } = parseArgs({ options: { "no-types": { type: "boolean" }
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 const shared = { bundle: true, platform: "node", target: "node20.19", packages: "external", logLevel: "warning" };
 
+const network = await build({
+  ...shared,
+  entryPoints: ["src/io/stores/network/thread.ts"],
+  format: "iife",
+  write: false,
+  minifyWhitespace: true,
+});
+const NETWORK_SOURCE = JSON.stringify(network.outputFiles[0].text);
+
 // The worker is embedded as text: it starts with no file to find, even from inside a user's own bundle.
 const worker = await build({
   ...shared,
@@ -19,6 +28,7 @@ const worker = await build({
   define: {
     "import.meta.url": "globalThis.rddHomeUrl",
     LIBRARY_COPIES: "globalThis.rddLibraryCopies",
+    NETWORK_SOURCE,
     WORKER_SOURCE: '""',
     OWN_DEPENDENCIES: "[]",
     IS_WORKER_BUILD: "true",
@@ -35,6 +45,7 @@ await build({
   outfile: "dist/index.js",
   define: {
     LIBRARY_COPIES: JSON.stringify(await libraryCopies()),
+    NETWORK_SOURCE,
     WORKER_SOURCE: JSON.stringify(workerSource),
     WORKER_CODE_CACHE: JSON.stringify(writeCodeCache("dist", workerSource)),
     OWN_DEPENDENCIES: JSON.stringify(Object.keys(dependencies)),

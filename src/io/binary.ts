@@ -1,31 +1,39 @@
-import { closeSync } from "node:fs";
 import { anyColumn, type Column } from "../columns/column.js";
 import { formatBytes, MB } from "../support/bytes.js";
 import { Refusal } from "../support/errors.js";
-import { CHUNK_BYTES, openInput, readRange } from "./bytes.js";
+import { CHUNK_BYTES, openInput } from "./bytes.js";
 import { type InputFile, listFiles, type PathList } from "./paths.js";
 import { cutFile, type FileSplit, splitSizeFor } from "./splits.js";
+import { changed } from "./stores/store.js";
 
 const LARGEST_FILE = 1024 * MB;
 
-function bytesOf(input: InputFile, start: number, end: number): Uint8Array {
-  const bytes = new Uint8Array(end - start);
+/** A range in arrays of `step` bytes, but for the last. */
+function* arraysOf(input: InputFile, start: number, end: number, step: number): Generator<Uint8Array, void> {
   const file = openInput(input);
   try {
-    let filled = 0;
-    for (const chunk of readRange(file, input, start, end)) {
-      bytes.set(chunk, filled);
-      filled += chunk.length;
+    const [source] = file.ranges([[start, end]]);
+    for (let position = start; position < end; position += step) {
+      const bytes = new Uint8Array(Math.min(step, end - position));
+      for (let filled = 0; filled < bytes.length; ) {
+        const length = source.read(bytes.subarray(filled), bytes.length - filled, position + filled);
+        if (length === 0) throw changed(input.path, "has shrunk");
+        filled += length;
+      }
+      file.check();
+      yield bytes;
     }
-    return bytes;
   } finally {
-    closeSync(file);
+    file.close();
   }
 }
 
 /** One row: the file's path and its bytes. */
 export function readBinaryFile(file: InputFile): Column {
-  if (file.size <= LARGEST_FILE) return anyColumn([[file.path, bytesOf(file, 0, file.size)]]);
+  if (file.size <= LARGEST_FILE) {
+    const [bytes = new Uint8Array(0)] = arraysOf(file, 0, file.size, file.size);
+    return anyColumn([[file.path, bytes]]);
+  }
   const problem = `${file.path} holds more than ${formatBytes(LARGEST_FILE)}, too much for one row`;
   throw new Refusal("RDD_TOO_LARGE", `${problem}. Use binaryRecords, or open it in a function of your own.`);
 }
@@ -45,8 +53,7 @@ export function planRecords(paths: PathList, recordLength: number, minPartitions
 /** Each record has memory of its own, so that keeping one keeps no others. */
 export function* readRecords(split: FileSplit, recordLength: number): Generator<Column, void> {
   const step = recordLength * Math.min(4096, Math.ceil((4 * CHUNK_BYTES) / recordLength));
-  for (let start = split.start; start < split.end; start += step) {
-    const bytes = bytesOf(split, start, Math.min(split.end, start + step));
+  for (const bytes of arraysOf(split, split.start, split.end, step)) {
     const record = (_: unknown, at: number): Uint8Array => bytes.slice(at * recordLength, (at + 1) * recordLength);
     yield anyColumn(Array.from({ length: bytes.length / recordLength }, record));
   }

@@ -1,5 +1,6 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { crc32 } from "node:zlib";
+import { DiskFile } from "./stores/disk-file.js";
+import type { ByteSource } from "./stores/store.js";
 
 const HEADER_BYTES = 8;
 
@@ -18,9 +19,9 @@ export function frameHeader(bytes: Uint8Array): Uint8Array {
 export const LAST_FRAME: Uint8Array = frameHeader(new Uint8Array(0));
 
 export function* readFrames(path: string, start = 0): Generator<Buffer, void> {
-  const file = openSync(path, "r");
+  const file = new DiskFile({ path, size: 0 });
   try {
-    const { size } = fstatSync(file);
+    const { size } = file.now();
     for (let at = start; ; ) {
       const frame = readFrame(file, at, size);
       at += frameSize(frame);
@@ -29,17 +30,17 @@ export function* readFrames(path: string, start = 0): Generator<Buffer, void> {
       yield frame;
     }
   } finally {
-    closeSync(file);
+    file.close();
   }
 }
 
 /** The bytes of the frame that starts at `at`, and must be over by `end`. The next frame is {@link frameSize} further on. */
-export function readFrame(file: number, at: number, end: number): Buffer {
+export function readFrame(file: ByteSource, at: number, end: number): Buffer {
   const header = Buffer.allocUnsafe(HEADER_BYTES);
-  const length = readSync(file, header, 0, HEADER_BYTES, at) === HEADER_BYTES ? header.readUInt32LE(0) : Infinity;
+  const length = file.read(header, HEADER_BYTES, at) === HEADER_BYTES ? header.readUInt32LE(0) : Infinity;
   if (at + HEADER_BYTES + length > end) throw new DamagedFrame("it ends early");
   const frame = Buffer.allocUnsafeSlow(length);
-  const isWhole = readSync(file, frame, 0, length, at + HEADER_BYTES) === length;
+  const isWhole = file.read(frame, length, at + HEADER_BYTES) === length;
   if (!isWhole || crc32(frame) !== header.readUInt32LE(4)) throw new DamagedFrame("a checksum does not match");
   return frame;
 }

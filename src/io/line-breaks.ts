@@ -1,5 +1,5 @@
 // Finds line breaks, mostly in undecoded bytes. LF, CRLF and a lone CR each end a line.
-import { readAt } from "./bytes.js";
+import { type OpenFile, readAt } from "./bytes.js";
 import type { Encoding } from "./encodings.js";
 
 export const LF = 0x0a;
@@ -39,7 +39,7 @@ export function afterLastBreak(bytes: Buffer, searched: number, encoding: Encodi
 }
 
 /** Where the first line after `position` starts, or the file ends. Gives up, with `Infinity`, once past `limit`. */
-export function nextLineStart(file: number, position: number, limit: number, encoding: Encoding): number {
+export function nextLineStart(file: OpenFile, position: number, limit: number, encoding: Encoding): number {
   const { width } = encoding;
   // Probes overlap by a unit, to tell a CR from a CRLF.
   for (let start = position - (position % width); start <= limit; start += PROBE_BYTES - width) {
@@ -52,11 +52,12 @@ export function nextLineStart(file: number, position: number, limit: number, enc
 }
 
 /** Counts the lines that end before `end`, which is the start of a line. Slow, so it stops once it has `enough`. */
-export function linesBefore(file: number, end: number, encoding: Encoding, enough = Infinity): number {
+export function linesBefore(file: OpenFile, end: number, encoding: Encoding, enough = Infinity): number {
   const { width } = encoding;
+  const source = file.stream([0, end + PROBE_BYTES + width]);
   let count = 0;
   for (let start = 0; start < end && count < enough; start += PROBE_BYTES) {
-    const probe = readAt(file, start, PROBE_BYTES + width);
+    const probe = readAt(source, start, PROBE_BYTES + width);
     const length = Math.min(PROBE_BYTES, end - start, probe.length);
     for (let offset = 0; offset + width <= length; offset += width) if (endsLine(probe, offset, encoding)) count++;
   }

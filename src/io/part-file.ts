@@ -1,45 +1,28 @@
-import { writeFileSync } from "node:fs";
 import { MB } from "../support/bytes.js";
-import { Refusal } from "../support/errors.js";
 import { compress, type SaveCompression } from "./compression/compress.js";
 import type { ByteSink } from "./sink-format.js";
+import type { Draft } from "./stores/store.js";
 
 const BUFFER_BYTES = 1 * MB;
 
-/** Runs a file operation for a save, and explains its failure. */
-export function writingTo<T>(destination: string, work: () => T): T {
-  try {
-    return work();
-  } catch (cause) {
-    if (cause instanceof Refusal) throw cause;
-    const remedy = "Check that the folder can be written and has room; on a cluster, every executor must see it";
-    throw new Refusal("RDD_CANNOT_WRITE", `cannot write ${destination} (${(cause as Error).message}). ${remedy}.`, {
-      cause,
-    });
-  }
-}
-
 /**
- * One task's file. Each buffer is compressed alone, so parts can be joined. It is open only while it is written to, and its
- * buffer grows with use, since a task may fill thousands of folders at once.
+ * One task's file. Each buffer is compressed alone, so parts can be joined. Its buffer grows with use,
+ * since a task may fill thousands of folders at once.
  */
 export class PartFile implements ByteSink {
-  readonly #path: string;
-  readonly #destination: string;
+  readonly #draft: Draft;
   readonly #compression: SaveCompression | undefined;
   #buffer = Buffer.alloc(0);
   #length = 0;
-  #flag = "wx";
+  #isEmpty = true;
 
-  /** @param destination the path that the user gave, for messages */
-  constructor(path: string, destination: string, compression: SaveCompression | undefined) {
-    this.#path = path;
-    this.#destination = destination;
+  constructor(draft: Draft, compression: SaveCompression | undefined) {
+    this.#draft = draft;
     this.#compression = compression;
   }
 
   get heldBytes(): number {
-    return this.#buffer.length;
+    return this.#buffer.length + this.#draft.heldBytes;
   }
 
   write(data: string | Uint8Array): void {
@@ -55,9 +38,20 @@ export class PartFile implements ByteSink {
     }
   }
 
-  /** Writes what it holds, and lets go of its buffer. The file then exists, even if it is empty. */
+  /** Lets go of all the memory that it holds. */
   flush(): void {
-    if (this.#length > 0 || this.#flag === "wx") this.#putBuffer();
+    this.#dropBuffer();
+    this.#draft.release();
+  }
+
+  end(): void {
+    this.#dropBuffer();
+    this.#draft.end();
+  }
+
+  /** The draft has then had bytes, even if none. */
+  #dropBuffer(): void {
+    if (this.#length > 0 || this.#isEmpty) this.#putBuffer();
     this.#buffer = Buffer.alloc(0);
   }
 
@@ -74,8 +68,7 @@ export class PartFile implements ByteSink {
   }
 
   #put(bytes: Uint8Array): void {
-    const packed = this.#compression ? compress(this.#compression, bytes) : bytes;
-    writingTo(this.#destination, () => writeFileSync(this.#path, packed, { flag: this.#flag }));
-    this.#flag = "a";
+    this.#draft.append(this.#compression ? compress(this.#compression, bytes) : bytes);
+    this.#isEmpty = false;
   }
 }

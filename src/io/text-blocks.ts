@@ -1,9 +1,8 @@
 // What every text format stands on: a split as blocks of whole lines in UTF-8.
-import { closeSync } from "node:fs";
 import { decodeUtf8 } from "../columns/text.js";
 import { Refusal } from "../support/errors.js";
 import { allocateWithSpare } from "../support/words.js";
-import { openInput, readAt, readRange } from "./bytes.js";
+import { type OpenFile, openInput, readAt, readRange } from "./bytes.js";
 import { decompress } from "./compression/decompress.js";
 import { compressionNamedBy, compressionShownBy, refuseIfNotText, TELLING_BYTES } from "./compression/kinds.js";
 import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
@@ -74,7 +73,7 @@ export function* parseSplit<Batch>(
     const source = { chunks, encoding, startsFile: start === 0, linesBefore: () => linesBefore(file, start, encoding) };
     yield* parseSource(split.path, source, parser);
   } finally {
-    closeSync(file);
+    file.close();
   }
 }
 
@@ -84,11 +83,11 @@ export function encodingOf(split: FileSplit, label: string | undefined): Encodin
   try {
     return markedEncoding(file) ?? encodingNamed(label);
   } finally {
-    closeSync(file);
+    file.close();
   }
 }
 
-function markedEncoding(file: number): Encoding | undefined {
+function markedEncoding(file: OpenFile): Encoding | undefined {
   return byteOrderMark(readAt(file, 0, LONGEST_MARK))?.encoding;
 }
 
@@ -101,7 +100,7 @@ export function linesBeforeSplit(split: FileSplit, label: string | undefined, en
     const start = Math.min(nextLineStart(file, split.start, split.end, encoding), split.end + 1);
     return linesBefore(file, start, encoding, enough);
   } finally {
-    closeSync(file);
+    file.close();
   }
 }
 

@@ -9,6 +9,7 @@ import type { Optimize } from "../optimizer/worth.js";
 import { aFunction, aSignal, badArgument, type Check, checkArgument, checkOptions } from "../support/checks.js";
 import { type CallSite, describeSite, onBehalfOf, RddError } from "../support/errors.js";
 import { driverFailure } from "../task/task-failure.js";
+import { listAhead } from "./files/listing-ahead.js";
 import type { ActionOptions } from "./types.js";
 
 /** What operators need of their context. */
@@ -108,6 +109,8 @@ export class Call {
 
   run<T>(target: Node, options: ActionOptions | undefined, body: (job: Job) => Promise<T>): Promise<T> {
     noteAction();
-    return this.engine.jobs.run(target, this.site, this.options(options, { signal: aSignal }).signal, body);
+    const { signal } = this.options(options, { signal: aSignal });
+    const start = (): Promise<T> => this.engine.jobs.run(target, this.site, signal, body);
+    return listAhead(target, signal)?.then(start) ?? start();
   }
 }

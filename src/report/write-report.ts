@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { localPath } from "../io/paths.js";
+import { localPath } from "../io/stores/urls.js";
 import { aName, type Check, checkArgument } from "../support/checks.js";
 import { type CallSite, onBehalfOf, RddError, show } from "../support/errors.js";
 import { type History, reportPage } from "./page/page.js";

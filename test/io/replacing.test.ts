@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { Destination } from "../../src/io/destination.js";
+import { DiskDestination } from "../../src/io/stores/disk-destination.js";
 import { contextOn, onEveryExecutor } from "../support/executors.js";
 import { hasModes, isRoot, unprivileged } from "../support/permissions.js";
 import { contentsOf, folderWith } from "./files.js";
@@ -57,15 +57,14 @@ describe.runIf(hasModes)("an overwrite", () => {
 
   /** Saves one part without a job, after `meanwhile` has seen the staging folder. */
   async function commit(path, singleFile, meanwhile = (_staging: string) => {}) {
-    const destination = new Destination(path, { overwrite: true, singleFile });
+    const destination = new DiskDestination(path, { overwrite: true, singleFile });
     try {
       const part = join(destination.open(), "attempt");
       fs.writeFileSync(part, "brand new\n");
       meanwhile(dirname(part));
-      if (singleFile) await destination.commitFile([part], new AbortController().signal);
-      else destination.commitFolder([{ file: part, partition: 0, folder: "" }], "");
+      await destination.commit([{ file: part, name: singleFile ? "" : "part-00000" }], new AbortController().signal);
     } finally {
-      destination.close();
+      await destination.close();
     }
   }
 

@@ -6,11 +6,10 @@
  *   footer    one more frame, of JSON
  *   trailer   u32 size of the footer's frame, the magic
  */
-import { closeSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { Refusal } from "../../support/errors.js";
 import { DamagedFrame, frameHeader, frameSize, readFrame } from "../block-frames.js";
-import { openInput, readAt } from "../bytes.js";
+import { type OpenFile, openInput, readAt } from "../bytes.js";
 import type { InputFile } from "../paths.js";
 
 const MAGIC = Buffer.from("RDDTSOBJ");
@@ -68,13 +67,13 @@ export function inspectObjectFile(input: InputFile): ObjectFile {
   } catch (error) {
     throw error instanceof DamagedFrame || error instanceof SyntaxError ? damaged(input.path, error) : error;
   } finally {
-    closeSync(file);
+    file.close();
   }
 }
 
 /** Whether an open file is still the one that was inspected. */
 export function isUnchanged(
-  file: number,
+  file: OpenFile,
   { size, footerChecksum }: Pick<ObjectFile, "size" | "footerChecksum">,
 ): boolean {
   try {
@@ -101,7 +100,7 @@ function checkHeader(header: Buffer, path: string): void {
   }
 }
 
-function readFooter(file: number, size: number): { json: Buffer; start: number } {
+function readFooter(file: OpenFile, size: number): { json: Buffer; start: number } {
   const end = size - TRAILER_BYTES;
   const trailer = end < HEADER.length ? undefined : readAt(file, end, TRAILER_BYTES);
   if (!trailer?.subarray(4).equals(MAGIC)) throw new DamagedFrame("it has been cut short, or its end has changed");

@@ -1,4 +1,3 @@
-import { closeSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { decodeBatch } from "../../codec/block.js";
 import type { ClassTable } from "../../codec/class-table.js";
@@ -6,9 +5,10 @@ import type { Batch } from "../../columns/batch.js";
 import type { Demand } from "../../columns/demand.js";
 import { MB } from "../../support/bytes.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
-import { changed, openInput } from "../bytes.js";
+import { inTurn, openInput } from "../bytes.js";
 import { listFiles, type PathList } from "../paths.js";
 import type { FileSplit } from "../splits.js";
+import { changed } from "../stores/store.js";
 import { damaged, HEADER, inspectObjectFile, isUnchanged, type ObjectFile, type SavedClass } from "./format.js";
 
 const LARGEST_SPLIT = 32 * MB;
@@ -24,15 +24,15 @@ export function planObjects(
   minPartitions: number,
   localToken: (saved: SavedClass, path: string) => string,
 ): ObjectSplit[] {
-  const files = listFiles(paths).map(inspectObjectFile);
+  const files = Array.from(inTurn(listFiles(paths), "tail"), inspectObjectFile);
   const total = files.reduce((sum, { rowsEnd }) => sum + rowsEnd - HEADER.length, 0);
   const splitSize = Math.min(Math.ceil(total / minPartitions), LARGEST_SPLIT);
-  return files.flatMap(({ path, size, stamp, compression, footerChecksum, classes, offsets, rowsEnd }) => {
+  return files.flatMap(({ path, size, stamp, remote, compression, footerChecksum, classes, offsets, rowsEnd }) => {
     const tokens = classes.map((saved) => [saved.token, localToken(saved, path)] as const);
     // A frame belongs to the split in which it starts.
     const splitOf = (offset: number): number => Math.floor((offset - HEADER.length) / splitSize);
     const starts = offsets.filter((offset, index) => index === 0 || splitOf(offset) > splitOf(offsets[index - 1]));
-    const whole = { path, size, stamp, compression, footerChecksum, tokens };
+    const whole = { path, size, stamp, remote, compression, footerChecksum, tokens };
     return starts.map((start, index) => ({ ...whole, start, end: starts[index + 1] ?? rowsEnd }));
   });
 }
@@ -50,14 +50,15 @@ export function* readObjects(split: ObjectSplit, local: ClassTable, demand: Dema
   const file = openInput(split);
   try {
     if (!isUnchanged(file, split)) throw changed(split.path, "has been replaced");
+    const [source] = file.ranges([[split.start, split.end]]);
     for (let at = split.start; at < split.end; ) {
-      const frame = readFrame(file, at, split.end);
+      const frame = readFrame(source, at, split.end);
       at += frameSize(frame);
       yield decodeBatch(split.compression ? gunzipSync(frame) : frame, classes, demand);
     }
   } catch (error) {
     throw error instanceof DamagedFrame ? damaged(split.path, error) : error;
   } finally {
-    closeSync(file);
+    file.close();
   }
 }

@@ -1,6 +1,5 @@
-import { fstatSync } from "node:fs";
 import { Refusal } from "../../support/errors.js";
-import { type InputFile, readAt } from "../bytes.js";
+import { type InputFile, type OpenFile, readAt } from "../bytes.js";
 import { type Field, schemaFrom } from "./fields.js";
 import { type Struct, sizeIn, ThriftReader } from "./thrift.js";
 
@@ -50,9 +49,9 @@ const TAIL_BYTES = 8;
 const LEAST_VALUE_BYTES = 8;
 const [SCHEMA, ROW_GROUPS, PROPERTIES, WRITER, COLUMN_ORDERS] = [2, 4, 5, 6, 7];
 
-export function readFooter(descriptor: number, input: InputFile): Footer {
-  const [start, length] = locateFooter(descriptor, input);
-  const reader = new ThriftReader(readAt(descriptor, start, length));
+export function readFooter(source: OpenFile, input: InputFile): Footer {
+  const [start, length] = locateFooter(source, input);
+  const reader = new ThriftReader(readAt(source, start, length));
   function located<Part>(read: () => Part): [Part, Extent] {
     const from = reader.at;
     return [read(), [start + from, reader.at - from]];
@@ -65,7 +64,7 @@ export function readFooter(descriptor: number, input: InputFile): Footer {
   const [schema, schemaAt] = footer[SCHEMA] as [Field, Extent];
   const file: ParquetFile = {
     ...input,
-    modified: fstatSync(descriptor).mtimeMs,
+    modified: source.now().modified,
     schemaAt,
     order: orderOf(footer[COLUMN_ORDERS] as Struct[] | undefined),
     writer: String(footer[WRITER] ?? "").slice(0, 40),
@@ -74,24 +73,24 @@ export function readFooter(descriptor: number, input: InputFile): Footer {
   return { file, schema, groups: (footer[ROW_GROUPS] as [Struct, Extent][]).map(([group, at]) => ({ group, at })) };
 }
 
-export function readSchema(descriptor: number, { schemaAt }: ParquetFile): Field {
-  return readSchemaWith(new ThriftReader(readAt(descriptor, ...schemaAt)));
+export function readSchema(source: OpenFile, { schemaAt }: ParquetFile): Field {
+  return readSchemaWith(new ThriftReader(readAt(source, ...schemaAt)));
 }
 
-export function readGroup(descriptor: number, at: Extent): Struct {
-  return new ThriftReader(readAt(descriptor, ...at)).struct();
+export function readGroup(source: OpenFile, at: Extent): Struct {
+  return new ThriftReader(readAt(source, ...at)).struct();
 }
 
 function readSchemaWith(reader: ThriftReader): Field {
   return schemaFrom(reader.list(() => reader.struct()));
 }
 
-function locateFooter(descriptor: number, { path, size }: InputFile): Extent {
-  const tail = readAt(descriptor, Math.max(0, size - TAIL_BYTES), TAIL_BYTES);
+function locateFooter(source: OpenFile, { path, size }: InputFile): Extent {
+  const tail = readAt(source, Math.max(0, size - TAIL_BYTES), TAIL_BYTES);
   const magic = tail.toString("latin1", 4);
   if (magic === ENCRYPTED_MAGIC) throw new Refusal("RDD_BAD_PARQUET", `${path} is encrypted. Decrypt it first.`);
   if (magic !== MAGIC) {
-    const wasCut = size === 0 || readAt(descriptor, 0, MAGIC.length).toString("latin1") === MAGIC;
+    const wasCut = size === 0 || readAt(source, 0, MAGIC.length).toString("latin1") === MAGIC;
     throw new Refusal(
       "RDD_BAD_PARQUET",
       wasCut

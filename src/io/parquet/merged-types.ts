@@ -1,7 +1,6 @@
 // One type for the rows of files whose schemas differ.
-import { closeSync } from "node:fs";
 import { Refusal, show } from "../../support/errors.js";
-import { type InputFile, openInput } from "../bytes.js";
+import { type InputFile, inTurn, openInput } from "../bytes.js";
 import type { Decimals } from "./decimals.js";
 import { holdsRanges } from "./encodings.js";
 import type { Field } from "./fields.js";
@@ -24,10 +23,10 @@ export function mergedType(
   decimals: Decimals,
 ): RowType {
   let merged = NULL;
-  for (const input of files) {
-    const descriptor = openInput(input);
+  for (const input of inTurn(files, "tail")) {
+    const source = openInput(input);
     try {
-      const { schema, groups } = readFooter(descriptor, input);
+      const { schema, groups } = readFooter(source, input);
       if (!groups.some(({ group }) => rowsOf(group) > 0)) continue;
       const isWanted = ({ name }: Field): boolean =>
         (columns?.includes(name) ?? true) && !input.folderValues?.some(([column]) => column === name);
@@ -36,7 +35,7 @@ export function mergedType(
     } catch (error) {
       throw damaged(input.path, error);
     } finally {
-      closeSync(descriptor);
+      source.close();
     }
   }
   if (columns === undefined || !("parts" in merged)) return merged;

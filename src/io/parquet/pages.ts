@@ -1,6 +1,6 @@
-import { readSync } from "node:fs";
 import { MB } from "../../support/bytes.js";
-import { readAt } from "../bytes.js";
+import { type ByteSource, readAt } from "../bytes.js";
+import type { ByteRange } from "../stores/store.js";
 import { decompress, UNCOMPRESSED } from "./codecs.js";
 import type { Field } from "./fields.js";
 import type { Chunk } from "./footer.js";
@@ -32,10 +32,15 @@ const NOTHING = Buffer.alloc(0);
 let scratch: Buffer | undefined;
 const SCRATCH_BYTES = 2 * MB;
 
+/** What {@link pagesOf} reads. It looks for the last header a little past the chunk's end. */
+export function rangeOf({ start, end }: Chunk): ByteRange {
+  return [start, end + USUAL_HEADER_BYTES];
+}
+
 /** The dictionary and data pages of a column chunk, read from the file one at a time. */
-export function* pagesOf(descriptor: number, fileSize: number, chunk: Chunk, leaf: Field): Generator<Page, undefined> {
+export function* pagesOf(source: ByteSource, fileSize: number, chunk: Chunk, leaf: Field): Generator<Page, undefined> {
   for (let position = chunk.start, left = chunk.entries; left > 0 && position < chunk.end; ) {
-    const [header, start] = readHeader(descriptor, position, fileSize);
+    const [header, start] = readHeader(source, position, fileSize);
     position = start + sizeIn(header, STORED_SIZE);
     // Not the chunk's end: early writers left the dictionary's header out of a chunk's length.
     if (position > fileSize) throw new Error("a page is cut short");
@@ -47,7 +52,7 @@ export function* pagesOf(descriptor: number, fileSize: number, chunk: Chunk, lea
     if (!isDictionary) left -= entries;
     if (left < 0) throw new Error("a page has more values than its column");
     const open = (): PageParts => {
-      const stored = readStored(descriptor, start, header);
+      const stored = readStored(source, start, header);
       if (isV2) return partsOfV2(stored, sizeIn(header, SIZE), contents, chunk.codec);
       const bytes = decompress(chunk.codec, stored, sizeIn(header, SIZE));
       return isDictionary
@@ -59,9 +64,9 @@ export function* pagesOf(descriptor: number, fileSize: number, chunk: Chunk, lea
 }
 
 /** Nothing tells a header's length, and its statistics can be long. */
-function readHeader(descriptor: number, position: number, fileSize: number): [header: Struct, end: number] {
+function readHeader(source: ByteSource, position: number, fileSize: number): [header: Struct, end: number] {
   for (let length = USUAL_HEADER_BYTES; ; length *= 16) {
-    const reader = new ThriftReader(readAt(descriptor, position, Math.min(length, fileSize - position)));
+    const reader = new ThriftReader(readAt(source, position, Math.min(length, fileSize - position)));
     try {
       return [reader.struct(), position + reader.at];
     } catch (error) {
@@ -70,11 +75,11 @@ function readHeader(descriptor: number, position: number, fileSize: number): [he
   }
 }
 
-function readStored(descriptor: number, start: number, header: Struct): Buffer {
+function readStored(source: ByteSource, start: number, header: Struct): Buffer {
   const length = sizeIn(header, STORED_SIZE);
   scratch ??= Buffer.allocUnsafeSlow(SCRATCH_BYTES);
   const stored = length <= SCRATCH_BYTES ? scratch.subarray(0, length) : Buffer.allocUnsafeSlow(length);
-  if (readSync(descriptor, stored, 0, length, start) < length) throw new Error("a page is cut short");
+  if (source.read(stored, length, start) < length) throw new Error("a page is cut short");
   const checksum = header[CHECKSUM] as number | undefined;
   if (checksum !== undefined && checksum >>> 0 !== zlib().crc32(stored)) {
     throw new Error("a page does not match its checksum");

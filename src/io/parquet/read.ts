@@ -1,16 +1,15 @@
-import { closeSync, fstatSync } from "node:fs";
 import type { Condition } from "../../columns/conditions.js";
 import type { Demand } from "../../columns/demand.js";
 import type { UnreadRows } from "../../columns/unread-rows.js";
 import { MB } from "../../support/bytes.js";
 import { Refusal } from "../../support/errors.js";
-import { openInput } from "../bytes.js";
+import { type OpenFile, openInput } from "../bytes.js";
 import { Assembler } from "./assembly.js";
 import type { Decimals } from "./decimals.js";
 import { type Field, leavesOf, withColumns } from "./fields.js";
-import { chunkOf, damaged, type ParquetFile, readGroup, readSchema, rowsOf } from "./footer.js";
+import { type Chunk, chunkOf, damaged, type ParquetFile, readGroup, readSchema, rowsOf } from "./footer.js";
 import { type Entries, LeafReader } from "./leaf-reader.js";
-import { pagesOf } from "./pages.js";
+import { pagesOf, rangeOf } from "./pages.js";
 import type { ParquetSplit } from "./row-groups.js";
 import { leavesIn, shapeOfRows } from "./shapes.js";
 import { canSkip, type DemandedLeaf } from "./statistics.js";
@@ -42,47 +41,53 @@ const MOST_BATCH_BYTES = MB;
  */
 export function* readSplit(split: ParquetSplit, scan: ParquetScan): Generator<UnreadRows> {
   const { file } = split;
-  const descriptor = openInput(file);
+  const source = openInput(file);
   try {
-    checkUnchanged(descriptor, file);
-    yield* batchesOf(descriptor, split, scan);
-    checkUnchanged(descriptor, file);
+    checkUnchanged(source, file);
+    yield* batchesOf(source, split, scan);
+    checkUnchanged(source, file);
   } catch (error) {
-    checkUnchanged(descriptor, file);
+    checkUnchanged(source, file);
     throw damaged(file.path, error);
   } finally {
-    closeSync(descriptor);
+    source.close();
   }
 }
 
-function checkUnchanged(descriptor: number, file: ParquetFile): void {
-  const { size, mtimeMs } = fstatSync(descriptor);
-  if (size === file.size && mtimeMs === file.modified) return;
+function checkUnchanged(source: OpenFile, file: ParquetFile): void {
+  const { size, modified } = source.now();
+  if (size === file.size && modified === file.modified) return;
   const remedy = "Make a new RDD to read it as it is now";
   throw new Refusal("RDD_FILE_CHANGED", `${file.path} has changed since its footer was read. ${remedy}.`);
 }
 
-function* batchesOf(descriptor: number, split: ParquetSplit, scan: ParquetScan): Generator<UnreadRows> {
+function* batchesOf(source: OpenFile, split: ParquetSplit, scan: ParquetScan): Generator<UnreadRows> {
   const { file } = split;
-  const whole = readSchema(descriptor, file);
+  const whole = readSchema(source, file);
   const schema = withColumns(whole, split.columns, file.path);
   const shape = shapeOfRows(schema, scan.demand, file.path);
-  const group = readGroup(descriptor, split.groupAt);
+  const group = readGroup(source, split.groupAt);
 
-  const readers = new Map<Field, LeafReader>();
+  const chunks: [Field, Chunk][] = [];
   const demanded = new Map<Field, DemandedLeaf>();
   let bytes = 0;
   for (const [leaf, need] of leavesIn(shape)) {
     const chunk = chunkOf(group, leaf, file);
     const conversion = need === "values" ? conversionFor(leaf, file, scan.decimals) : undefined;
     if (conversion) demanded.set(leaf, { chunk, conversion });
-    readers.set(leaf, new LeafReader(leaf, pagesOf(descriptor, file.size, chunk, leaf), conversion?.decode));
+    chunks.push([leaf, chunk]);
     bytes += chunk.decodedBytes;
   }
   const isSkipped = canSkip(scan.conditions, schema, demanded, file);
-  scan.onOpen?.({ columnsRead: readers.size, columns: leavesOf(whole).length, isSkipped });
+  scan.onOpen?.({ columnsRead: chunks.length, columns: leavesOf(whole).length, isSkipped });
   if (isSkipped) return;
 
+  const ranges = source.ranges(chunks.map(([, chunk]) => rangeOf(chunk)));
+  const readers = new Map<Field, LeafReader>();
+  for (const [at, [leaf, chunk]] of chunks.entries()) {
+    const pages = pagesOf(ranges[at], file.size, chunk, leaf);
+    readers.set(leaf, new LeafReader(leaf, pages, demanded.get(leaf)?.conversion.decode));
+  }
   const assembler = new Assembler(shape, (leaf) => demanded.get(leaf)?.conversion.create);
   const fitting = Math.ceil((MOST_BATCH_BYTES * rowsOf(group)) / bytes);
   for (const reader of readers.values()) reader.skip(split.firstRow, Math.min(fitting, scan.batchRows()));

@@ -1,6 +1,5 @@
-import { closeSync } from "node:fs";
 import { MB } from "../../support/bytes.js";
-import { type InputFile, openInput } from "../bytes.js";
+import { type InputFile, inTurn, openInput } from "../bytes.js";
 import { leavesOf, withColumns } from "./fields.js";
 import { chunkOf, damaged, type Extent, type ParquetFile, readFooter, rowsOf } from "./footer.js";
 
@@ -52,8 +51,13 @@ export function planParquet(
     SHARE_BYTES,
     minPartitions ? totalBytes / minPartitions : Math.max(totalBytes / parallelism, SHARE_BYTES / 4),
   );
+  const plain = inTurn(
+    files.filter((file) => file.folderValues === undefined),
+    "tail",
+  );
+  const groups = new Map(Array.from(plain, (file) => [file, rowGroupsOf(file, columns, isMerged)]));
   const wholes = files.flatMap((file): (ParquetSplit | ParquetShare)[] => {
-    if (file.folderValues === undefined) return rowGroupsOf(file, columns, isMerged);
+    if (file.folderValues === undefined) return groups.get(file) ?? [];
     const shares = Math.max(1, Math.ceil(file.size / shareBytes) || 1);
     const decodedBytes = Math.ceil((USUAL_PACKING * file.size) / shares);
     return Array.from({ length: shares }, (_, share) => ({ file, share, shares, columns, decodedBytes }));
@@ -93,9 +97,9 @@ export function splitsOfShare({ file, share, shares, columns }: ParquetShare, is
 }
 
 function rowGroupsOf(input: InputFile, named: readonly string[] | undefined, isMerged: boolean): ParquetSplit[] {
-  const descriptor = openInput(input);
+  const source = openInput(input);
   try {
-    const { file, schema, groups } = readFooter(descriptor, input);
+    const { file, schema, groups } = readFooter(source, input);
     const filled = groups.filter(({ group }) => rowsOf(group) > 0);
     // A save of no rows cannot know its columns, so none is missing from it.
     if (filled.length === 0) return [];
@@ -115,6 +119,6 @@ function rowGroupsOf(input: InputFile, named: readonly string[] | undefined, isM
   } catch (error) {
     throw damaged(input.path, error);
   } finally {
-    closeSync(descriptor);
+    source.close();
   }
 }

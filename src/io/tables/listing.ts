@@ -1,10 +1,10 @@
 // Lists a folder of `year=2024/month=1/...` as one table. No file is opened, so that a filter can spare it altogether.
-import { join } from "node:path";
 import { Refusal, show } from "../../support/errors.js";
 import type { InputFile } from "../bytes.js";
 import type { ColumnType } from "../csv/types.js";
-import { isHidden } from "../glob.js";
-import { fileAt, isFolder, listFiles, namesIn, type PathList } from "../paths.js";
+import { fileAt, listFiles, type PathList } from "../paths.js";
+import { isHidden } from "../stores/glob.js";
+import type { Listing } from "../stores/store.js";
 import { isColumnFolder, parseFolderName } from "./folder-names.js";
 import { folderReader, typeShownBy } from "./folder-types.js";
 
@@ -40,9 +40,9 @@ export function folderColumnsOf(files: readonly InputFile[]): Set<string> {
   return new Set(files.flatMap(({ folderValues = [] }) => folderValues.map(([name]) => name)));
 }
 
-function tableIn(root: string): InputFile[] | undefined {
-  if (columnFoldersIn(root, namesIn(root)).length === 0) return undefined;
-  const files = filesUnder(root, []);
+function tableIn(listing: Listing, root: string): InputFile[] | undefined {
+  if (columnFoldersIn(listing, root, listing.namesIn(root)).length === 0) return undefined;
+  const files = filesUnder(listing, root, []);
   const columnsOf = ({ folderValues = [] }: InputFile): string => show(folderValues.map(([name]) => name).join("/"));
   const keyOf = ({ folderValues = [] }: InputFile): string => JSON.stringify(folderValues.map(([name]) => name));
   const odd = files.find((file) => keyOf(file) !== keyOf(files[0]));
@@ -54,20 +54,22 @@ function tableIn(root: string): InputFile[] | undefined {
 }
 
 /** A column's name may start with `_`, but beside visible entries such a folder is hidden like any other. */
-function columnFoldersIn(folder: string, names: readonly string[]): string[] {
+function columnFoldersIn(listing: Listing, folder: string, names: readonly string[]): string[] {
   const visible = names.filter((name) => !isHidden(name));
-  return (visible.length > 0 ? visible : names).filter((name) => isColumnFolder(name) && isFolder(join(folder, name)));
+  return (visible.length > 0 ? visible : names).filter(
+    (name) => isColumnFolder(name) && listing.find(listing.join(folder, name)) === "folder",
+  );
 }
 
-function filesUnder(folder: string, above: Spelt): InputFile[] {
-  const names = namesIn(folder);
-  const inner = new Set(columnFoldersIn(folder, names));
+function filesUnder(listing: Listing, folder: string, above: Spelt): InputFile[] {
+  const names = listing.namesIn(folder);
+  const inner = new Set(columnFoldersIn(listing, folder, names));
   return names.flatMap((name) => {
-    const path = join(folder, name);
-    if (!inner.has(name)) return isHidden(name) ? [] : [{ ...fileAt(path), folderValues: above }];
+    const path = listing.join(folder, name);
+    if (!inner.has(name)) return isHidden(name) ? [] : [{ ...fileAt(listing, path), folderValues: above }];
     const [column, text] = parseFolderName(name);
     if (above.some(([other]) => other === column)) throw notATable(path, `the column ${show(column)} is named twice`);
-    return filesUnder(path, [...above, [column, text]]);
+    return filesUnder(listing, path, [...above, [column, text]]);
   });
 }
 

@@ -1,5 +1,6 @@
 import { defineKernel } from "../../graph/kernel.js";
 import { readBinaryFile, readRecords } from "../../io/binary.js";
+import { inTurn } from "../../io/bytes.js";
 import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
 
@@ -7,7 +8,7 @@ export const binaryFilesKernel = defineKernel<{ splits: InputFile[][] }, "rows">
   "binaryFiles",
   "rows",
   function* ({ args, partition }) {
-    for (const file of args.splits[partition]) yield readBinaryFile(file);
+    for (const file of inTurn(args.splits[partition], "head")) yield readBinaryFile(file);
   },
 );
 

@@ -1,4 +1,5 @@
 import { defineKernel } from "../../graph/kernel.js";
+import { inTurn } from "../../io/bytes.js";
 import { type JsonArrayOptions, readJsonArray } from "../../io/json-array.js";
 import type { InputFile } from "../../io/paths.js";
 
@@ -6,6 +7,6 @@ export const jsonKernel = defineKernel<{ splits: InputFile[][]; options: JsonArr
   "jsonFile",
   "rows",
   function* ({ args, partition }) {
-    for (const file of args.splits[partition]) yield* readJsonArray(file, args.options);
+    for (const file of inTurn(args.splits[partition], "head")) yield* readJsonArray(file, args.options);
   },
 );

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { consume, rows, wait } from "../../columns/batch.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import { loadCompressor, type SaveCompression } from "../../io/compression/compress.js";
@@ -8,9 +7,11 @@ import { objectSink } from "../../io/object/sink.js";
 import { parquetSink } from "../../io/parquet/sink.js";
 import { PartFile } from "../../io/part-file.js";
 import type { PartWriter, SinkFormat } from "../../io/sink-format.js";
+import { partName } from "../../io/stores/saved-names.js";
+import type { Attempt, Draft } from "../../io/stores/store.js";
+import { storeOf } from "../../io/stores/stores.js";
 import { byFolder } from "../../io/tables/by-folder.js";
 import { textSink } from "../../io/text-sink.js";
-import { randomUUID } from "../../support/random-ids.js";
 
 export interface SurveyArgs {
   partitionBy: readonly string[];
@@ -19,17 +20,14 @@ export interface SurveyArgs {
 export interface WriteArgs<Settings, Layout> extends SurveyArgs {
   settings: Settings;
   layout: Layout;
-  folder: string;
   destination: string;
+  staging: unknown;
+  extension: string;
   compression: SaveCompression | undefined;
-  isJoined: boolean;
+  singleFile: boolean;
 }
 
-export interface Written {
-  readonly file: string;
-  /** Within a partitioned table. */
-  readonly folder: string;
-  readonly partition: number;
+export interface Written extends Attempt {
   readonly changes: number;
 }
 
@@ -41,7 +39,8 @@ export interface Sink<Settings, Layout> {
 }
 
 interface OpenPart {
-  readonly file: string;
+  readonly name: string;
+  readonly draft: Draft;
   readonly out: PartFile;
   readonly writer: PartWriter;
 }
@@ -57,6 +56,16 @@ function flushLargest(parts: OpenPart[], mostBytes: number): void {
     part.writer.flush?.();
     part.out.flush();
   }
+}
+
+/** All are ended before any is waited for, so that their last bytes travel together. */
+function finishAll(parts: readonly OpenPart[]): Written[] {
+  const changes = parts.map(({ out, writer }) => {
+    const count = writer.finish();
+    out.end();
+    return count;
+  });
+  return parts.map(({ name, draft }, at) => ({ name, file: draft.finished(), changes: changes[at] }));
 }
 
 function sinkOf<Settings, Layout>(format: SinkFormat<Settings, Layout>): Sink<Settings, Layout> {
@@ -77,33 +86,36 @@ function sinkOf<Settings, Layout>(format: SinkFormat<Settings, Layout>): Sink<Se
     `write ${format.name}`,
     "columns",
     function* ({ inputs, args, partition, task }) {
-      const { settings, layout, partitionBy, compression } = args;
+      const { settings, layout, partitionBy, compression, destination, staging, singleFile } = args;
       const loading = loadCompressor(compression);
       if (loading) yield* wait(loading);
       const parts = new Map<string, OpenPart>();
       function partIn(folder: string): OpenPart {
         const known = parts.get(folder);
         if (known) return known;
-        const file = join(args.folder, `attempt-${partition}-${randomUUID()}`);
-        const out = new PartFile(file, args.destination, format.compressesItself ? undefined : compression);
+        const name = singleFile ? "" : partName(folder, partition, args.extension);
+        const draft = storeOf(destination).draft({ destination, staging, name, spillFile: task.spillFile });
+        const out = new PartFile(draft, format.compressesItself ? undefined : compression);
         const part = {
-          file,
+          name,
+          draft,
           out,
-          writer: format.open({ out, settings, layout, startsFile: partition === 0 || !args.isJoined, task }),
+          writer: format.open({ out, settings, layout, startsFile: partition === 0 || !singleFile, task }),
         };
         parts.set(folder, part);
         return part;
       }
-      if (partitionBy.length === 0) partIn("");
-      yield* consume(inputs[0], (batch) => {
-        for (const [folder, each] of byFolder(batch, partitionBy)) partIn(folder).writer.write(each);
-        if (parts.size > 1) flushLargest([...parts.values()], task.memory.limit / 2);
-      });
-      const written = Array.from(parts, ([folder, { file, out, writer }]): Written => {
-        const changes = writer.finish();
-        out.flush();
-        return { file, folder, partition, changes };
-      });
+      let written: Written[] | undefined;
+      try {
+        if (partitionBy.length === 0) partIn("");
+        yield* consume(inputs[0], (batch) => {
+          for (const [folder, each] of byFolder(batch, partitionBy)) partIn(folder).writer.write(each);
+          if (parts.size > 1) flushLargest([...parts.values()], task.memory.limit / 2);
+        });
+        written = finishAll([...parts.values()]);
+      } finally {
+        if (written === undefined) for (const { draft } of parts.values()) draft.discard();
+      }
       if (written.length > 0) yield rows(written);
     },
     ({ compression }) => compression === "zstd",

@@ -2,7 +2,7 @@ import { type Column, partsOf } from "../../columns/column.js";
 import { rowBytes } from "../../columns/size.js";
 import type { TaskContext } from "../../graph/kernel.js";
 import { defineKernel } from "../../graph/kernel.js";
-import { CHUNK_BYTES } from "../../io/bytes.js";
+import { CHUNK_BYTES, inTurn } from "../../io/bytes.js";
 import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
 import { readLines } from "../../io/text.js";
@@ -31,6 +31,7 @@ export const wholeTextKernel = defineKernel<{ splits: InputFile[][]; encoding: s
   "wholeTextFiles",
   "rows",
   function* ({ args, partition, task }) {
-    for (const file of args.splits[partition]) yield* countingText(readWhole(file, args.encoding), task);
+    for (const file of inTurn(args.splits[partition], "head"))
+      yield* countingText(readWhole(file, args.encoding), task);
   },
 );

@@ -1,4 +1,3 @@
-import { closeSync } from "node:fs";
 import type { Column } from "../../columns/column.js";
 import { type Demand, demandOfField } from "../../columns/demand.js";
 import { valuesOf } from "../../columns/values.js";
@@ -37,13 +36,13 @@ function argsOf({ compute }: Node): unknown {
 
 function ofParquet({ splits: [first], merged }: ParquetArgs, demand: Demand): ColumnsRead {
   const [{ file, columns }] = "share" in first ? splitsOfShare({ ...first, shares: 1 }, merged !== undefined) : [first];
-  const descriptor = openInput(file);
+  const source = openInput(file);
   try {
-    const schema = readSchema(descriptor, file);
+    const schema = readSchema(source, file);
     const read = leavesIn(shapeOfRows(withColumns(schema, columns, file.path), demand, file.path));
     return { names: Array.from(read.keys(), ({ path }) => path.join(".")), total: leavesOf(schema).length };
   } finally {
-    closeSync(descriptor);
+    source.close();
   }
 }
 

@@ -6,6 +6,7 @@ import { compressionNamedBy } from "../../io/compression/kinds.js";
 import type { SavedClass } from "../../io/object/format.js";
 import { savedNameOf } from "../../io/object/sink.js";
 import { planObjects } from "../../io/object/source.js";
+import { withoutSecrets } from "../../io/stores/urls.js";
 import { objectKernel } from "../../kernels/files/objects.js";
 import { SINKS } from "../../kernels/files/sinks.js";
 import { aPositiveCount, type Check, oneOf } from "../../support/checks.js";
@@ -69,7 +70,9 @@ export function saveAsObjectFile(call: Call, node: Node, path: string | URL, giv
   const options = call.options(given, { ...SAVE_CHECKS, compression: oneOf("gzip") });
   if (options.singleFile && compressionNamedBy(String(path)) === "gzip") {
     const remedy = 'Drop ".gz" from the path, and pass { compression: "gzip" }';
-    throw call.refuse(`an object file is compressed inside, so ${show(path)} would not be a gzip file. ${remedy}.`);
+    throw call.refuse(
+      `an object file is compressed inside, so ${show(withoutSecrets(path))} would not be a gzip file. ${remedy}.`,
+    );
   }
   return saveObjects(call, node, path, options, { compression: options.compression ? "gzip" : null });
 }

@@ -1,7 +1,8 @@
 import type { Job } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
 import { compressionNamedBy, EXTENSIONS } from "../../io/compression/kinds.js";
-import { Destination } from "../../io/destination.js";
+import { storeOf } from "../../io/stores/stores.js";
+import { withoutSecrets } from "../../io/stores/urls.js";
 import type { Sink, Written } from "../../kernels/files/sinks.js";
 import { aBoolean, aName, aSignal, type Check, oneOf } from "../../support/checks.js";
 import { describeSite, show } from "../../support/errors.js";
@@ -72,40 +73,43 @@ export function savingTo<Settings, Layout>({
   return (call, node, path, options, settings) => {
     const { overwrite = false, singleFile = false, signal } = options;
     const partitionBy = [...(options.partitionBy ?? [])];
-    call.check("the path", path, aPath);
+    call.check("the path", withoutSecrets(path), aPath);
     if (singleFile && partitionBy.length > 0)
       throw call.refuse("partitionBy makes folders, so it cannot go with singleFile. Drop one of them.");
     const named = singleFile && !format.compressesItself ? compressionNamedBy(String(path)) : undefined;
     const compression = options.compression ?? (named === "gzip" || named === "zstd" ? named : undefined);
     if (named && named !== compression) {
       const remedy = 'End the name in ".gz" for gzip or ".zst" for zstd';
-      throw call.refuse(`${show(String(path))} is named as ${named} files are, but would not be one. ${remedy}.`);
+      throw call.refuse(
+        `${show(String(withoutSecrets(path)))} is named as ${named} files are, but would not be one. ${remedy}.`,
+      );
     }
+    const ofFormat = (partitionBy.length > 0 && format.extension) || "";
+    const extension = ofFormat + (compression && !format.compressesItself ? EXTENSIONS[compression] : "");
     return call.run(node, { signal }, async (job) => {
-      const destination = new Destination(path, { overwrite, singleFile });
+      const destination = await storeOf(path).destination(path, { overwrite, singleFile });
       try {
         const where = {
-          folder: destination.open(),
+          staging: destination.open(),
           destination: destination.path,
           compression,
           partitionBy,
-          isJoined: singleFile,
+          singleFile,
+          extension,
         };
         const layout = await layoutOf(call, job, node, partitionBy);
-        const source = singleFile && (!format.canBeJoined || node.partitions === 0) ? asOnePartition(call, node) : node;
+        const canBeJoined = format.canBeJoined && destination.joinsDrafts;
+        const source = singleFile && (!canBeJoined || node.partitions === 0) ? asOnePartition(call, node) : node;
         const written = await gatherRows<Written>(
           job,
           finishing(call, source, writeKernel, { settings, layout, ...where }),
         );
-        const files = written.map(({ file }) => file);
-        const ofFormat = (partitionBy.length > 0 && format.extension) || "";
-        const ofCompression = compression && !format.compressesItself ? EXTENSIONS[compression] : "";
-        if (singleFile) await destination.commitFile(files, job.signal);
-        else destination.commitFolder(written, ofFormat + ofCompression);
+        await destination.commit(written, job.signal);
         const changes = written.reduce((total, each) => total + each.changes, 0);
         if (changes > 0) call.engine.warn(`${describeSite(call.site)}: ${format.describeChanges?.(changes)}`);
       } finally {
-        destination.close();
+        const leftOver = await destination.close();
+        if (leftOver) call.engine.warn(`${describeSite(call.site)}: ${leftOver}`);
       }
     });
   };

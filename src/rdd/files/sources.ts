@@ -3,13 +3,15 @@ import type { Kernel } from "../../graph/kernel.js";
 import type { Node, NodeSpec, Read } from "../../graph/node.js";
 import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
+import { withoutSecrets } from "../../io/stores/urls.js";
 import { aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { narrowSpec } from "../ops/narrow.js";
+import { noteIfRemote } from "./listing-ahead.js";
 
 /**
- * A file, a folder or a glob, as text or a `file:` URL, or a list of them.
+ * A file, a folder or a glob, as text or a `file:` or `s3:` URL; a file at an `https:` or `http:` URL; or a list of them.
  * @group Files
  */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -76,7 +78,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
   reads: (args: Args, partition: number) => readonly Read[] = () => [],
   refine?: Refine<Args>,
 ): Node {
-  call.check("the path", paths, somePaths);
+  call.check("the path", withoutSecrets(paths), somePaths);
   let planned: Args | undefined;
   const args = (): Args => {
     planned ??= onBehalfOf(call.site, plan);
@@ -94,6 +96,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
     ...refine?.(args),
   });
   const records = call.node(narrowSpec(files, concatenating([files])));
-  files.name = records.name = String(paths);
+  files.name = records.name = String(withoutSecrets(paths));
+  noteIfRemote(files, paths, args);
   return records;
 }

@@ -1,6 +1,7 @@
 // What the readers of partitioned tables share.
 import { COLUMN_TYPES } from "../../io/csv/types.js";
 import type { InputFile } from "../../io/paths.js";
+import { withoutSecrets } from "../../io/stores/urls.js";
 import { folderColumnsOf, listTables } from "../../io/tables/listing.js";
 import { type Check, isPlainObject, oneOf } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
@@ -34,7 +35,7 @@ export function tableLister(paths: Paths, types: TableOptions["partitionTypes"] 
         : "Name the table's own folder, with no glob";
     throw new Refusal(
       "RDD_NO_SUCH_COLUMN",
-      `partitionTypes names ${show(unknown)}, but no folder of ${paths} does. ${known}.`,
+      `partitionTypes names ${show(unknown)}, but no folder of ${withoutSecrets(paths)} does. ${known}.`,
     );
   };
 }

@@ -15,48 +15,34 @@ import {
 import { appendFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { ScratchFolder } from "../storage/scratch-folder.js";
-import { Refusal, show } from "../support/errors.js";
-import { inheritAsFile, inheritAsFolder } from "./access.js";
-import { isLink } from "./bytes.js";
-import { writingTo } from "./part-file.js";
-import { localPath } from "./paths.js";
-import { copyFolder, isImmovable, isMountPoint, moveAll, rewriteFile } from "./replacing.js";
-import { isColumnFolder } from "./tables/folder-names.js";
+import { ScratchFolder } from "../../storage/scratch-folder.js";
+import { Refusal, show } from "../../support/errors.js";
+import { isColumnFolder } from "../tables/folder-names.js";
+import { inheritAsFile, inheritAsFolder } from "./disk-access.js";
+import { isLink, writingTo } from "./disk-errors.js";
+import { copyFolder, isImmovable, isMountPoint, moveAll, rewriteFile } from "./disk-replacing.js";
+import { EXISTS, holdsForeign, isSaved, SUCCESS } from "./saved-names.js";
+import type { Attempt, Destination, SaveMode } from "./store.js";
+import { localPath } from "./urls.js";
 
-const SUCCESS = "_SUCCESS";
-const PART = /^part-\d{5,}(\.(csv|jsonl|parquet))?(\.gz|\.zst)?$/;
 /** The hidden folder of this save, of another, or of one that was killed. */
 const STAGING = /^\.rdd-ts-\d+-[\da-f-]{36}$/;
-
-function partName(partition: number): string {
-  return `part-${String(partition).padStart(5, "0")}`;
-}
-
-const isSaved = (name: string): boolean => name === SUCCESS || PART.test(name) || isColumnFolder(name);
-
-/** A task's file, and where it goes. */
-export interface Attempt {
-  readonly file: string;
-  readonly partition: number;
-  /** Such as `year=2024/month=1`, or empty. */
-  readonly folder: string;
-}
 
 /**
  * Where a save goes. Tasks write into a hidden folder beside it, each attempt under a name of its own. The commit takes only
  * the attempts that the job accepted, and is a rename, so readers see the old output or the new, and never a mix. A path
  * that must stay where it is, such as a mount point, has its contents replaced instead.
  */
-export class Destination {
+export class DiskDestination implements Destination<string, string> {
   readonly path: string;
+  readonly joinsDrafts = true;
   readonly #overwrite: boolean;
   readonly #singleFile: boolean;
   readonly #replaces: boolean;
   readonly #staging: ScratchFolder;
 
-  constructor(given: string | URL, { overwrite, singleFile }: { overwrite: boolean; singleFile: boolean }) {
-    const path = resolve(localPath(given));
+  constructor(given: string | URL, { overwrite, singleFile }: SaveMode) {
+    const path = resolve(localPath(given, "Give a path, or a file: or s3: URL"));
     this.#overwrite = overwrite;
     this.#singleFile = singleFile;
     // A link stays a link, to the new output.
@@ -74,19 +60,31 @@ export class Destination {
     return this.#staging.place.path;
   }
 
-  commitFolder(attempts: readonly Attempt[], extension: string): void {
+  async commit(attempts: readonly Attempt<string>[], signal: AbortSignal): Promise<void> {
+    if (this.#singleFile)
+      await this.#commitFile(
+        attempts.map(({ file }) => file),
+        signal,
+      );
+    else this.#commitFolder(attempts);
+  }
+
+  async close(): Promise<undefined> {
+    this.#staging.remove();
+  }
+
+  #commitFolder(attempts: readonly Attempt<string>[]): void {
     const folder = join(this.#staging.place.path, "new");
     writingTo(this.path, () => {
       mkdirSync(folder);
       makeFolders(folder, attempts);
-      for (const each of attempts)
-        renameSync(each.file, join(folder, each.folder, partName(each.partition) + extension));
+      for (const each of attempts) renameSync(each.file, join(folder, each.name));
       writeFileSync(join(folder, SUCCESS), "");
       this.#replaceBy(folder);
     });
   }
 
-  async commitFile([first, ...rest]: readonly string[], signal: AbortSignal): Promise<void> {
+  async #commitFile([first, ...rest]: readonly string[], signal: AbortSignal): Promise<void> {
     for (const file of rest) {
       await appendFile(first, createReadStream(file, { highWaterMark: 1 << 20 }) as never).catch((error) =>
         writingTo(this.path, () => {
@@ -96,10 +94,6 @@ export class Destination {
       signal.throwIfAborted();
     }
     writingTo(this.path, () => this.#replaceBy(first));
-  }
-
-  close(): void {
-    this.#staging.remove();
   }
 
   #stagingParent(old: Old | undefined): string {
@@ -175,18 +169,14 @@ export class Destination {
     const stats = lstatSync(this.path, { throwIfNoEntry: false });
     if (stats === undefined) return undefined;
     const refuse = (problem: string): Refusal => new Refusal("RDD_PATH_EXISTS", `${this.path} ${problem}.`);
-    if (!this.#overwrite)
-      throw refuse("already exists. Pass { overwrite: true } to replace it, or choose another path");
+    if (!this.#overwrite) throw refuse(EXISTS);
     const isFolder = stats.isDirectory();
     if (!isFolder && !stats.isFile())
       throw refuse("is neither a file nor a folder, so it is not replaced. Choose another path");
     const isMounted = isMountPoint(this.path);
     const stays = isMounted || isCurrentFolder(this.path);
     const foreign = isFolder ? foreignEntry(this.path, isMounted) : undefined;
-    if (foreign !== undefined)
-      throw refuse(
-        `holds ${show(foreign)}, which no save wrote, so overwrite will not delete it. Remove it yourself, or choose another path`,
-      );
+    if (foreign !== undefined) throw refuse(holdsForeign(show(foreign)));
     if (stays && isFolder === this.#singleFile) {
       const what = isMounted ? "a mount point" : "the current folder";
       const remedy = isFolder
@@ -215,7 +205,8 @@ function asideOf(staging: ScratchFolder): string {
 function makeFolders(root: string, attempts: readonly Attempt[]): void {
   const withParents = (folder: string): string[] =>
     folder === "" || folder === "." ? [] : [...withParents(dirname(folder)), folder];
-  for (const folder of new Set(attempts.flatMap((each) => withParents(each.folder)))) mkdirSync(join(root, folder));
+  for (const folder of new Set(attempts.flatMap((each) => withParents(dirname(each.name)))))
+    mkdirSync(join(root, folder));
 }
 
 /** The name of something in a folder that no save wrote. */

@@ -17,9 +17,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { removeFolder } from "../storage/scratch-folder.js";
-import { MB } from "../support/bytes.js";
-import { Refusal } from "../support/errors.js";
+import { removeFolder } from "../../storage/scratch-folder.js";
+import { MB } from "../../support/bytes.js";
+import { Refusal } from "../../support/errors.js";
 
 /** Whether something is mounted on a real path, which then cannot be renamed or renamed over. */
 export function isMountPoint(path: string): boolean {
