@@ -11,6 +11,7 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const VERSION = "1.75.2";
+const QUIET_SDK = "AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED";
 const [KEY, SECRET] = ["dummy-key", "dummy-secret"];
 
 function rclone() {
@@ -74,6 +75,7 @@ export function onlyFor({ env }) {
 }
 
 async function main([command, ...args]) {
+  process.env[QUIET_SDK] = "true";
   if (command !== "test" && command !== "start") {
     console.error("Usage: node scripts/s3.mjs test [vitest's arguments] | start [folder]");
     return 2;
@@ -91,7 +93,11 @@ async function main([command, ...args]) {
     );
   } else {
     const vitest = ["node_modules/vitest/vitest.mjs", "run", "--config", "test/remote/vitest.config.ts", ...args];
-    tests = spawn(process.execPath, vitest, { cwd: ROOT, env: onlyFor(server), stdio: "inherit" });
+    tests = spawn(process.execPath, vitest, {
+      cwd: ROOT,
+      env: { ...onlyFor(server), [QUIET_SDK]: "true" },
+      stdio: "inherit",
+    });
     endings.push(once(tests, "exit").then(([code]) => code ?? 1));
   }
   const code = await Promise.race([...endings, server.exit.then(() => 1)]);

@@ -161,6 +161,8 @@ test("an action lists without blocking its own thread, and can be cancelled mean
 test("what cannot be done with a URL is refused by name", async () => {
   await expect(sc.textFile(`${server.url}/*.txt`).count()).rejects.toThrow("names one file, and is no glob");
   await expect(sc.range(0, 1).saveAsTextFile(short)).rejects.toThrow("can only be read");
+  const checkpointing = contextOn("inline", { checkpointDir: "s3://bucket/a" });
+  expect(() => checkpointing.range(0, 1).checkpoint()).toThrow("checkpoints need a disk");
   await expect(sc.textFile("hdfs://127.0.0.1/a").count()).rejects.toThrow("hdfs: URLs name no file here");
   await expect(sc.range(0, 1).saveAsTextFile("gs://bucket/a")).rejects.toThrow("gs: URLs name no file here");
 });

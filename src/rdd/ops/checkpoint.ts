@@ -3,6 +3,7 @@ import { holdingTokens } from "../../closure/classes.js";
 import { byKernel } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
+import { isRemote } from "../../io/stores/urls.js";
 import { readCheckpointKernel, writeCheckpointKernel } from "../../kernels/files/checkpoint.js";
 import type { Call } from "../call.js";
 import { finishing } from "./actions.js";
@@ -16,6 +17,10 @@ export function checkpoint(call: Call, node: Node, where: "checkpointDir" | "loc
     const remedy = settings.isCluster ? " that every executor can see" : ", or use localCheckpoint()";
     throw call.refuse(`there is no folder for checkpoints. Give the Context a checkpointDir${remedy}.`);
   }
+  if (isRemote(parent))
+    throw call.refuse(
+      `the option ${settings.isCluster ? "checkpointDir" : where} is a URL, and checkpoints need a disk. Give a folder.`,
+    );
   if (node.checkpoint) return;
   const folder = join(call.engine.privateFolder(parent), `rdd-${node.id}`);
   const pending = late(async (job) => {
