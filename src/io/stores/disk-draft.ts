@@ -1,6 +1,6 @@
-import { randomUUID } from "../../support/random-ids.js";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { randomUUID } from "../../support/random-ids.js";
 import { writingTo } from "./disk-errors.js";
 import type { Draft, DraftPlace } from "./store.js";
 
