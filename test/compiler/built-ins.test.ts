@@ -57,6 +57,16 @@ const OF_TEXT = {
     text.split(/[^\p{L}]+/u),
     text.split(/[^a-z]/iu),
   ],
+  replace: (text) => [
+    text.replace(/[^\p{L}]/gu, ""),
+    text
+      .toLowerCase()
+      .replace(/[^a-z]+/g, " - ")
+      .split("a"),
+    `<${text.replaceAll(/,/g, ";")}>`,
+    text.replace(/a/g, "$&$&"),
+    text.replace(/a/, ""),
+  ],
   "split within a character": (text) => text.split(/\W/),
   match: (text) => [text.match(/\w+/g), text.match(/\p{L}+/gu), text.match(/[^ ,]+/g)],
   search: (text) => [
@@ -104,6 +114,17 @@ test("the parts of a date are those of a Date", () =>
     [at.getUTCHours(), at.getUTCMinutes(), at.getUTCSeconds(), at.getUTCMilliseconds()],
     new Date(at * 1.5 - 0.25),
   ]));
+
+test("text is read as the date that Date reads", () => {
+  const stamps = fc.date({ min: new Date("0000-01-01"), max: new Date("9999-12-31"), noInvalidDate: true });
+  const spelt = fc.tuple(stamps, fc.nat(2), fc.nat(40), fc.constantFrom(..."0123469 -:.Tzé"));
+  const texts = sample(spelt).map(([date, form, at, other]) => {
+    const whole = date.toISOString();
+    const text = [whole, whole.slice(0, 10), `${whole.slice(0, 19)}Z`][form];
+    return at < text.length ? text.slice(0, at) + other + text.slice(at + 1) : text;
+  });
+  return agrees(texts, (text) => [Date.parse(text), new Date(text).getTime()]);
+});
 
 test("arithmetic on int64s is that on bigints", () =>
   agrees(

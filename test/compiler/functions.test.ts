@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { compare, expectCompiled } from "./harness.js";
+import { compare, expectCompiled, revived } from "./harness.js";
 
 const day = (text) => new Date(`${text}T00:00:00Z`);
 const orders = [
@@ -300,12 +300,13 @@ test("a shadowed or patched built-in is not replaced", async () => {
   const parseFloat = (text) => text.length;
   const shadowing = (line) => parseFloat(line);
   expect((await expectCompiled(["12"], [["map", shadowing]])).rows).toEqual([2]);
+  const trimming = await revived((line) => line.trim());
   const { trim } = String.prototype;
   String.prototype.trim = function () {
     return this === "patch me" ? "patched" : trim.call(this);
   };
   try {
-    expect((await compare(["patch me"], [["map", (line) => line.trim()]])).rows).toEqual(["patched"]);
+    expect((await compare(["patch me"], [["map", trimming]], { isRevived: true })).rows).toEqual(["patched"]);
   } finally {
     String.prototype.trim = trim;
   }

@@ -94,9 +94,9 @@ function asWritten(rows, steps, out, isOutermost = true) {
 }
 
 /** Runs steps both ways, expects the same rows, and says how much of the work the fast path did. */
-export async function compare(rows, given, { use = "copies", ...options } = {}) {
+export async function compare(rows, given, { use = "copies", isRevived = false, ...options } = {}) {
   const steps = [];
-  for (const [kind, fn] of given) steps.push({ kind, fn: fn && (await revived(fn)), demand: "all" });
+  for (const [kind, fn] of given) steps.push({ kind, fn: fn && !isRevived ? await revived(fn) : fn, demand: "all" });
   const batch = columnOf(rows, options);
   const [expected, actual] = [[], []];
   asWritten(valuesOf(columnOf(structuredClone(rows), options)), steps, expected);

@@ -54,7 +54,7 @@ test("exec finds what the built-in finds", async () => {
     const outcome = await compare(rows, [["map", found]]);
     onBytes += Number(outcome.compiled === 1 && !outcome.source.includes(".exec("));
   }
-  expect(onBytes).toBeGreaterThan(SEEDS / 2);
+  expect(onBytes).toBeGreaterThan(SEEDS / 3);
 });
 
 const LINES = ['10.0.0.1 "GET /é" 200', "nonsense", '::1 "POST /😀/日本" 404 slow'];

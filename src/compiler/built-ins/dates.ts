@@ -1,6 +1,6 @@
 import { type Emitter, unsupported } from "../code/emitter.js";
 import { bound, checked, isNumeric, isPrimitive, operand, typeOf } from "../values/primitives.js";
-import { newIdentity, real, type Value } from "../values/value.js";
+import { newIdentity, type Real, real, type Text, type Value } from "../values/value.js";
 import { capturedTime } from "./captured.js";
 import { precomputed } from "./tables.js";
 
@@ -32,11 +32,16 @@ export function newDate(out: Emitter, args: readonly Value[]): Value {
   return { kind: "date", code: timeFrom(out, args), identity: newIdentity(out.depth) };
 }
 
+export function timeIn(out: Emitter, { source, from, to }: Text): Real {
+  return bound(out, "number", `text.toTime(${source.bytes}, ${from}, ${to})`);
+}
+
 function timeFrom(out: Emitter, args: readonly Value[]): string {
   const [first] = args;
   if (first === undefined) unsupported("the clock");
   if (args.length === 1) {
     if (first.kind === "date") return first.code;
+    if (first.kind === "text") return timeIn(out, first).code;
     const captured = first.kind === "constant" ? capturedTime(out, first.value) : undefined;
     if (captured !== undefined) return operand(out, { kind: "constant", value: captured }).code;
     if (isNumeric(typeOf(first))) return out.bind(`numbers.timeOf(${operand(out, first).code})`, "time");

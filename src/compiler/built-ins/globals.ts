@@ -6,7 +6,7 @@ import type { Evaluator } from "../syntax/scope.js";
 import { mayBeMissing, newTuple } from "../values/composites.js";
 import { bound, checked, isNumeric, isPrimitive, mayBeNullish, operand, typeOf } from "../values/primitives.js";
 import { constant, isTuple, type RealType, UNDEFINED, type Value } from "../values/value.js";
-import { newDate } from "./dates.js";
+import { newDate, timeIn } from "./dates.js";
 import { ownFields, writeMember } from "./members.js";
 import { booleanOf, numeric, toNumber, toText, truth } from "./operators.js";
 import { precomputed } from "./tables.js";
@@ -107,7 +107,12 @@ const RULES = new Map<unknown, Rule>([
       return { kind: "int64", code: out.bind(`${code} + 0`) };
     }),
   ],
-  [Date.parse, ofOne((out, text) => asWritten(out, "Date.parse", Date.parse, "number", [text]))],
+  [
+    Date.parse,
+    ofOne((out, text) =>
+      text.kind === "text" ? timeIn(out, text) : asWritten(out, "Date.parse", Date.parse, "number", [text]),
+    ),
+  ],
   [Date.UTC, ({ out }, args) => asWritten(out, "Date.UTC", Date.UTC, "number", args)],
   [
     JSON.parse,

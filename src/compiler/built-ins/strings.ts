@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { type Emitter, unsupported } from "../code/emitter.js";
 import { branch } from "../code/flow.js";
-import { cutByPattern, firstMatch } from "../patterns/matches.js";
+import { callWithPattern, firstMatch } from "../patterns/matches.js";
 import { bound, checked, isPrimitive, operand, typeOf } from "../values/primitives.js";
 import { type Constant, constant, newIdentity, type RealType, real, UNDEFINED, type Value } from "../values/value.js";
 import { wholeNumber } from "./array-access.js";
@@ -71,11 +71,8 @@ export function callStringMethod(out: Emitter, string: Value, name: string, args
     isPattern(each) ? patternOf(each, name !== "search" && name !== "split") : undefined,
   );
   const [pattern] = patterns;
-  if (string.kind === "text" && args.length === 1 && pattern && (name === "split" || name === "match")) {
-    const isFirst = name === "match" && !pattern.global;
-    const result = isFirst ? firstMatch(out, string, pattern) : cutByPattern(out, string, name, pattern);
-    if (result) return result;
-  }
+  const onBytes = string.kind === "text" && pattern && callWithPattern(out, string, name, pattern, args.slice(1));
+  if (onBytes) return onBytes;
   const others = args.map((each, at) => (patterns[at] ? UNDEFINED : each));
   if (!others.every((each) => isPrimitive(typeOf(each)))) unsupported(`an object as an argument of ${name}`);
   if (type !== "plain") {

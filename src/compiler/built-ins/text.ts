@@ -187,7 +187,12 @@ export const TEXT_METHODS: Readonly<Record<string, Method>> = {
 };
 
 /** @param touch whether one cut both ends a part and begins the next */
-export function parts(out: Emitter, text: Text, cutting: (cuts: string) => string, touch = false): List {
+export function parts(
+  out: Emitter,
+  text: Text,
+  cutting: (cuts: string) => string,
+  touch = false,
+): List & { readonly cuts: string } {
   const cuts = out.scratch(`new Int32Array(${(touch ? 1 : 2) * (LONGEST_SPLIT + 8)})`, "cuts", "always");
   out.guard(`${text.to} - ${text.from} <= ${LONGEST_SPLIT}`);
   // It stays if any cut is read, since that reader has first compared its number with the count.
@@ -197,5 +202,5 @@ export function parts(out: Emitter, text: Text, cutting: (cuts: string) => strin
     from: out.bind(touch ? `${cuts}[${index}] + 1` : `${cuts}[2 * ${index}]`, "from"),
     to: out.bind(touch ? `${cuts}[${index} + 1]` : `${cuts}[2 * ${index} + 1]`, "to"),
   });
-  return { kind: "list", identity: newIdentity(out.depth), length, item };
+  return { kind: "list", identity: newIdentity(out.depth), length, item, cuts };
 }

@@ -59,6 +59,14 @@ export class TextBuilder {
     return end;
   }
 
+  /** Part `n` runs from `cuts[2 * n]` to `cuts[2 * n + 1]`. */
+  joined(at: number, source: DataView, cuts: Int32Array, count: number, separator: string): number {
+    let end = this.range(at, source, cuts[0], cuts[1]);
+    for (let part = 1; part < count; part++)
+      end = this.range(this.string(end, separator), source, cuts[2 * part], cuts[2 * part + 1]);
+    return end;
+  }
+
   lowerCase(at: number, source: DataView, from: number, to: number): number {
     lower ??= new CaseTable("lower");
     return this.#inCase(lower, at, source, from, to);

@@ -6,6 +6,7 @@ import { surplusOf } from "./string-maker.js";
 
 export { CharacterClass } from "./character-class.js";
 export { isBoundary, nextCharacter, previousCharacter } from "./characters.js";
+export { toTime } from "./iso-dates.js";
 export { toFloat, toInteger, toNumber } from "./numerals.js";
 export { linesOf, stringMakerOf } from "./string-maker.js";
 export { TextBuilder } from "./text-builder.js";

@@ -19,7 +19,7 @@ export function builtSource(out: Emitter, isAscii: boolean): TextSource {
   return (sources.get(out) as readonly TextSource[])[Number(isAscii)];
 }
 
-function built(out: Emitter, pieces: readonly TextPiece[], string: string): Text {
+export function built(out: Emitter, pieces: readonly TextPiece[], string: string): Text {
   const source = builtSource(
     out,
     pieces.every(({ isAscii }) => isAscii),
