@@ -10,8 +10,6 @@ import { parseArgs } from "node:util";
 import { Context } from "rdd-ts";
 import { CASES, MB, TIMED_JOBS } from "./memory-jobs.mjs";
 
-const TARGETS = { overBudgetMb: 350, againstMemory: 2, againstTenth: 13 };
-
 const { values: flags } = parseArgs({
   options: {
     only: { type: "string" },
@@ -73,14 +71,13 @@ function time(name, dataMb, budgetMb) {
   const tenth = runInChild({ name, size: dataMb / 10, memoryMb: budgetMb });
   const roomy = runInChild({ name, size: dataMb, memoryMb: Math.max(1024, 6 * dataMb) });
   if (!tight || !tenth || !roomy) return;
-  const against = (what, value, target) =>
-    `${what} ${value.toFixed(1)} (${value <= target ? "within" : "MISSES"} ${target})`;
+
   console.log(`${name}, ${dataMb} MB under ${budgetMb} MB: ${figures(tight)}
   with a large budget: ${figures(roomy)}
   a tenth of the data: ${figures(tenth)}
-  ${against("MB over the budget", tight.peakMb - budgetMb, TARGETS.overBudgetMb)}
-  ${against("times the large budget's time", tight.seconds / roomy.seconds, TARGETS.againstMemory)}
-  ${against("times the tenth's time", tight.seconds / tenth.seconds, TARGETS.againstTenth)}`);
+  ${Math.round(tight.peakMb - budgetMb)} MB over the budget
+  ${(tight.seconds / roomy.seconds).toFixed(1)} times the large budget's time
+  ${(tight.seconds / tenth.seconds).toFixed(1)} times the tenth's time`);
 }
 
 if (flags.child) {
