@@ -203,6 +203,8 @@ export class SparkExecutor implements Executor {
     const flags = [
       ...resolutionFlags(),
       `--max-semi-space-size=${YOUNG_GENERATION_MB / 3}`,
+      // Typed arrays count towards this, so a small one means a full collection for every few batches of columns.
+      `--initial-old-space-size=${Math.ceil(Math.min(128, memory / 2 / MB))}`,
       `--max-old-space-size=${Math.ceil(Math.max(1024, (2 * memory) / MB))}`,
     ];
     const request = {
