@@ -1,4 +1,5 @@
 import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker_threads";
+import { MB } from "../../support/bytes.js";
 import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { homeUrl, libraryCopies } from "../../support/libraries.js";
 import { flagsForTasks } from "../../support/node-flags.js";
@@ -25,13 +26,15 @@ const LOADER = `{
 export function startWorker(settings: WorkerSettings): StartedWorker {
   const { port1, port2 } = new MessageChannel();
   const globals = { rddHomeUrl: homeUrl, rddLibraryCopies: libraryCopies() };
+  // Garbage is outside the budget, so under a small one there should be less of it.
+  const isTight = settings.memory.taskBytes < YOUNG_GENERATION_MB * MB;
   const worker = new Worker(LOADER, {
     eval: true,
     workerData: { globals, source: workerSource, codeCache: WORKER_CODE_CACHE, settings, port: port2 },
     transferList: [port2],
     env: SHARE_ENV,
     execArgv: flagsForTasks(process.execArgv),
-    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB / (isTight ? 2 : 1) },
   });
   return { worker, port: port1 };
 }
