@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { hostname } from "node:os";
 import { lazily } from "../../support/libraries.js";
 import { unreadable } from "./disk-errors.js";
 import { type ByteRange, type ByteSource, changed, type InputFile, type OpenFile } from "./store.js";
@@ -39,7 +40,8 @@ export class DiskFile implements OpenFile {
     const { path, size, stamp, folderValues, modified } = this.#listed;
     const now = fstatSync(this.#descriptor);
     if (now.isFile() && now.size < size) throw changed(path, `has shrunk from ${size} to ${now.size} bytes`);
-    if (!now.isFile() || (stamp !== undefined && stamp !== this.stamp())) throw changed(path, "has been replaced");
+    if (!now.isFile() || (stamp !== undefined && !isSameFile(stamp, this.stamp())))
+      throw changed(path, "has been replaced");
     if (folderValues && now.mtimeMs !== modified) throw changed(path, "has changed");
   }
 
@@ -50,12 +52,18 @@ export class DiskFile implements OpenFile {
     const ends = Buffer.allocUnsafe(2 * length);
     const head = this.read(ends, length, 0);
     const tail = this.read(ends.subarray(head), length, size - length);
-    return `${fstatSync(this.#descriptor).ino}:${zlib().crc32(ends.subarray(0, head + tail))}`;
+    return `${zlib().crc32(ends.subarray(0, head + tail))} ${fstatSync(this.#descriptor).ino} ${hostname()}`;
   }
 
   close(): void {
     closeSync(this.#descriptor);
   }
+}
+
+/** Machines can number the same file differently, so its inode counts only where it was listed. */
+function isSameFile(listed: string, now: string): boolean {
+  const [[ends, inode, host], [endsNow, inodeNow, hostNow]] = [listed.split(" "), now.split(" ")];
+  return ends === endsNow && (inode === inodeNow || host !== hostNow);
 }
 
 export function openOnDisk(listed: InputFile): DiskFile {
