@@ -111,13 +111,12 @@ function report(name, best) {
   ]);
   console.table(Object.fromEntries(lines));
 
-  const print = (what, ratio, goal) => console.log(`${what}: ${ratio.toFixed(2)} (goal: ${goal})`);
-  if (name === "small") print("cogroup's time / broadcastHash's", best.cogroup.ms / best.broadcastHash.ms, "2 or more");
-  if (name === "skewed")
-    print("partialBroadcast's largest task / median", best.partialBroadcast.imbalance, "1.5 or less");
+  const print = (what, ratio) => console.log(`${what}: ${ratio.toFixed(2)}`);
+  if (name === "small") print("cogroup's time / broadcastHash's", best.cogroup.ms / best.broadcastHash.ms);
+  if (name === "skewed") print("partialBroadcast's largest task / median", best.partialBroadcast.imbalance);
   const [fastest] = STRATEGIES.toSorted((a, b) => best[a].ms - best[b].ms);
   for (const auto of ["auto", AUTO_WITHOUT_PREFERENCE]) {
-    print(`${auto} / the fastest, ${fastest}`, best[auto].ms / best[fastest].ms, "1.25 or less");
+    print(`${auto} / the fastest, ${fastest}`, best[auto].ms / best[fastest].ms);
   }
 }
 
