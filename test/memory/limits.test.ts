@@ -33,7 +33,9 @@ onEveryExecutor(
           ),
       ],
     ])("%s names the key that is too large", async (_, apply) => {
-      const error = await rejectionOf(apply(hotAmongOthers()).count());
+      // The optimiser leaves out values that nothing reads, and the group would then fit.
+      const lengths = apply(hotAmongOthers()).map((row) => JSON.stringify(row).length);
+      const error = await rejectionOf(lengths.sum());
       expect(error).toMatchObject({ code: "RDD_TOO_LARGE", message: expect.stringMatching(REMEDIES) });
     });
   },

@@ -62,7 +62,8 @@ test("import and require give the same classes", async () => {
 
 test("it holds only what runs", () => {
   const files = readdirSync(join(app, "node_modules/rdd-ts/dist")).sort();
-  expect(files).toEqual(["index.cjs", "index.d.cts", "index.d.ts", "index.js", "spark"]);
+  const codeCache = expect.stringMatching(/^worker-[0-9a-f]{16}\.cache$/);
+  expect(files).toEqual(["index.cjs", "index.d.cts", "index.d.ts", "index.js", "spark", codeCache]);
 });
 
 test("its declarations compile with only what it installs, for ES modules and CommonJS together", async () => {
