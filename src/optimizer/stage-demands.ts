@@ -1,5 +1,6 @@
 import type { Demand } from "../columns/demand.js";
 import type { Node } from "../graph/node.js";
+import type { Shipped } from "../graph/shipped.js";
 import { DemandMap } from "./demand-map.js";
 import { isShuffle, type Lineage, type Producer } from "./lineage.js";
 
@@ -10,6 +11,8 @@ export interface StageBounds {
   readonly computed: ReadonlySet<Node>;
   readonly readFromCache: ReadonlySet<Node>;
   readonly substitutes: ReadonlyMap<Node, Node>;
+  /** Its functions, which a plan names by their places here. */
+  readonly values: readonly Shipped[];
 }
 
 /** What one stage needs of each node that it computes, and of each shuffle and cache that it reads. */

@@ -77,7 +77,7 @@ onEveryExecutor(
 
       // Nothing is optimised inline.
       test.skipIf(sc === contextOn("inline", { optimize: "always" }))(
-        "a filter on folders opens no other file",
+        "a comparison on folders opens no other file, even after one on the file's own columns",
         async () => {
           const path = await saved();
           writeFileSync(join(path, "year=2023/city=São Paulo/broken"), Buffer.alloc(50_000, 0xff));

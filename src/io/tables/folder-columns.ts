@@ -1,23 +1,11 @@
-// Puts the values of a file's folders in its rows, and spares the file when they fail a filter.
+// Puts the values of a file's folders in its rows.
 import { anyColumn, type Column, constantColumn, objectColumn, scalarColumn } from "../../columns/column.js";
-import { type Condition, rulesOut } from "../../columns/conditions.js";
+import type { Condition } from "../../columns/conditions.js";
 import { type Demand, demandOfField } from "../../columns/demand.js";
 import { valuesOf } from "../../columns/values.js";
 import { isPlainObject } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { FolderValue, InputFile } from "../bytes.js";
-
-export function isRuledOut({ folderValues }: InputFile, conditions: readonly Condition[]): boolean {
-  if (folderValues === undefined) return false;
-  const values = new Map(folderValues);
-  return rulesOut(conditions, (path) => {
-    if (path.length !== 1) return undefined;
-    const value = values.get(path[0]);
-    if (value === null) return { bounds: "no values", hasNulls: true };
-    if (value === undefined || Number.isNaN(value)) return { bounds: "unknown", hasNulls: value === undefined };
-    return { bounds: { min: value, max: value }, hasNulls: false };
-  });
-}
 
 /** The conditions that the file's own columns can answer, up to the first other that might throw. */
 export function conditionsWithin({ folderValues }: InputFile, conditions: readonly Condition[]): Condition[] {

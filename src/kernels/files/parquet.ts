@@ -5,10 +5,11 @@ import type { Decimals } from "../../io/parquet/decimals.js";
 import type { RowType } from "../../io/parquet/merged-types.js";
 import { readSplit, type ScanSummary } from "../../io/parquet/read.js";
 import { type ParquetShare, type ParquetSplit, splitsOfShare } from "../../io/parquet/row-groups.js";
-import { conditionsWithin, isRuledOut, withFolderColumns } from "../../io/tables/folder-columns.js";
+import { conditionsWithin, withFolderColumns } from "../../io/tables/folder-columns.js";
+import { type FilterArgs, isRuledOut } from "../../io/tables/folder-filters.js";
 import { typedBatchRows } from "../../storage/workspace.js";
 
-export interface ParquetArgs {
+export interface ParquetArgs extends FilterArgs {
   splits: (ParquetSplit | ParquetShare)[];
   /** Set for `mergeSchema`. */
   merged: RowType | undefined;
@@ -26,13 +27,13 @@ export type ParquetCounters = Record<
 export const parquetKernel = defineKernel<ParquetArgs, "columns">("parquetFile", "columns", function* (invocation) {
   const { args, partition, conditions } = invocation;
   const planned = args.splits[partition];
-  if (isRuledOut(planned.file, conditions)) return;
   const { merged } = args;
   const { path, folderValues } = planned.file;
   const named = {
     ...planned.file,
     folderValues: folderValues?.filter(([name]) => planned.columns?.includes(name) ?? true),
   };
+  if (isRuledOut(named.folderValues, conditions, args)) return;
   for (const split of "share" in planned ? splitsOfShare(planned, merged !== undefined) : [planned]) {
     for (const unread of scan(split, invocation)) {
       const read: UnreadRows["read"] = (demand, rows) => {

@@ -4,10 +4,10 @@ import type { Invocation } from "../../graph/kernel.js";
 import type { BadRowOptions, Skipped } from "../../io/bad-rows.js";
 import type { RecordScan } from "../../io/record-scan.js";
 import type { FileSplit } from "../../io/splits.js";
-import { isRuledOut } from "../../io/tables/folder-columns.js";
+import { type FilterArgs, isRuledOut } from "../../io/tables/folder-filters.js";
 import { countingText } from "./text.js";
 
-export interface RecordArgs<Options extends BadRowOptions = BadRowOptions> {
+export interface RecordArgs<Options extends BadRowOptions = BadRowOptions> extends FilterArgs {
   splits: FileSplit[];
   options: Options;
   /** Names its {@link RecordCounters}: the id of the RDD that the user was given. */
@@ -23,7 +23,9 @@ export function* scanRecords(
   { args, demand, conditions, partition, task }: Invocation<RecordArgs, unknown>,
   read: (scan: RecordScan) => Iterable<Column>,
 ): Generator<Column, void> {
-  if (isRuledOut(args.splits[partition], conditions)) return;
+  // A list's items have no names to ask about.
+  const isLists = "header" in args.options && args.options.header === false;
+  if (!isLists && isRuledOut(args.splits[partition].folderValues, conditions, args)) return;
   const skipped: Skipped = { count: 0 };
   function onColumns(names: readonly string[]): void {
     const columnsRead = names.filter((name) => demandOfField(demand, name) !== "none").length;

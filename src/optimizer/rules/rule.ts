@@ -11,6 +11,8 @@ export interface Hints {
   readonly looksAt?: Demand;
   /** What the filters after a source require of its rows. */
   readonly conditions?: readonly Condition[];
+  /** Functions that a source is given, by their places among the stage's values. */
+  readonly shippedArgs?: Readonly<Record<string, number>>;
 }
 
 export type Rule = (node: Node, stage: StageDemands) => Hints;
