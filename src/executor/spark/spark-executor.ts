@@ -6,7 +6,7 @@ import { YOUNG_GENERATION_MB } from "../../support/heap.js";
 import { resolutionFlags } from "../../support/node-flags.js";
 import { newController, untilAborted } from "../../support/signals.js";
 import { uniqueId } from "../../support/unique-id.js";
-import { encodePlan, type Plan, type Route } from "../../task/plan.js";
+import { encodePlan, type Plan } from "../../task/plan.js";
 import { type FailureReport, toRddError } from "../../task/task-failure.js";
 import { refuseOverLimit, type TaskReport } from "../../task/task-report.js";
 import type { Executor, Stage, StageOutcome, StageWatchers } from "../executor.js";
@@ -14,7 +14,9 @@ import { raiseStrayError } from "../stray-errors.js";
 import { type Bridge, BridgeFailure } from "./bridge.js";
 import { type Message, partsOf, withLengths } from "./frames.js";
 import type { SparkSettings } from "./launch.js";
+import { planOfOneTask } from "./one-task-plan.js";
 import { PackageShipper } from "./packages.js";
+import { decodeSpread } from "./spreads.js";
 import { startSpark, TASK_SCRIPT } from "./start.js";
 import { MOST_STREAM_BUCKETS, type SparkTask, type StageOrder, type TaskEnding } from "./task-order.js";
 
@@ -79,10 +81,7 @@ export class SparkExecutor implements Executor {
     const whole = deserialize(stage.plan) as Plan;
     for (const task of stage.tasks) {
       const id = uniqueId();
-      const plan = encodePlan({
-        ...whole,
-        routes: new Map([[task.partition, whole.routes.get(task.partition) as Route]]),
-      });
+      const plan = encodePlan(planOfOneTask(whole, task.partition));
       const { reports, failedAttempts = 0 } = await this.#runWhole(
         { ...stage, id, plan, tasks: [task] },
         signal,
@@ -107,7 +106,7 @@ export class SparkExecutor implements Executor {
       const answer = this.#submit(bridge, stage, ({ header, blobs }) => {
         if (signal.aborted) return;
         const { report, buckets } = openEnding<TaskReport>(blobs[0]);
-        report.spread = deserialize(blobs[1]);
+        report.spread = decodeSpread(blobs[1]);
         heard.reports[header.task] = report;
         heard.failedAttempts += header.failedAttempts;
         heard.buckets = buckets;

@@ -22,6 +22,7 @@ import { blame, type FailureReport, reportFailure } from "../../task/task-failur
 import type { TaskReport } from "../../task/task-report.js";
 import { forwardStrayErrors, type StrayError } from "../stray-errors.js";
 import { encodeMessage, type Message, parseMessage, partsOf, withLengths } from "./frames.js";
+import { encodeSpread } from "./spreads.js";
 import { type Logs, MOST_STREAM_BUCKETS, type TaskEnding, type TaskOrder } from "./task-order.js";
 
 /** From `rdd_ts_task.py`: three descriptors, and two folders. */
@@ -211,7 +212,7 @@ class Answers {
       buckets: this.#totalBytes === 0 ? 0 : this.#lastBucket + 1,
     };
     const outcome = "isRefusal" in report ? (report.isRefusal ? "refused" : "failed") : "done";
-    send(this.#descriptor, { outcome, fingerprint: this.#fingerprint }, [serialize(ending), serialize(spread)]);
+    send(this.#descriptor, { outcome, fingerprint: this.#fingerprint }, [serialize(ending), encodeSpread(spread)]);
   }
 
   #flush(): void {

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Context, HashPartitioner, StorageLevel } from "rdd-ts";
 import seedrandom from "seedrandom";
@@ -63,6 +63,17 @@ export function operators(sc: Context): void {
     for await (const [key] of sorted) if (key === inPlace) inPlace++;
     expect(inPlace).toBe(count);
     expect(sc.lastJob.stages.at(-1).spilledBytes).toBeGreaterThan(0);
+  });
+
+  test("a stream of a table that is split inside quotes, with a folder ruled out", async () => {
+    const folder = newFolder();
+    for (const [name, text] of Object.entries({ "k=1": `a,b\n1,"${"x,y\n".repeat(40)}"\n2,z\n`, "k=2": '"' })) {
+      mkdirSync(join(folder, name));
+      writeFileSync(join(folder, name, "rows.csv"), text);
+    }
+    const seen = [];
+    for await (const { a, k } of sc.csvFile(folder, 3).filter((row) => Number(row.k) % 2 === 1)) seen.push(a + k);
+    expect(seen).toEqual(["11", "21"]);
   });
 
   test("a stream can be left early", async () => {
