@@ -42,8 +42,9 @@ async function test() {
   for (const version of versions) {
     console.log(`Spark ${version}`);
     const spark = installSpark(version);
-    const runVitest = async ({ master, variables }) => {
+    const runVitest = async ({ master, variables }, folder) => {
       const env = { ...sparkEnv(spark), ...variables, RDD_TEST_MASTER: master };
+      if (!process.env.RDD_TEST_MASTER) env.RDD_TEST_LOGS = folder;
       if (args.includes("--short")) env.RDD_TEST_SHORT = "1";
       const child = spawn(process.execPath, [...vitest, ...rest], { cwd: ROOT, env, stdio: "inherit" });
       children.push(child);
