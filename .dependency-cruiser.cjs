@@ -18,11 +18,14 @@ const levels = [
 
 const inside = (rooms) => `^src/(${rooms.join("|")})/`;
 
+/** `rdd.sparkContext` names the type of the class that makes RDDs. That is the one import that points up. */
+const CONTEXT = "^src/context\\.ts$";
+
 const importsPointDown = levels.map((rooms, level) => ({
   name: `${rooms.join("-and-")}-imports-point-down`,
   severity: "error",
   from: { path: inside(rooms) },
-  to: { path: "^src/", pathNot: inside(levels.slice(level).flat()) },
+  to: { path: "^src/", pathNot: [inside(levels.slice(level).flat()), CONTEXT] },
 }));
 
 module.exports = {
@@ -34,7 +37,19 @@ module.exports = {
       from: { path: "^src/worker\\.ts$" },
       to: { path: inside(["rdd", "report", "scheduler", "optimizer"]), reachable: true },
     },
-    { name: "no-cycles", severity: "error", from: {}, to: { circular: true } },
+    {
+      name: "only-the-rdd-facade-names-the-context",
+      severity: "error",
+      from: { pathNot: "^src/(api|rdd/rdd)\\.ts$" },
+      to: { path: CONTEXT },
+    },
+    {
+      name: "the-rdd-facade-names-only-its-type",
+      severity: "error",
+      from: { path: "^src/rdd/" },
+      to: { path: CONTEXT, dependencyTypesNot: ["type-only"] },
+    },
+    { name: "no-cycles", severity: "error", from: {}, to: { circular: true, viaOnly: { pathNot: CONTEXT } } },
     { name: "every-import-resolves", severity: "error", from: {}, to: { couldNotResolve: true } },
     {
       name: "every-room-has-a-level",

@@ -6,7 +6,7 @@ import { writeCodeCache } from "./code-cache.mjs";
 import { libraryCopies } from "./library-copies.mjs";
 
 const { values: flags } = parseArgs({ options: { "no-types": { type: "boolean" }, api: { type: "string" } } });
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const { dependencies, version } = JSON.parse(readFileSync("package.json", "utf8"));
 const shared = { bundle: true, platform: "node", target: "node20.19", packages: "external", logLevel: "warning" };
 
 const network = await build({
@@ -48,6 +48,7 @@ await build({
     NETWORK_SOURCE,
     WORKER_SOURCE: JSON.stringify(workerSource),
     WORKER_CODE_CACHE: JSON.stringify(writeCodeCache("dist", workerSource)),
+    PACKAGE_VERSION: JSON.stringify(version),
     OWN_DEPENDENCIES: JSON.stringify(Object.keys(dependencies)),
   },
 });

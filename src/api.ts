@@ -34,6 +34,7 @@ export { type Groups, RDD } from "./rdd/rdd.js";
 export type {
   ActionOptions,
   Fractions,
+  Partition,
   PartitionOptions,
   PartitionRows,
   Row,

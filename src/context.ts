@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { Accumulator } from "./broadcast/accumulator.js";
+import type { Accumulator } from "./broadcast/accumulator.js";
 import type { Broadcast } from "./broadcast/broadcast.js";
 import { DRIVER_ONLY } from "./closure/handles.js";
 import { ClosureExecutor, type ClosureSettings } from "./executor/closure-executor.js";
@@ -7,7 +7,9 @@ import { LocalExecutor } from "./executor/local/local-executor.js";
 import { SparkExecutor } from "./executor/spark/spark-executor.js";
 import type { Node } from "./graph/node.js";
 import { type ContextOptions, resolveOptions, type Settings } from "./options.js";
+import { skippable } from "./rdd/arguments.js";
 import { Call, type Engine, stayWarning } from "./rdd/call.js";
+import { newEngine } from "./rdd/engine.js";
 import { type BinaryFileOptions, binaryFiles, binaryRecords } from "./rdd/files/binary.js";
 import { type CsvFileOptions, type CsvRow, type CsvTypes, csvFile } from "./rdd/files/csv.js";
 import { type JsonFileOptions, jsonFile } from "./rdd/files/json.js";
@@ -17,24 +19,29 @@ import { type ParquetFileOptions, parquetFile } from "./rdd/files/parquet.js";
 import type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 import { textFile } from "./rdd/files/text.js";
 import { wholeTextFiles } from "./rdd/files/whole-text.js";
+import * as accumulators from "./rdd/ops/accumulators.js";
 import { broadcastValue } from "./rdd/ops/broadcast-value.js";
+import { runJob } from "./rdd/ops/run-job.js";
 import * as sources from "./rdd/ops/sources.js";
 import { union } from "./rdd/ops/union.js";
 import { RDD } from "./rdd/rdd.js";
 import { startSetup } from "./rdd/setup.js";
-import type { Row } from "./rdd/types.js";
+import type { ActionOptions, Row } from "./rdd/types.js";
 import { type ContextEvents, EVENT_NAMES } from "./report/events.js";
 import { Monitor } from "./report/monitor.js";
 import { writeReport } from "./report/write-report.js";
 import type { JobRecord } from "./scheduler/job-record.js";
 import { Scheduler } from "./scheduler/scheduler.js";
-import { ScratchFolder } from "./storage/scratch-folder.js";
+import { ignoredSparkConf } from "./spark-conf.js";
+import type { ScratchFolder } from "./storage/scratch-folder.js";
 import { callSite } from "./support/call-site.js";
-import { aFunction, type Check, oneOf } from "./support/checks.js";
+import { aFunction, aString, type Check, oneOf } from "./support/checks.js";
+
+/** The build puts it in. */
+declare const PACKAGE_VERSION: string;
 
 const anEvent: Check = oneOf(...EVENT_NAMES);
 const aList: Check = { expects: "an array of RDDs", test: Array.isArray };
-const aTotal: Check = { expects: "a number or a bigint", test: (value) => /^(number|bigint)$/.test(typeof value) };
 
 /**
  * Where every program starts: it makes RDDs and runs their jobs. An idle context never holds the process open, and
@@ -71,7 +78,24 @@ export class Context {
       settings,
       this.#monitor,
     );
-    this.#engine = newEngine(this.#scheduler, settings, this.#folders);
+    this.#engine = newEngine(this, this.#scheduler, settings, this.#folders);
+    for (const problem of ignoredSparkConf({ ...options }, settings)) this.#engine.warn(problem);
+  }
+
+  /**
+   * The version of rdd-ts, also on a Spark cluster.
+   * @group Context
+   */
+  get version(): string {
+    return PACKAGE_VERSION;
+  }
+
+  /**
+   * Whether {@link stop} has been called.
+   * @group Context
+   */
+  get isStopped(): boolean {
+    return this.#scheduler.isStopped;
   }
 
   /**
@@ -99,6 +123,20 @@ export class Context {
    */
   get lastJob(): JobRecord | undefined {
     return this.#monitor.lastJob;
+  }
+
+  /**
+   * Labels the jobs that the calling code starts from now on: in {@link lastJob}, in the report and in Spark's UI. `null`
+   * removes the label. It follows the caller across `await`, so async functions that run side by side each keep their own.
+   * @example
+   * sc.setJobDescription("Count the users");
+   * await sc.range(0, 3).count();
+   * sc.lastJob?.description; // "Count the users"
+   * @group What ran
+   */
+  setJobDescription(description: string | null | undefined): void {
+    const call = this.#call("setJobDescription");
+    this.#scheduler.describeJobs(call.check("the description", description ?? "", aString) || undefined);
   }
 
   /**
@@ -146,7 +184,7 @@ export class Context {
    * @group Sources
    */
   parallelize<T extends Row>(items: Iterable<T>, numSlices?: number): RDD<T> {
-    return this.#wrap(sources.parallelize(this.#call("parallelize"), items, numSlices));
+    return this.#wrap(sources.parallelize(this.#source("parallelize"), items, numSlices));
   }
 
   /**
@@ -156,7 +194,7 @@ export class Context {
    * @group Sources
    */
   makeRDD<T extends Row>(items: Iterable<T>, numSlices?: number): RDD<T> {
-    return this.#wrap(sources.parallelize(this.#call("makeRDD"), items, numSlices));
+    return this.#wrap(sources.parallelize(this.#source("makeRDD"), items, numSlices));
   }
 
   /**
@@ -166,7 +204,7 @@ export class Context {
    * @group Sources
    */
   range(start: number, end: number, step = 1, numSlices?: number): RDD<number> {
-    return this.#wrap(sources.range(this.#call("range"), start, end, step, numSlices));
+    return this.#wrap(sources.range(this.#source("range"), start, end, step, numSlices));
   }
 
   /**
@@ -176,7 +214,7 @@ export class Context {
    * @group Sources
    */
   emptyRDD<T = never>(): RDD<T> {
-    return this.#wrap(this.#call("emptyRDD").node(sources.EMPTY));
+    return this.#wrap(this.#source("emptyRDD").node(sources.EMPTY));
   }
 
   /**
@@ -203,7 +241,7 @@ export class Context {
    * @group Sources
    */
   textFile(path: Paths, options?: number | TextFileOptions): RDD<string> {
-    return this.#wrap(textFile(this.#call("textFile"), path, options));
+    return this.#wrap(textFile(this.#source("textFile"), path, options));
   }
 
   /**
@@ -221,7 +259,7 @@ export class Context {
   ): RDD<CsvRow<Types>>;
   csvFile(path: Paths, options?: number | CsvFileOptions): RDD<Record<string, string>>;
   csvFile(path: Paths, options?: number | CsvFileOptions): RDD<unknown> {
-    return this.#wrap(csvFile(this.#call("csvFile"), path, options));
+    return this.#wrap(csvFile(this.#source("csvFile"), path, options));
   }
 
   /**
@@ -233,7 +271,7 @@ export class Context {
    * @group Sources
    */
   jsonlFile<T = unknown>(path: Paths, options?: number | JsonlFileOptions): RDD<T> {
-    return this.#wrap(jsonlFile(this.#call("jsonlFile"), path, options));
+    return this.#wrap(jsonlFile(this.#source("jsonlFile"), path, options));
   }
 
   /**
@@ -246,7 +284,7 @@ export class Context {
    * await sc.jsonFile("map.json", { path: "features" }).collect(); // [{ id: 1 }, { id: 2 }]
    */
   jsonFile<T = unknown>(path: Paths, options?: number | JsonFileOptions): RDD<T> {
-    return this.#wrap(jsonFile(this.#call("jsonFile"), path, options));
+    return this.#wrap(jsonFile(this.#source("jsonFile"), path, options));
   }
 
   /**
@@ -257,7 +295,7 @@ export class Context {
    * await sc.binaryFiles("logs").mapValues((bytes) => bytes.length).count(); // 1
    */
   binaryFiles(path: Paths, options?: number | BinaryFileOptions): RDD<[string, Uint8Array]> {
-    return this.#wrap(binaryFiles(this.#call("binaryFiles"), path, options));
+    return this.#wrap(binaryFiles(this.#source("binaryFiles"), path, options));
   }
 
   /**
@@ -270,7 +308,7 @@ export class Context {
    * await sc.binaryRecords("records", 3).map((bytes) => bytes[0]).collect(); // [97, 99]
    */
   binaryRecords(path: Paths, recordLength: number, options?: number | BinaryFileOptions): RDD<Uint8Array> {
-    return this.#wrap(binaryRecords(this.#call("binaryRecords"), path, recordLength, options));
+    return this.#wrap(binaryRecords(this.#source("binaryRecords"), path, recordLength, options));
   }
 
   /**
@@ -281,7 +319,7 @@ export class Context {
    * @group Sources
    */
   wholeTextFiles(path: Paths, options?: number | TextFileOptions): RDD<[string, string]> {
-    return this.#wrap(wholeTextFiles(this.#call("wholeTextFiles"), path, options));
+    return this.#wrap(wholeTextFiles(this.#source("wholeTextFiles"), path, options));
   }
 
   /**
@@ -294,7 +332,7 @@ export class Context {
    * @group Sources
    */
   objectFile<T = unknown>(path: Paths, options?: number | ObjectFileOptions): RDD<T> {
-    return this.#wrap(objectFile(this.#call("objectFile"), path, options));
+    return this.#wrap(objectFile(this.#source("objectFile"), path, options));
   }
 
   /**
@@ -310,7 +348,7 @@ export class Context {
     path: Paths,
     options?: number | ParquetFileOptions<NoInfer<keyof T & string>>,
   ): RDD<T> {
-    return this.#wrap(parquetFile(this.#call("parquetFile"), path, options));
+    return this.#wrap(parquetFile(this.#source("parquetFile"), path, options));
   }
 
   /**
@@ -335,8 +373,74 @@ export class Context {
    */
   accumulator(initial?: number): Accumulator<number>;
   accumulator(initial: bigint): Accumulator<bigint>;
-  accumulator(initial: number | bigint = 0): Accumulator<number | bigint> {
-    return new Accumulator(this.#call("accumulator").check("the initial value", initial, aTotal));
+  /**
+   * A total of any type. Each task starts from its own copy of `zero`, and `add` puts an item into its sum. On the driver,
+   * `merge` joins those sums in partition order. Both may change their first argument, and must return the result. As in
+   * {@link RDD.aggregate}, the zero must change no sum.
+   * @example
+   * const lengths = sc.accumulator(
+   *   new Set<number>(),
+   *   (set, word: string) => set.add(word.length),
+   *   (a, b) => new Set([...a, ...b]),
+   * );
+   * await sc.parallelize(["a", "bc", "de"]).foreach((word) => lengths.add(word));
+   * lengths.value; // new Set([1, 2])
+   */
+  accumulator<T, Item = T>(zero: T, add: (sum: T, item: Item) => T, merge: (a: T, b: T) => T): Accumulator<T, Item>;
+  /**
+   * The same, where `add` can merge two sums as well. A job fails if it turns out that it cannot.
+   * @example
+   * const longest = sc.accumulator(0, Math.max);
+   * await sc.parallelize(["a", "bcd"]).foreach((word) => longest.add(word.length));
+   * longest.value; // 3
+   */
+  accumulator<T>(zero: T, add: (sum: T, item: T) => T): Accumulator<T>;
+  accumulator(zero?: unknown, add?: unknown, merge?: unknown): unknown {
+    const call = this.#call("accumulator");
+    return add === undefined && merge === undefined
+      ? accumulators.numericAccumulator(call, zero)
+      : accumulators.customAccumulator(call, zero, add, merge);
+  }
+
+  /**
+   * A list that tasks add to, such as of the rows that they could not parse. Each item is copied as it is added, and may be
+   * anything that a row can hold. A stage's items are in partition order, and all must fit in the driver's memory.
+   * @example
+   * const bad = sc.collectionAccumulator<string>();
+   * await sc.parallelize(["1", "x", "?"]).foreach((text) => Number.isNaN(Number(text)) && bad.add(text));
+   * bad.value; // ["x", "?"]
+   * @group Shared values
+   */
+  collectionAccumulator<T = unknown>(): Accumulator<T[], T> {
+    return accumulators.collectionAccumulator(this.#call("collectionAccumulator"));
+  }
+
+  /**
+   * Calls `f` on each of an RDD's partitions, or only on those listed, and gives the results in that order. `f` may be async.
+   * @example
+   * await sc.runJob(sc.range(0, 6, 1, 3), (rows) => Math.max(...rows), [2, 0]); // [5, 1]
+   * @group Context
+   */
+  runJob<T, U extends Row>(
+    rdd: RDD<T>,
+    f: (rows: IterableIterator<T>, index: number) => PromiseLike<U> | U,
+    partitions?: readonly number[] | ActionOptions,
+    options?: ActionOptions,
+  ): Promise<U[]> {
+    const call = this.#call("runJob");
+    return runJob(call, RDD.nodeOf(call, rdd), f, ...skippable<readonly number[]>(partitions, options));
+  }
+
+  /**
+   * The RDDs that are marked with `cache` or `persist`, by id. One that the program can no longer reach drops out in time.
+   * @example
+   * const squares = sc.range(0, 4).map((n) => n * n).cache();
+   * for (const rdd of sc.getPersistentRDDs().values()) rdd.unpersist();
+   * squares.getStorageLevel(); // undefined
+   * @group Context
+   */
+  getPersistentRDDs(): Map<number, RDD<unknown>> {
+    return new Map(this.#engine.persistent.list().map((node) => [node.id, this.#wrap(node)]));
   }
 
   /**
@@ -354,6 +458,7 @@ export class Context {
 
   /**
    * Disposes `perWorker` values, ends the workers and removes the scratch files. Running jobs reject, and so do later ones.
+   * Making a source throws.
    * @group Context
    */
   async stop(): Promise<void> {
@@ -383,27 +488,13 @@ export class Context {
     return new Call(this.#engine, callSite(operator, 2));
   }
 
+  #source(operator: string): Call {
+    const call = new Call(this.#engine, callSite(operator, 2));
+    this.#scheduler.refuseIfStopped(call.site);
+    return call;
+  }
+
   #wrap<T>(node: Node): RDD<T> {
     return RDD.of(this.#engine, node);
   }
-}
-
-function newEngine(jobs: Scheduler, settings: Settings, folders: Map<string, ScratchFolder>): Engine {
-  const warned = new Set<string>();
-  let nodes = 0;
-  return {
-    jobs,
-    settings,
-    nextNodeId: () => nodes++,
-    privateFolder(parent) {
-      const folder = folders.get(parent) ?? new ScratchFolder(parent);
-      folders.set(parent, folder);
-      folder.guard();
-      return folder.place.path;
-    },
-    warn(message) {
-      if (!warned.has(message)) console.warn(`rdd-ts: ${message}`);
-      warned.add(message);
-    },
-  };
 }

@@ -65,7 +65,7 @@ export interface ContextOptions {
   readonly maxResultSize?: number | string | undefined;
   /** Where {@link RDD.checkpoint} writes. The files are removed when the context stops. */
   readonly checkpointDir?: string | undefined;
-  /** Spark's own settings, for a cluster. Local masters ignore them. */
+  /** Spark's own settings, for a cluster. Local masters ignore them, and warn of any that an option stands for. */
   readonly sparkConf?: Readonly<Record<string, string | number | boolean>> | undefined;
   /**
    * Whether to read and move only the fields that a job's functions use, and to compile those functions. It changes no result.

@@ -1,47 +1,60 @@
 import { AS_HANDLE, type Handle } from "../closure/handles.js";
 import { callSite } from "../support/call-site.js";
-import { RddError, Refusal, show } from "../support/errors.js";
-import { register, registered } from "./registry.js";
-import { type AccumulatorUpdates, currentScope } from "./task-scope.js";
+import { attribute } from "../support/errors.js";
+import { register } from "./registry.js";
+import { badSum, type Summing, type SumRecipe, summingOf } from "./summing.js";
+import { currentScope, type TaskSums } from "./task-scope.js";
+import { Total } from "./total.js";
 
 /**
  * A total that tasks add to and the driver reads. Each task counts once, however often it was retried or its output
  * recomputed. An RDD that a job uses twice, as a self-join does, is computed and counted twice unless it is cached. Make
- * one with {@link Context.accumulator}.
+ * one with {@link Context.accumulator} or {@link Context.collectionAccumulator}.
+ * @typeParam T - the total
+ * @typeParam Item - what is added to it
  * @group Shared values
  */
-export class Accumulator<T extends number | bigint = number> {
+export class Accumulator<T = number, Item = T> {
+  /** @internal Of use only on the driver. */
+  readonly total: Total;
   readonly #id: number;
-  readonly #zero: T;
-  #total: T;
+  readonly #recipe: SumRecipe;
+  readonly #summing: Summing;
   #hasWarned = false;
 
   /** @internal */
-  constructor(initial: T, id?: number) {
-    this.#id = id ?? register(this);
-    this.#zero = (typeof initial === "bigint" ? 0n : 0) as T;
-    this.#total = initial;
+  constructor(recipe: SumRecipe, source: { readonly initial: T } | { readonly id: number }) {
+    this.#id = "id" in source ? source.id : register(this);
+    this.#recipe = recipe;
+    this.#summing = summingOf(recipe);
+    this.total = new Total(this.#summing, "initial" in source ? source.initial : undefined, recipe.site);
   }
 
-  /** The total of every stage that has finished. Only the driver can read it. */
+  /** The total of every stage that has finished. Later additions do not change what it gave. Only the driver can read it. */
   get value(): T {
-    if (currentScope() === undefined) return this.#total;
+    if (currentScope() === undefined) return this.total.read() as T;
     const remedy = "Read it on the driver after the action, or broadcast the value that tasks need";
-    throw new Refusal("RDD_ACCUMULATOR", `a task can add to an accumulator but cannot read it. ${remedy}.`);
+    throw badSum(`a task can add to an accumulator but cannot read it. ${remedy}.`);
   }
 
   /** Adds to the total: at once on the driver, and from a task when its stage finishes. */
-  add(amount: T): void {
-    const scope = currentScope();
-    if (typeof amount !== typeof this.#zero) {
-      const problem = `this accumulator adds ${typeof this.#zero}s, but was given ${show(amount)}. Convert it first.`;
-      if (scope) throw new Refusal("RDD_ACCUMULATOR", problem);
-      throw new RddError(problem, { code: "RDD_ACCUMULATOR", site: callSite("add", 1) });
+  add(amount: Item): void {
+    const task = currentScope()?.creditor();
+    if (task === "late") this.#warnOfLateUpdate();
+    else if (typeof task === "object") this.#addInTask(task.sums, amount);
+    else if (task === undefined) {
+      try {
+        this.total.add(amount);
+      } catch (error) {
+        throw attribute(error, callSite("add", 1));
+      }
     }
-    const task = scope?.creditor();
-    if (task === undefined) this.#total = sum(this.#total, amount);
-    else if (task === "late") this.#warnOfLateUpdate();
-    else if (task !== "failed") task.updates.set(this.#id, sum(task.updates.get(this.#id) ?? this.#zero, amount));
+  }
+
+  #addInTask(sums: TaskSums, amount: Item): void {
+    const [own, summing] = [sums.get(this.#id), this.#summing];
+    if (own) own.sum = summing.add(own.sum, amount);
+    else sums.set(this.#id, { sum: summing.add(summing.zero(), amount), summing, site: this.#recipe.site });
   }
 
   /** A throw here, in a callback that nobody waits for, would end the program. */
@@ -54,18 +67,6 @@ export class Accumulator<T extends number | bigint = number> {
 
   /** @internal */
   [AS_HANDLE](): Handle {
-    return { kind: "accumulator", id: this.#id, state: this.#zero };
+    return { kind: "accumulator", id: this.#id, state: this.#recipe };
   }
-
-  /** @internal */
-  static commit(updates: AccumulatorUpdates): void {
-    for (const [id, amount] of updates) {
-      const accumulator = registered(id) as Accumulator<number | bigint> | undefined;
-      if (accumulator) accumulator.#total = sum(accumulator.#total, amount);
-    }
-  }
-}
-
-function sum<T extends number | bigint>(a: T, b: T): T {
-  return ((a as number) + (b as number)) as T;
 }

@@ -33,7 +33,12 @@ export function packWhole(value: unknown): Packed {
   if (snapshot.travels) return captured(snapshot);
   // Data whose classes or hidden fields cannot travel can still be read.
   const isData = unlessRefused(() => encoded(value)) !== undefined;
-  return isData ? encoded(value, lossless) : captured(snapshot);
+  return isData ? packLossless(value) : captured(snapshot);
+}
+
+/** What a row can hold, with all that a capture would keep of it. */
+export function packLossless(value: unknown): Packed {
+  return encoded(value, lossless);
 }
 
 function unlessRefused(attempt: () => Packed): Packed | undefined {

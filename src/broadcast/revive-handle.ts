@@ -4,6 +4,7 @@ import { Broadcast } from "./broadcast.js";
 import { PerWorker, type Recipe } from "./per-worker.js";
 import { reviveRangePartitioner } from "./range-handle.js";
 import { registered } from "./registry.js";
+import type { SumRecipe } from "./summing.js";
 import { onWorker } from "./task-scope.js";
 
 const perWorkerValues = new Map<number, PerWorker<unknown>>();
@@ -14,7 +15,7 @@ export function reviveHandle({ kind, id, state }: Handle): unknown {
   if (original) return original;
   if (kind === "broadcast") return new Broadcast({ id });
   if (kind === "rangePartitioner") return reviveRangePartitioner({ kind, id, state });
-  if (kind === "accumulator") return new Accumulator(state as number, id);
+  if (kind === "accumulator") return new Accumulator(state as SumRecipe, { id });
   if (!perWorkerValues.has(id)) perWorkerValues.set(id, new PerWorker(state as Recipe, id));
   return perWorkerValues.get(id);
 }

@@ -1,7 +1,17 @@
 import { AsyncLocalStorage } from "node:async_hooks";
+import type { CallSite } from "../support/errors.js";
+import type { Summing } from "./summing.js";
 
-/** What one attempt at a task has added to each accumulator, by id. */
-export type AccumulatorUpdates = Map<number, number | bigint>;
+/** What one attempt at a task has added to an accumulator. */
+export interface TaskSum {
+  sum: unknown;
+  readonly summing: Summing;
+  /** Where the accumulator was made. */
+  readonly site: CallSite;
+}
+
+/** By the accumulator's id. */
+export type TaskSums = Map<number, TaskSum>;
 
 /** A value that outlives tasks, such as a connection, and so may call one task back in the scope of an earlier one. */
 export interface Resource {
@@ -19,7 +29,7 @@ export const UNSURE_COUNT = "RDD_UNSURE_COUNT";
 
 /** One attempt at a task, as its functions and their callbacks see it. */
 export class TaskScope {
-  updates: AccumulatorUpdates = new Map();
+  sums: TaskSums = new Map();
   /** On the driver's thread, stands for the context that the task belongs to. */
   readonly owner: object | undefined;
   readonly resources = new Set<Resource>();
@@ -84,9 +94,9 @@ export function onWorker(): boolean {
   return isWorker;
 }
 
-/** Runs `body`, with what the current attempt adds to accumulators going to `updates`. */
-export function inTaskScope<T>(updates: AccumulatorUpdates, body: () => Promise<T>): Promise<T> {
-  (currentScope() as TaskScope).updates = updates;
+/** Runs `body`, with what the current attempt adds to accumulators going to `sums`. */
+export function inTaskScope<T>(sums: TaskSums, body: () => Promise<T>): Promise<T> {
+  (currentScope() as TaskScope).sums = sums;
   return body();
 }
 

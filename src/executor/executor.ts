@@ -2,14 +2,14 @@ import type { CacheUsage } from "../graph/job.js";
 import type { Shipped } from "../graph/shipped.js";
 import type { StorageLevel } from "../storage/storage-level.js";
 import type { CallSite } from "../support/errors.js";
-import type { PushBlock, ResultSize, TaskProgress, TaskReport } from "../task/task-report.js";
+import type { FailedAttempt, PushBlock, ResultSize, TaskProgress, TaskReport } from "../task/task-report.js";
 
 /** Runs whole stages and keeps their outputs. This is all that the scheduler knows of threads, files or a cluster. */
 export interface Executor {
   /** Owns retries, and recomputes lost outputs. Rejects with an `RddError`, or with the signal's reason. */
   runStage(stage: Stage, signal: AbortSignal, watchers?: StageWatchers): Promise<StageOutcome>;
   broadcast(id: number, bytes: Uint8Array): Promise<void>;
-  /** Lets go of a stage's output or of a broadcast. */
+  /** Lets go of a stage's output, or of a broadcast, which it may later be given again. */
   release(id: number): Promise<void>;
   /** How much of a cache stage is held now, and where, if the executor knows. */
   usage?(id: number): CacheUsage | undefined;
@@ -23,12 +23,16 @@ export interface StageWatchers {
   readonly job?: AbortController | undefined;
   /** Told of each task as it succeeds, by an executor that can. */
   taskDone?(report: TaskReport): void;
+  /** Told of each attempt as it fails, by an executor that can. */
+  attemptFailed?(attempt: FailedAttempt): void;
 }
 
 export interface Stage {
   /** Also names the output. No broadcast has the same id. */
   readonly id: number;
   readonly site: CallSite;
+  /** What the user calls the job. */
+  readonly description?: string | undefined;
   readonly plan: Uint8Array;
   readonly broadcasts: readonly number[];
   readonly tasks: readonly Task[];

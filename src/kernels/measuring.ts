@@ -1,3 +1,4 @@
+import { copyValue } from "../codec/copy.js";
 import { consume, isPause, rows } from "../columns/batch.js";
 import { rowBytes } from "../columns/size.js";
 import { valueAt } from "../columns/values.js";
@@ -25,11 +26,13 @@ export const sizeKernel = defineKernel("size", "columns", function* ({ inputs, t
 });
 
 /** Reservoir sampling by Li's algorithm L, which draws how many rows to skip and so never looks at most of them. */
-export const sampleKeysKernel = defineKernel<{ size: number; mostRows: number }, "pairs">(
+export const sampleKeysKernel = defineKernel<{ size: number; mostRows: number; takesAnyKey?: boolean }, "pairs">(
   "sampleKeys",
   "pairs",
-  function* ({ inputs, args, partition }) {
-    const { size, mostRows } = args;
+  function* ({ inputs, args, partition, task }) {
+    const { size, mostRows, takesAnyKey } = args;
+    const detach = (key: unknown): unknown =>
+      takesAnyKey && typeof key === "object" ? copyValue(key, task.classes) : detachKey(key);
     const random = randomFor(0, partition);
     const reservoir: unknown[] = [];
     let [count, heapBytes, next, threshold] = [0, 0, 0, 1];
@@ -41,7 +44,7 @@ export const sampleKeysKernel = defineKernel<{ size: number; mostRows: number },
       const keys = batch.items[0];
       heapBytes += keys.length * rowBytes(batch);
       for (; next < count + keys.length; next++) {
-        reservoir[next < size ? next : Math.floor(random() * size)] = detachKey(valueAt(keys, next - count));
+        reservoir[next < size ? next : Math.floor(random() * size)] = detach(valueAt(keys, next - count));
         if (next + 1 < size) continue;
         threshold *= (1 - random()) ** (1 / size);
         next += Math.floor(Math.log(1 - random()) / Math.log(1 - threshold));

@@ -103,3 +103,17 @@ export const glomKernel = defineKernel("glom", "rows", function* ({ inputs, task
   });
   yield rows([joinArrays(parts)]);
 });
+
+export const runJobKernel = defineKernel<Pick<PartitionArgs, "f">, "rows">(
+  "runJob",
+  "rows",
+  function* ({ inputs, args: { f }, partition, task }) {
+    const iterator = yield* RowIterator.open(inputs[0], task);
+    try {
+      yield rows([yield* wait(f(iterator, partition))]);
+    } finally {
+      iterator.close();
+    }
+  },
+  () => true,
+);

@@ -29,7 +29,7 @@ class Command {
   #wake = (): void => {};
 
   constructor({ command, args, env, cwd }: PipeArgs, signal: AbortSignal) {
-    this.#name = command;
+    this.#name = args.length === 0 ? show(command) : `${show(command)} with the arguments ${show(args)}`;
     this.#child = childProcesses().spawn(command, args, { cwd, signal, env: { ...process.env, ...env } });
     const { stdin, stdout, stderr } = this.#child;
     const wake = (): void => this.#wake();
@@ -41,11 +41,11 @@ class Command {
     });
     this.#child.on("error", (cause) => {
       const remedy = "Give the program and its arguments apart, as no shell reads them, and check that it is installed";
-      this.#end(new Refusal("RDD_PIPE", `cannot run ${show(command)} (${cause.message}). ${remedy}.`, { cause }));
+      this.#end(new Refusal("RDD_PIPE", `cannot run ${this.#name} (${cause.message}). ${remedy}.`, { cause }));
     });
     this.#child.on("close", (code, signal) => {
       const how = signal ? `was killed by ${signal}` : `exited with code ${code}`;
-      const error = new Error(`${show(command)} ${how}${this.#stderr && `:\n${this.#stderr.trimEnd()}`}`);
+      const error = new Error(`${this.#name} ${how}${this.#stderr && `:\n${this.#stderr.trimEnd()}`}`);
       this.#end(code === 0 ? undefined : Object.assign(error, { code: "RDD_PIPE" }));
     });
   }
@@ -98,10 +98,7 @@ class Command {
     try {
       return this.#decoder.decode(chunk, { stream: chunk !== undefined });
     } catch {
-      throw new Refusal(
-        "RDD_PIPE",
-        `${show(this.#name)} printed bytes that are not UTF-8. Have it print text, or base64.`,
-      );
+      throw new Refusal("RDD_PIPE", `${this.#name} printed bytes that are not UTF-8. Have it print text, or base64.`);
     }
   }
 

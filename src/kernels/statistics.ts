@@ -49,11 +49,12 @@ export interface Buckets {
   isEven: boolean;
 }
 
-/** A bucket holds its lower edge, and only the last holds its upper one. Even buckets are found as Spark finds them. */
+/** A bucket holds its lower edge, and only the last holds its upper one. As in Spark, `NaN` is greater than any number. */
 function bucketOf(value: number, { edges, isEven }: Buckets): number {
   const last = edges.length - 1;
-  if (!(value >= edges[0] && value <= edges[last])) return -1;
-  if (value === edges[last]) return last - 1;
+  if (value === edges[last] || Object.is(value, edges[last])) return last - 1;
+  if (!(value >= edges[0]) || value > edges[last]) return -1;
+  // Spark's formula, so that rounding puts a row in the same bucket.
   if (isEven) return Math.min(last - 1, Math.floor(((value - edges[0]) / (edges[last] - edges[0])) * last));
   let low = 0;
   for (let high = last - 1; low < high; ) {

@@ -23,7 +23,7 @@ import { branchKernel, combineKernel, foldKernel } from "./folds.js";
 import { dealKernel, groupKernel } from "./grouping.js";
 import { mapAsyncKernel } from "./map-async.js";
 import { sampleKeysKernel, sizeKernel } from "./measuring.js";
-import { glomKernel, mapPartitionsKernel } from "./per-partition.js";
+import { glomKernel, mapPartitionsKernel, runJobKernel } from "./per-partition.js";
 import { pipeKernel } from "./pipe.js";
 import { rangeKernel } from "./range.js";
 import {
@@ -75,6 +75,7 @@ const KERNELS: readonly Kernel[] = [
   sizeKernel,
   sampleKeysKernel,
   mapPartitionsKernel,
+  runJobKernel,
   glomKernel,
   pipeKernel,
   rangeKernel,

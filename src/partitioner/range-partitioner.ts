@@ -31,7 +31,10 @@ export class RangePartitioner<Key = unknown> extends Partitioner<Key> {
   readonly #id = uniqueId();
   readonly #bounds: () => Partitioner | undefined;
 
-  /** @param rdd - the RDD of pairs whose keys are sampled */
+  /**
+   * @param numPartitions - 0, the count of an empty RDD, gives one partition
+   * @param rdd - the RDD of pairs whose keys are sampled
+   */
   constructor(numPartitions: number, rdd: { collect(): Promise<Pair<Key>[]> }, options?: OrderOptions<Key>);
   /** @internal */
   constructor(numPartitions: number, rdd: undefined, options: OrderOptions<Key>, source: KeySource);
@@ -44,7 +47,7 @@ export class RangePartitioner<Key = unknown> extends Partitioner<Key> {
     super();
     const site = callSite("RangePartitioner", 1);
     if (source === undefined) throw badArgument(site, `expected the RDD of pairs to sample, but got ${show(rdd)}.`);
-    this.numPartitions = numPartitions;
+    this.numPartitions = numPartitions === 0 ? 1 : numPartitions;
     this.#bounds = source(this, options, site);
   }
 

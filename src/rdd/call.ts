@@ -10,11 +10,15 @@ import { aFunction, aSignal, badArgument, type Check, checkArgument, checkOption
 import { type CallSite, describeSite, onBehalfOf, RddError } from "../support/errors.js";
 import { driverFailure } from "../task/task-failure.js";
 import { listAhead } from "./files/listing-ahead.js";
+import type { PersistentNodes } from "./persistent-nodes.js";
 import type { ActionOptions } from "./types.js";
 
 /** What operators need of their context. */
 export interface Engine {
+  /** The `Context` itself, which RDDs only hand to the user. */
+  readonly context: object;
   readonly jobs: JobRunner;
+  readonly persistent: PersistentNodes;
   readonly settings: EngineSettings;
   nextNodeId(): number;
   /** The path of a folder under `parent` that is this context's own, and is removed when it stops. */

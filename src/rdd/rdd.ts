@@ -1,5 +1,6 @@
 import { inspect } from "node:util";
 import { DRIVER_ONLY } from "../closure/handles.js";
+import type { Context } from "../context.js";
 import { type Dependency, toDependency } from "../graph/dependencies.js";
 import type { JoinType } from "../graph/join-plan.js";
 import type { Node } from "../graph/node.js";
@@ -10,9 +11,10 @@ import { debugString, summaryOf } from "../report/debug-string.js";
 import { mermaidOf } from "../report/mermaid.js";
 import { StorageLevel } from "../storage/storage-level.js";
 import { callSite } from "../support/call-site.js";
-import { aString, isPlainObject } from "../support/checks.js";
+import { aString } from "../support/checks.js";
 import { show } from "../support/errors.js";
 import type { Pair } from "../support/pair.js";
+import { functionsAndTarget, skippable } from "./arguments.js";
 import { Call, type Engine } from "./call.js";
 import { saveAsObjectFile } from "./files/objects.js";
 import { saveAsParquet } from "./files/parquet.js";
@@ -50,6 +52,7 @@ import * as zipping from "./ops/zipping.js";
 import type {
   ActionOptions,
   Fractions,
+  Partition,
   PartitionOptions,
   PartitionRows,
   Row,
@@ -400,8 +403,13 @@ export class RDD<out T> {
    * await sc.parallelize([["a", 1], ["a", 2]]).reduceByKey((x, y) => x + y).collect(); // [["a", 3]]
    * @group By key
    */
-  reduceByKey<K, V>(this: RDD<Pair<K, V>>, f: (a: V, b: V) => V, partitioning?: ShuffleTarget): RDD<[K, V]> {
-    return this.#wrap(byKey.reduceByKey(this.#call("reduceByKey"), this.#node, f, partitioning));
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, f: (a: V, b: V) => V, partitioning?: ShuffleTarget): RDD<[K, V]>;
+  /** The same, in Scala's order. */
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, partitioning: ShuffleTarget, f: (a: V, b: V) => V): RDD<[K, V]>;
+  reduceByKey(...args: unknown[]): RDD<unknown> {
+    const call = this.#call("reduceByKey");
+    const [[f], target] = functionsAndTarget(call, args, 1);
+    return this.#wrap(byKey.reduceByKey(call, this.#node, f, target));
   }
 
   /**
@@ -411,8 +419,13 @@ export class RDD<out T> {
    * await sc.parallelize([["a", 2], ["a", 3]]).foldByKey(1, (x, y) => x * y).collect(); // [["a", 6]]
    * @group By key
    */
-  foldByKey<K, V>(this: RDD<Pair<K, V>>, zero: V, f: (a: V, b: V) => V, partitioning?: ShuffleTarget): RDD<[K, V]> {
-    return this.#wrap(byKey.aggregateByKey(this.#call("foldByKey"), this.#node, zero, f, f, partitioning));
+  foldByKey<K, V>(this: RDD<Pair<K, V>>, zero: V, f: (a: V, b: V) => V, partitioning?: ShuffleTarget): RDD<[K, V]>;
+  /** The same, in Scala's order. */
+  foldByKey<K, V>(this: RDD<Pair<K, V>>, zero: V, partitioning: ShuffleTarget, f: (a: V, b: V) => V): RDD<[K, V]>;
+  foldByKey(zero: unknown, ...args: unknown[]): RDD<unknown> {
+    const call = this.#call("foldByKey");
+    const [[f], target] = functionsAndTarget(call, args, 1);
+    return this.#wrap(byKey.aggregateByKey(call, this.#node, zero, f, f, target));
   }
 
   /**
@@ -430,8 +443,19 @@ export class RDD<out T> {
     seq: (result: U, value: V) => U,
     comb: (a: U, b: U) => U,
     partitioning?: ShuffleTarget,
-  ): RDD<[K, U]> {
-    return this.#wrap(byKey.aggregateByKey(this.#call("aggregateByKey"), this.#node, zero, seq, comb, partitioning));
+  ): RDD<[K, U]>;
+  /** The same, in Scala's order. */
+  aggregateByKey<K, V, U>(
+    this: RDD<Pair<K, V>>,
+    zero: U,
+    partitioning: ShuffleTarget,
+    seq: (result: U, value: V) => U,
+    comb: (a: U, b: U) => U,
+  ): RDD<[K, U]>;
+  aggregateByKey(zero: unknown, ...args: unknown[]): RDD<unknown> {
+    const call = this.#call("aggregateByKey");
+    const [[seq, comb], target] = functionsAndTarget(call, args, 2);
+    return this.#wrap(byKey.aggregateByKey(call, this.#node, zero, seq, comb, target));
   }
 
   /**
@@ -645,7 +669,8 @@ export class RDD<out T> {
   }
 
   /**
-   * Sorts the rows by `f(row)`. Return an array to sort by several fields. Costs what {@link sortByKey} does. Drops the partitioner.
+   * Sorts the rows by `f(row)`. Return an array to sort by several fields. With `compare`, the key may be any value that a row can
+   * hold. Costs what {@link sortByKey} does. Drops the partitioner.
    * @example
    * await sc.parallelize(["fig", "plum", "at"]).sortBy((word) => word.length, { ascending: false }).collect(); // ["plum", "fig", "at"]
    * @group Order
@@ -1145,7 +1170,8 @@ export class RDD<out T> {
 
   /**
    * Counts the rows in buckets. Each holds its lower edge, and the last its upper one too. Given a number of buckets, it takes two
-   * passes and gives the edges as well; given the edges, it ignores the rows outside them.
+   * passes and gives the edges as well; given the edges, it ignores the rows outside them. A last edge of `NaN` lies
+   * above `Infinity`, and its bucket counts the rows that are `NaN`.
    * @example
    * await sc.range(0, 5).histogram(2); // [[0, 2, 4], [2, 3]]
    * await sc.range(0, 5).histogram([1, 2, 10]); // [1, 3]
@@ -1351,6 +1377,34 @@ export class RDD<out T> {
   }
 
   /**
+   * The context that made this RDD.
+   * @example
+   * sc.range(0, 4).sparkContext === sc; // true
+   * @group Lineage
+   */
+  get sparkContext(): Context {
+    return this.#engine.context as Context;
+  }
+
+  /**
+   * Spark's other name for {@link sparkContext}.
+   * @group Lineage
+   */
+  get context(): Context {
+    return this.sparkContext;
+  }
+
+  /**
+   * The partitions, in order. Runs no job, though it may list a source's files.
+   * @example
+   * sc.range(0, 100, 1, 2).partitions; // [{ index: 0 }, { index: 1 }]
+   * @group Lineage
+   */
+  get partitions(): Partition[] {
+    return Array.from({ length: this.#node.partitions }, (_, index) => ({ index }));
+  }
+
+  /**
    * The number of partitions. Runs no job, though it may list a source's files.
    * @example
    * sc.range(0, 100, 1, 4).getNumPartitions(); // 4
@@ -1469,14 +1523,6 @@ export class RDD<out T> {
     if (rest.length > 1) RDD.nodeOf(call, rest[0]);
     return this.#wrap(byKey.cogroup(call, parents, rest[0] as ShuffleTarget | undefined));
   }
-}
-
-/** An action's options may take the place of the optional argument before them. */
-function skippable<A>(
-  argument: A | ActionOptions | undefined,
-  options?: ActionOptions,
-): [A | undefined, ActionOptions | undefined] {
-  return options === undefined && isPlainObject(argument) ? [undefined, argument] : [argument as A, options];
 }
 
 /**

@@ -53,3 +53,12 @@ export interface SortOptions<K> extends OrderOptions<K> {
  * @group Types
  */
 export type Fractions<K> = ReadonlyMap<K, number> | Readonly<Record<string, number>>;
+
+/**
+ * One of {@link RDD.partitions}.
+ * @group Types
+ */
+export interface Partition {
+  /** Its place in the RDD, from 0. */
+  readonly index: number;
+}

@@ -1,13 +1,16 @@
 import type { Node, Shuffle } from "../graph/node.js";
 import type { JobRecord, TaskRecord } from "../scheduler/job-record.js";
-import type { JobTrace, Pass } from "../scheduler/pass.js";
+import type { AttemptTrace, JobTrace, Pass } from "../scheduler/pass.js";
 import { type CallSite, RddError, show } from "../support/errors.js";
 import { type Picture, pictureOf, type Run, type Work } from "./picture.js";
+import { clip } from "./text.js";
 
 const MOST_BOXES = 150;
 /** Of stages, joins, sources and functions. The latest are kept. */
 const MOST_ROWS = 100;
 const MOST_SPANS = 1000;
+const MOST_FAILED_SPANS = 200;
+const LONGEST_FAILED_SPAN_MESSAGE = 200;
 const MOST_BARS = 48;
 const LONGEST_MESSAGE = 4000;
 
@@ -17,7 +20,15 @@ export interface JobSnapshot {
   /** Over the whole job, whatever the record here leaves out. */
   readonly totals: Readonly<
     Record<
-      "stages" | "skipped" | "joins" | "sources" | "functions" | "tasks" | "shuffledBytes" | "spilledBytes",
+      | "stages"
+      | "skipped"
+      | "joins"
+      | "sources"
+      | "functions"
+      | "tasks"
+      | "failedAttempts"
+      | "shuffledBytes"
+      | "spilledBytes",
       number
     >
   >;
@@ -25,6 +36,8 @@ export interface JobSnapshot {
   /** By id, the stages that were given tasks. */
   readonly started: ReadonlyMap<number, StageSnapshot>;
   readonly spans: readonly Span[];
+  /** The latest failed attempts, if the executor tells of them. */
+  readonly failedSpans: readonly FailedSpan[];
   readonly failure: Failure | undefined;
 }
 
@@ -41,6 +54,10 @@ export interface Span extends Pick<TaskRecord, "worker" | "purpose" | "partition
   readonly stageId: number;
   readonly endMs: number;
   readonly tasks: number;
+}
+
+export interface FailedSpan extends AttemptTrace {
+  readonly stageId: number;
 }
 
 export interface Failure {
@@ -69,12 +86,17 @@ export function snapshotOf(trace: JobTrace, record: JobRecord): JobSnapshot {
       sources: record.sources.length,
       functions: record.functions.length,
       tasks: sum(trace.passes, (pass) => pass.tasks.length),
+      failedAttempts: Math.max(
+        sum(record.stages, (stage) => stage.failedAttempts),
+        sum(trace.passes, (pass) => pass.failures.length),
+      ),
       shuffledBytes: sum(record.stages, (stage) => stage.shuffleWriteBytes),
       spilledBytes: sum(record.stages, (stage) => stage.spilledBytes),
     },
     picture,
     started: new Map(shown.map(([id, passes]) => [id, stageSnapshotOf(passes)])),
     spans: spansOf(shown),
+    failedSpans: failedSpansOf(shown.flatMap(([, passes]) => passes)),
     failure: record.status === "succeeded" ? undefined : failureOf(trace.error),
   };
 }
@@ -130,6 +152,13 @@ function spansOf(stages: readonly [number, Pass[]][]): Span[] {
         return { stageId, worker, purpose, partition, startMs, endMs, rowsRead, tasks: run.length };
       }),
   );
+}
+
+function failedSpansOf(passes: readonly Pass[]): FailedSpan[] {
+  return passes
+    .flatMap(({ stage, failures }) => failures.map((failure) => ({ ...failure, stageId: stage.id })))
+    .slice(-MOST_FAILED_SPANS)
+    .map((span) => ({ ...span, message: structuredClone(clip(span.message, LONGEST_FAILED_SPAN_MESSAGE)) }));
 }
 
 /** Not the error itself, whose stack and cause can hold anything. */

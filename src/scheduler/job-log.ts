@@ -1,10 +1,12 @@
+import { deliverSums } from "../broadcast/task-sums.js";
+import type { Total } from "../broadcast/total.js";
 import type { JoinCounter } from "../graph/join-plan.js";
-import type { JoinTrace, Node, Shuffle, SkipTrace } from "../graph/node.js";
+import { HIDDEN, type JoinTrace, type Node, type Shuffle, type SkipTrace } from "../graph/node.js";
 import type { Scan } from "../optimizer/scans.js";
 import { addTo, type Counters } from "../support/counters.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
-import type { TaskReport } from "../task/task-report.js";
+import type { FailedAttempt, TaskReport } from "../task/task-report.js";
 import { FunctionTotals } from "./function-totals.js";
 import type { JobRecord, JoinRecord, Mutable, StageRecord } from "./job-record.js";
 import type { JobObserver, JobTrace, Pass } from "./pass.js";
@@ -34,8 +36,10 @@ export class JobLog {
   readonly result: StageTally;
   /** Set for a job whose work counts in no accumulator. */
   isTrial = false;
+  readonly description: string | undefined;
   readonly toCheckpoint: Node[] = [];
   readonly counters: Counters = new Map();
+  readonly #totals = new Set<Total>();
   readonly #joins = new Map<JoinTrace, CallSite>();
   readonly #skips: SkipTrace[] = [];
   readonly #sources: Node[] = [];
@@ -48,10 +52,10 @@ export class JobLog {
   readonly #start = performance.now();
   readonly #shuffles = new Map<Shuffle, StageTally>();
 
-  constructor(numbering: Numbering, observer: JobObserver, target: Node, site: CallSite) {
+  constructor(numbering: Numbering, observer: JobObserver, target: Node, site: CallSite, description?: string) {
+    this.description = description;
     this.#observer = observer;
     this.#target = target;
-
     this.#numbering = numbering;
     this.#id = numbering.nextJob();
     const parentsOf = (item: Node | Shuffle): (Node | Shuffle)[] =>
@@ -76,10 +80,18 @@ export class JobLog {
     return stage;
   }
 
-  addCounters(counters: Counters): void {
-    for (const [id, figures] of counters) {
+  /** Counts what the tasks that computed `root` added to accumulators and to the operators' own counters. */
+  async count(reports: readonly TaskReport[], root: Node): Promise<void> {
+    for (const [id, figures] of reports.flatMap(({ counters }) => [...counters])) {
       for (const [name, amount] of Object.entries(figures)) addTo(this.counters, id, name, amount);
     }
+    const updates = reports.map(({ accumulators }) => accumulators);
+    for (const total of await deliverSums(updates, rankOf(root))) this.#totals.add(total);
+  }
+
+  /** Throws if a user's merge function does. */
+  settleAccumulators(): void {
+    for (const total of this.#totals) total.settle();
   }
 
   passStarted(pass: Pass): void {
@@ -89,12 +101,11 @@ export class JobLog {
 
   taskEnded(pass: Pass, report: TaskReport): void {
     const { partition, worker, startedAt, milliseconds: durationMs, rowsRead, spilledBytes } = report;
-    const startMs = startedAt - performance.timeOrigin - this.#start;
     const task = {
       partition,
       purpose: pass.purpose,
       worker,
-      startMs,
+      startMs: this.#sinceStart(startedAt),
       durationMs,
       rowsRead,
       rowsWritten: report.rows,
@@ -107,6 +118,10 @@ export class JobLog {
     this.#observer.taskEnded(this.#id, pass, task);
     // Reports are kept to the end of the job, and each has its own copy of the generated code.
     report.loops = undefined;
+  }
+
+  attemptFailed(pass: Pass, { partition, worker, startedAt, milliseconds, message }: FailedAttempt): void {
+    pass.failures.push({ partition, worker, startMs: this.#sinceStart(startedAt), durationMs: milliseconds, message });
   }
 
   passEnded(pass: Pass): void {
@@ -140,6 +155,10 @@ export class JobLog {
     });
   }
 
+  #sinceStart(time: number): number {
+    return time - performance.timeOrigin - this.#start;
+  }
+
   #record(status: JobRecord["status"]): Omit<JobTrace["record"], "isOptimized" | "sources" | "functions"> {
     const stages = Array.from(this.#shuffles, ([shuffle, stage]) => ({
       ...stage,
@@ -151,6 +170,7 @@ export class JobLog {
     return {
       id: this.#id,
       name: this.result.name,
+      description: this.description,
       status,
       stages,
       joins,
@@ -158,6 +178,13 @@ export class JobLog {
       durationMs: performance.now() - this.#start,
     };
   }
+}
+
+/** Stages' sums are merged in the order that their last RDDs were made, which no timing changes. */
+function rankOf(root: Node): number {
+  let node = root;
+  while (node.id === HIDDEN && node.edges.length > 0) node = node.edges[0].parent;
+  return node.id === HIDDEN ? Number.MAX_SAFE_INTEGER : node.id;
 }
 
 function emptyStage(id: number, kind: StageRecord["kind"], site: CallSite): StageTally {

@@ -9,6 +9,8 @@ export interface JobRecord {
   readonly id: number;
   /** The action and the line that called it, such as `"collect at job.ts:12"`. */
   readonly name: string;
+  /** What {@link Context.setJobDescription} had set when the action was called. */
+  readonly description?: string | undefined;
   /** How it ended. */
   readonly status: "succeeded" | "failed" | "cancelled";
   /** Every stage that the action depends on, parents first, as Spark lists them. */

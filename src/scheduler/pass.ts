@@ -1,7 +1,7 @@
 import type { Node, Shuffle } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import type { CallSite } from "../support/errors.js";
-import type { TaskProgress, TaskReport } from "../task/task-report.js";
+import type { FailedAttempt, TaskProgress, TaskReport } from "../task/task-report.js";
 import type { FunctionTrace } from "./function-totals.js";
 import type { JobRecord, StageRecord, TaskRecord } from "./job-record.js";
 import type { ShuffleLoads } from "./shuffle-loads.js";
@@ -19,6 +19,7 @@ export interface Pass {
   readonly name: string;
   readonly taskCount: number;
   readonly tasks: TaskRecord[];
+  readonly failures: AttemptTrace[];
   /** For a shuffle's map tasks. */
   readonly shuffle: Shuffle | undefined;
   readonly loads: ShuffleLoads | undefined;
@@ -32,6 +33,9 @@ export interface Pass {
   /** What the tasks that are still running have done. */
   running(): TaskProgress;
 }
+
+export type AttemptTrace = Pick<FailedAttempt, "partition" | "worker" | "message"> &
+  Pick<TaskRecord, "startMs" | "durationMs">;
 
 /** A job that has ended, with the graph that it ran. Holding on to one keeps that graph's shuffles from being released. */
 export interface JobTrace {

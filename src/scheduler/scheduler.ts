@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { shareDriverValues } from "../broadcast/made-value.js";
 import type { Executor } from "../executor/executor.js";
 import type { CacheUsage, Job, JobRunner, Trial } from "../graph/job.js";
@@ -22,6 +23,8 @@ export class Scheduler implements JobRunner {
   readonly #numbering = new Numbering();
   readonly #running = new Map<AbortController, CallSite>();
   readonly #disposeDriverValues: () => Promise<void>;
+  /** Spark keeps a description for each thread. Chains of `await`s are what run side by side here. */
+  readonly #description = new AsyncLocalStorage<string | undefined>();
   #stopping: Promise<void> | undefined;
 
   constructor(executor: Executor, settings: SchedulerSettings, observer: JobObserver) {
@@ -31,6 +34,18 @@ export class Scheduler implements JobRunner {
     this.#disposeDriverValues = shareDriverValues(executor);
     this.#caches = new Caches(executor);
     this.#stages = new StageRunner(executor, this.#caches, settings);
+  }
+
+  get isStopped(): boolean {
+    return this.#stopping !== undefined;
+  }
+
+  refuseIfStopped(site: CallSite): void {
+    if (this.isStopped) throw stopped(site);
+  }
+
+  describeJobs(description: string | undefined): void {
+    if (!this.isStopped) this.#description.enterWith(description);
   }
 
   run<T>(target: Node, site: CallSite, signal: AbortSignal | undefined, body: (job: Job) => Promise<T>): Promise<T> {
@@ -63,9 +78,10 @@ export class Scheduler implements JobRunner {
     body: (job: Job) => Promise<T>,
     trial?: TrialObserver,
   ): Promise<T> {
-    if (this.#stopping) throw stopped(site);
+    this.refuseIfStopped(site);
     this.#stages.reaper.sweepIfDue();
-    const log = new JobLog(trial ? new Numbering() : this.#numbering, trial ?? this.#observer, target, site);
+    const numbering = trial ? new Numbering() : this.#numbering;
+    const log = new JobLog(numbering, trial ?? this.#observer, target, site, this.#description.getStore());
     log.isTrial = trial !== undefined;
     const optimizer = JobOptimizer.for(target, site, trial ? "always" : this.#stages.settings.optimize);
     const controller = linkedController(signal);
@@ -84,6 +100,7 @@ export class Scheduler implements JobRunner {
       const job = this.#stages.jobIn(scope, site);
       for (const node of log.toCheckpoint) await this.#checkpoint(node, job);
       const result = await body(job);
+      log.settleAccumulators();
       log.end("succeeded", optimizer?.scans);
       return result;
     } catch (error) {
@@ -131,6 +148,7 @@ export class Scheduler implements JobRunner {
 
   stop(): Promise<void> {
     for (const [controller, site] of this.#running) controller.abort(stopped(site));
+    this.#description.disable();
     this.#stopping ??= keepAlive(Promise.all([this.#executor.stop(), this.#disposeDriverValues()]).then(() => {}));
     return this.#stopping;
   }

@@ -34,6 +34,8 @@ export interface StageRequest {
   readonly isAsWritten?: boolean;
   /** A task that fails is not tried again. */
   readonly isLastAttempt?: boolean;
+  /** Set for a shuffle that is there already, but lacks fields or rows that the optimiser left out. */
+  readonly isRepeat?: boolean;
   readonly shuffle?: Shuffle;
   readonly placement?: Shipped;
   readonly slices?: number;

@@ -1,4 +1,3 @@
-import { Accumulator } from "../broadcast/accumulator.js";
 import { classTable, learnClasses } from "../closure/classes.js";
 import { decodeBatch } from "../codec/block.js";
 import type { Batch } from "../columns/batch.js";
@@ -97,11 +96,11 @@ export class ScopedJob implements Job {
       if (unread.push(allRead) > BLOCKS_AHEAD) await unread.shift();
     };
     // A reader may leave before the stage ends, so each task is counted as it finishes, and not again with its stage.
-    const taskDone = ({ accumulators, counters }: TaskReport): Promise<void> => {
-      Accumulator.commit(accumulators);
-      this.#scope.log.addCounters(counters);
-      accumulators.clear();
-      counters.clear();
+    const taskDone = async (report: TaskReport): Promise<void> => {
+      await this.#scope.log.count([report], root);
+      this.#scope.log.settleAccumulators();
+      report.accumulators.clear();
+      report.counters.clear();
       return allRead;
     };
     const output = { kind: "stream", push, taskDone } as const;

@@ -1,4 +1,4 @@
-import { Broadcast } from "../broadcast/broadcast.js";
+import { Broadcast, usedAfterDestroy } from "../broadcast/broadcast.js";
 import { boundsBroadcastOf } from "../broadcast/range-handle.js";
 import { registered } from "../broadcast/registry.js";
 import { type ClassDefinition, definitionOf } from "../closure/classes.js";
@@ -21,7 +21,7 @@ export interface BuiltStage {
 
 /** Writes a cut stage down for the executor, once everything that it reads has been made. */
 export function buildStage(
-  { root, site, output, slices = 1, sharesTables, demand = "all", isLastAttempt, isAsWritten }: StageRequest,
+  { root, site, output, slices = 1, sharesTables, demand = "all", isLastAttempt, isAsWritten, isRepeat }: StageRequest,
   cut: StageCut,
   optimized: OptimizedStage | undefined,
   outputOf: (read: Read) => Output,
@@ -71,6 +71,10 @@ export function buildStage(
       : { site, demand: "all", limit: output.kind === "result" ? output.limit : undefined, isLossless, isMeasured };
   const onDriver = alwaysOnDriver || values.some((value) => value.bytes === undefined);
   const broadcasts = onDriver ? [] : broadcastsOf(cut, [...classesByToken.values()]);
+  for (const used of [...broadcasts, ...cut.values.flatMap(({ capture }) => capture.handles)]) {
+    if (used instanceof Broadcast && used.destroyedAt && !(isRepeat && used.packed))
+      throw usedAfterDestroy(used.destroyedAt);
+  }
   for (const each of broadcasts.flatMap(({ packed }) => packed?.classes ?? [])) classesByToken.set(each.token, each);
   const classes = [...classesByToken.values()];
   const operations = optimized ? hintedOperations(cut, optimized) : cut.operations;

@@ -1,6 +1,3 @@
-import { Accumulator } from "../broadcast/accumulator.js";
-import type { Broadcast } from "../broadcast/broadcast.js";
-import type { Packed } from "../broadcast/packed-value.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import { covers, type Demand } from "../columns/demand.js";
 import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
@@ -10,13 +7,14 @@ import { Late } from "../graph/late.js";
 import { everyPartition, type Node, type Read, type Shuffle } from "../graph/node.js";
 import type { OptimizedStage } from "../optimizer/job-optimizer.js";
 import { type CallSite, shortSite } from "../support/errors.js";
-import type { TaskReport } from "../task/task-report.js";
+import type { FailedAttempt, TaskReport } from "../task/task-report.js";
 import type { Caches } from "./caches.js";
 import { holdOutputClasses } from "./output-classes.js";
 import type { Pass } from "./pass.js";
 import { Reaper } from "./reaper.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import { ScopedJob, type Stages } from "./scoped-job.js";
+import { SentBroadcasts } from "./sent-broadcasts.js";
 import { joinAll, SharedWork } from "./shared-work.js";
 import { ShuffleLoads } from "./shuffle-loads.js";
 import { type BuiltStage, buildStage } from "./stage-builder.js";
@@ -34,6 +32,8 @@ const MOST_SHARING = 4;
 /** What a shuffle holds, or will. */
 interface Contents {
   readonly carries: Demand;
+  /** Whether it replaces one that held less. */
+  readonly isRepeat: boolean;
   /** A shuffle that may be sifted can still be claimed whole, until its sieve has been found. */
   rows: "every" | "maybeSifted" | "sifted";
 }
@@ -46,13 +46,14 @@ export class StageRunner implements Stages {
   readonly reaper: Reaper;
   readonly #shuffles = new WeakMap<Shuffle, { readonly work: SharedWork<Output>; readonly contents: Contents }>();
   readonly #lates = new WeakMap<Late, SharedWork<{ readonly value: unknown }>>();
-  readonly #sentBroadcasts = new WeakMap<Broadcast<unknown>, Promise<void>>();
+  readonly #broadcasts: SentBroadcasts;
 
   constructor(executor: Executor, caches: Caches, settings: SchedulerSettings) {
     this.#executor = executor;
     this.#caches = caches;
     this.settings = settings;
     this.reaper = new Reaper(executor, settings.memory);
+    this.#broadcasts = new SentBroadcasts(executor, this.reaper);
   }
 
   jobIn(scope: Scope, site: CallSite): Job {
@@ -84,8 +85,10 @@ export class StageRunner implements Stages {
     const optimized = isAsWritten || staysOnDriver ? undefined : await scope.optimizer?.optimize(cut, demand);
     const outputOf = await this.#inputsOf(cut, optimized, scope);
     const built = buildStage(request, cut, optimized, outputOf, this.settings.isInline);
+    const mayBeRepeated = request.shuffle !== undefined || (request.output.kind === "cache" && !root.storageLevel);
+    if (scope.optimizer && mayBeRepeated) for (const broadcast of built.broadcasts) broadcast.outlivesDestroy = true;
     try {
-      return await this.#execute(built, request, cut, scope);
+      return await this.#broadcasts.during(built.broadcasts, () => this.#execute(built, request, cut, scope));
     } catch (error) {
       if (optimized === undefined) throw error;
       throw await errorAsWritten(error, request, cut, optimized, async (again) => {
@@ -102,8 +105,8 @@ export class StageRunner implements Stages {
     cut: StageCut,
     scope: Scope,
   ): Promise<Output & StageOutcome> {
-    const { stage, broadcasts, shuffleReadBytes } = built;
-    await Promise.all(broadcasts.map((broadcast) => this.#send(broadcast)));
+    const { shuffleReadBytes } = built;
+    const stage = { ...built.stage, description: scope.log.description };
     scope.signal.throwIfAborted();
     scope.stage.skipped = false;
     scope.stage.shuffleReadBytes += shuffleReadBytes;
@@ -123,10 +126,12 @@ export class StageRunner implements Stages {
         pass.loads?.take(report);
         log?.taskEnded(pass, report);
       };
-      const outcome = await this.#executor.runStage(stage, scope.signal, { job, taskDone });
+      const attemptFailed = (attempt: FailedAttempt): void => log?.attemptFailed(pass, attempt);
+      const outcome = await this.#executor.runStage(stage, scope.signal, { job, taskDone, attemptFailed });
       if (pass.tasks.length === 0) for (const report of outcome.reports) taskDone(report);
       scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
       this.#noteRepairs(outcome, scope);
+      if (!scope.isAside && !scope.log.isTrial) await scope.log.count(outcome.reports, request.root);
       const output = account(stage, outcome, pass, scope);
       holdOutputClasses(output.classes, cut, [request.root, scope.log]);
       return { ...outcome, ...output };
@@ -198,8 +203,8 @@ export class StageRunner implements Stages {
     const lacksRows = needsEveryRow && made?.contents.rows === "sifted";
     if (made?.work.isViable && !lacksRows && covers(made.contents.carries, needed)) return made.work;
     const contents: Contents = made?.work.isViable
-      ? { carries: "all", rows: "every" }
-      : { carries: foreseen, rows: optimizer && !needsEveryRow ? "maybeSifted" : "every" };
+      ? { carries: "all", rows: "every", isRepeat: true }
+      : { carries: foreseen, rows: optimizer && !needsEveryRow ? "maybeSifted" : "every", isRepeat: false };
     const work = new SharedWork((signal) =>
       this.#write(shuffle, contents, { log, optimizer, stage, isPreparing: false, signal }),
     );
@@ -227,10 +232,22 @@ export class StageRunner implements Stages {
         ? Math.ceil(root.partitions / (threads * Math.ceil(root.partitions / (threads * MOST_SHARING)))) || 1
         : 1,
     );
-    const partitions = everyPartition(root);
+    const [partitions, { isRepeat }] = [everyPartition(root), contents];
     return this.#store(
       shuffle,
-      { root, partitions, site, output, demand, shuffle, placement, slices, partitionsForEachTask, sharesTables },
+      {
+        root,
+        partitions,
+        site,
+        output,
+        demand,
+        shuffle,
+        placement,
+        slices,
+        partitionsForEachTask,
+        sharesTables,
+        isRepeat,
+      },
       scope,
     );
   }
@@ -239,15 +256,6 @@ export class StageRunner implements Stages {
     return SharedWork.in(this.#lates, late, async (signal) => ({
       value: await late.find(this.jobIn({ ...scope, isPreparing: true, isAside: false, signal }, site) as never),
     }));
-  }
-
-  #send(broadcast: Broadcast<unknown>): Promise<void> {
-    if (!this.#sentBroadcasts.has(broadcast)) {
-      const { bytes } = broadcast.packed as Packed;
-      this.#sentBroadcasts.set(broadcast, this.#executor.broadcast(broadcast.id, bytes));
-      this.reaper.watch(broadcast, broadcast.id, bytes.length);
-    }
-    return this.#sentBroadcasts.get(broadcast) as Promise<void>;
   }
 
   /** A shuffle that the executor had to repair was not skipped after all. */
@@ -284,6 +292,7 @@ function passOf(
     name: shortSite(site),
     taskCount: tasks.length,
     tasks: [],
+    failures: [],
     shuffle,
     loads: output.kind === "shuffle" ? new ShuffleLoads(output.partitions, slices) : undefined,
     reports: [],
@@ -296,20 +305,11 @@ function passOf(
   };
 }
 
-/** Applies a finished stage's reports: to the accumulators, to the job's record, and as sizes for later stages. */
-function account(
-  { id }: Stage,
-  { reports }: StageOutcome,
-  { loads }: Pass,
-  { stage: tally, log, isAside }: Scope,
-): Output {
+/** Applies a finished stage's reports: to the job's record, and as sizes for later stages. */
+function account({ id }: Stage, { reports }: StageOutcome, { loads }: Pass, { stage: tally }: Scope): Output {
   const bytes = new Map(loads?.bytes.entries());
   const classes = new Map<string, ClassDefinition>();
   for (const report of reports) {
-    if (!isAside && !log.isTrial) {
-      Accumulator.commit(report.accumulators);
-      log.addCounters(report.counters);
-    }
     tally.spilledBytes += report.spilledBytes;
     for (const definition of report.classes) classes.set(definition.token, definition);
     if (loads) {

@@ -1,5 +1,6 @@
 import { ClassLog } from "../broadcast/class-log.js";
-import { type AccumulatorUpdates, inTaskScope } from "../broadcast/task-scope.js";
+import { inTaskScope, type TaskSums } from "../broadcast/task-scope.js";
+import { packSums } from "../broadcast/task-sums.js";
 import { lossless } from "../closure/recording/lossless.js";
 import { BATCH_ROWS, isPause, type Pairs, type Pause } from "../columns/batch.js";
 import { demandOfPosition, pairDemand } from "../columns/demand.js";
@@ -47,7 +48,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   const { site, shuffle, limit, demand } = plan.output;
   const buckets = shuffle?.partitions ?? 1;
   const [bytes, rows] = [new Float64Array(buckets), new Float64Array(buckets)];
-  const accumulators: AccumulatorUpdates = new Map();
+  const sums: TaskSums = new Map();
   const classes = new ClassLog();
   const counters: Counters = new Map();
   const memory = new TaskMemory(host.memory);
@@ -110,7 +111,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
   };
 
   try {
-    await untilAborted(inTaskScope(accumulators, pump), signal);
+    await untilAborted(inTaskScope(sums, pump), signal);
     refuseLostWrites(plan);
     const milliseconds = performance.now() - start;
     return {
@@ -120,7 +121,7 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
       spread: shuffle && { bytes, rows },
       heapBytes: builder.heapBytes,
       spilledBytes: spillFile.bytes,
-      accumulators,
+      accumulators: packSums(sums),
       counters,
       classes: classes.definitions(),
       rowsRead: task.rowsRead,

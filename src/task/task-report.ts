@@ -1,4 +1,4 @@
-import type { AccumulatorUpdates } from "../broadcast/task-scope.js";
+import type { AccumulatorUpdates } from "../broadcast/task-sums.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import type { HotKey } from "../shuffle/key-sampler.js";
 import type { Counters } from "../support/counters.js";
@@ -46,6 +46,13 @@ export interface TaskReport extends TaskProgress {
   /** In milliseconds since 1970. */
   readonly startedAt: number;
   readonly milliseconds: number;
+}
+
+/** An attempt at a task that threw, or whose worker died. */
+export interface FailedAttempt extends Pick<TaskReport, "partition" | "startedAt" | "milliseconds"> {
+  /** Unknown if it died. */
+  readonly worker: string | undefined;
+  readonly message: string;
 }
 
 export interface ResultSize {

@@ -77,10 +77,11 @@ onEveryExecutor("a user's error", (sc) => {
 
   it("becomes RDD_STOPPED once the context has stopped", async () => {
     const own = new Context({ master: sc.master });
-    const running = rejectionOf(own.range(0, 9).count());
+    const numbers = own.range(0, 9);
+    const running = rejectionOf(numbers.count());
     await own.stop();
     expect((await running).code).toBe("RDD_STOPPED");
-    expect((await rejectionOf(own.range(0, 9).count())).code).toBe("RDD_STOPPED");
+    expect((await rejectionOf(numbers.count())).code).toBe("RDD_STOPPED");
   });
 });
 

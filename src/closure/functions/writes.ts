@@ -46,7 +46,8 @@ function follow(start: unknown, path: Use["path"]): unknown {
   for (let step = 0; isObject(value) && !types.isProxy(value); step++) {
     const key = path[step];
     if (AS_HANDLE in value) {
-      if (key !== "value" || handleOf(value).kind !== "broadcast") return OWN_AFFAIR;
+      const isReadable = handleOf(value).kind === "broadcast" && !ownValue(value, "destroyedAt");
+      if (key !== "value" || !isReadable) return OWN_AFFAIR;
       value = Reflect.get(value, key);
     } else if (step === path.length) return value;
     else value = key === undefined ? anyItem(value) : dataValue(value, key);

@@ -45,7 +45,8 @@ export interface AttemptLink {
 }
 
 export type AttemptResult =
-  { readonly report: TaskReport; readonly output: TaskOutput } | { readonly failure: FailureReport };
+  | { readonly report: TaskReport; readonly output: TaskOutput }
+  | { readonly failure: FailureReport; readonly worker?: string };
 
 /** The rows that a slot's task has read and the bytes that it has spilled, in shared memory, for the driver to look at. */
 export type Gauge = Float64Array;
@@ -103,7 +104,7 @@ export async function runAttempt(
     return { report: { ...done, spilledBytes: done.spilledBytes + (setup.toDisk ? 0 : output.fileBytes) }, output };
   } catch (error) {
     writer.close();
-    return { failure: reportFailure(blame(error, setup.site), onWorker()) };
+    return { failure: reportFailure(blame(error, setup.site), onWorker()), worker: link.worker };
   } finally {
     spill.close();
     if (spill.bytes > 0) removeFile(spill.path);

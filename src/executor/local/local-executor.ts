@@ -53,7 +53,11 @@ export class LocalExecutor implements Executor {
     });
   }
 
-  async runStage(stage: Stage, signal: AbortSignal, { job, taskDone }: StageWatchers = {}): Promise<StageOutcome> {
+  async runStage(
+    stage: Stage,
+    signal: AbortSignal,
+    { job, taskDone, attemptFailed }: StageWatchers = {},
+  ): Promise<StageOutcome> {
     const stored = this.#register(stage);
     const reports = new Map<number, TaskReport>();
     const outcome = { failedAttempts: 0, recomputed: new Map<number, number>() };
@@ -65,6 +69,9 @@ export class LocalExecutor implements Executor {
       outputChanged(source) {
         if (!changed.has(source)) store.pin(source);
         changed.add(source);
+      },
+      attemptFailed(source, attempt) {
+        if (source === stored) attemptFailed?.(attempt);
       },
       taskDone({ stage: { id } }, report, failures) {
         outcome.failedAttempts += failures;

@@ -22,6 +22,8 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
   const scratch = scratchIn(settings.place, () => port.postMessage({ madeScratch: true } satisfies FromWorker));
   const storage: Storage = { arena: new Arena(settings.arena), scratch, memory: settings.memory };
   const runs = new Map<number, Briefed>();
+  /** Broadcasts to forget, each after the runs that were under way when the driver asked, since those may yet read it. */
+  const recalled = new Map<number, number[]>();
   const leftovers = new LeftoverWatch((hasLeftovers) => port.postMessage({ hasLeftovers } satisfies FromWorker));
   forwardStrayErrors((stray) => port.postMessage({ stray } satisfies FromWorker));
 
@@ -30,6 +32,7 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
   async function attempt(order: AttemptOrder): Promise<void> {
     followTimeZone();
     if (order.briefing) runs.set(order.run, order.briefing);
+    for (const id of order.briefing?.broadcasts.keys() ?? []) recalled.delete(id);
     const run = runs.get(order.run) as Briefed;
     const running: typeof current = { id: order.attempt.id, controller: newController() };
     const push: PushBlock = (block, classes) =>
@@ -60,6 +63,14 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     port.postMessage(result satisfies FromWorker);
   }
 
+  function forgetRecalled(): void {
+    for (const [id, readers] of recalled) {
+      if (readers.some((run) => runs.has(run))) continue;
+      recalled.delete(id);
+      forgetBroadcast(id);
+    }
+  }
+
   async function stop(): Promise<void> {
     await disposeValues();
     // The thread now ends by itself, as soon as it has nothing left to do.
@@ -69,9 +80,10 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
 
   port.on("message", (message: ToWorker) => {
     if ("finishedRuns" in message) for (const id of message.finishedRuns) runs.delete(id);
+    if (message.kind === "forgetBroadcast") recalled.set(message.id, [...runs.keys()]);
+    forgetRecalled();
     if (message.kind === "attempt") void attempt(message);
-    else if (message.kind === "forgetRuns") return;
-    else if (message.kind === "forgetBroadcast") forgetBroadcast(message.id);
+    else if (message.kind === "forgetRuns" || message.kind === "forgetBroadcast") return;
     else if (message.kind === "releasePerWorker") releasePerWorker(message.id);
     else if (message.kind === "stop") void stop();
     else if (message.id !== current?.id) return;

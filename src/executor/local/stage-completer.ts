@@ -3,7 +3,7 @@ import { readPartition, type TaskOutput } from "../../storage/task-output.js";
 import { RddError } from "../../support/errors.js";
 import { type LinkedController, linkedController, untilAborted } from "../../support/signals.js";
 import { uniqueId } from "../../support/unique-id.js";
-import type { TaskReport } from "../../task/task-report.js";
+import type { FailedAttempt, TaskReport } from "../../task/task-report.js";
 import type { StreamOutput, Task } from "../executor.js";
 import { StreamRelay } from "../stream-relay.js";
 import type { StageBlocks, Storage } from "./attempt.js";
@@ -24,6 +24,7 @@ export interface Machinery {
 export interface Observer {
   /** A task has finished, after this many failed attempts. It may throw, to fail the stage. */
   taskDone(stage: StoredStage, report: TaskReport, failures: number): void;
+  attemptFailed(stage: StoredStage, attempt: FailedAttempt): void;
   /** One of the stage's outputs was computed again and came out different. */
   outputChanged(stage: StoredStage): void;
 }
@@ -52,7 +53,8 @@ export class StageCompleter {
     this.#controller = controller;
     const { storage, maxTaskAttempts } = machinery;
     const maxAttempts = stored.stage.isLastAttempt ? 1 : maxTaskAttempts;
-    this.#retries = { storage, maxAttempts, failures: new Map(), signal: controller.signal };
+    const onFailure = (attempt: FailedAttempt): void => observer.attemptFailed(stored, attempt);
+    this.#retries = { storage, maxAttempts, failures: new Map(), signal: controller.signal, onFailure };
   }
 
   /** Rejects at the first failure. Tasks that are still running are stopped, and keep their blocks pinned until they have. */

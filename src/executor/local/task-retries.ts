@@ -3,7 +3,7 @@ import { removeFile } from "../../storage/block-file.js";
 import type { TaskOutput } from "../../storage/task-output.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { toRddError } from "../../task/task-failure.js";
-import type { PushBlock, TaskReport } from "../../task/task-report.js";
+import type { FailedAttempt, PushBlock, TaskReport } from "../../task/task-report.js";
 import type { Task } from "../executor.js";
 import type { StreamRelay } from "../stream-relay.js";
 import { outputFile, type Storage, spillFile } from "./attempt.js";
@@ -18,6 +18,7 @@ export interface RetrySettings {
   /** Failed attempts so far, by partition. */
   readonly failures: Map<number, number>;
   readonly signal: AbortSignal;
+  onFailure(attempt: FailedAttempt): void;
 }
 
 /** Tries a task until it succeeds, has used up its attempts, or finds that a file is lost, which is not its fault. */
@@ -34,6 +35,7 @@ export async function runWithRetries(
     const id = uniqueId();
     const pass = relay?.newAttempt();
     const push: PushBlock | undefined = pass && ((block, classes) => awaitReader(pass(block, classes)));
+    const start = performance.now();
     const result = await slot.run(run, { id, task }, { signal, push });
     // An output that comes after the abort may be stale, or have been made again by a later run.
     if ("report" in result && !signal.aborted) {
@@ -44,13 +46,15 @@ export async function runWithRetries(
     storage.arena.freeAllOf(id);
     for (const file of [outputFile, spillFile]) removeFile(file(storage.scratch, id).path);
     if ("report" in result) throw signal.reason;
-    const { failure } = result;
+    const { failure, worker } = result;
     if (failure.lostPath !== undefined) return { lostPath: failure.lostPath };
     signal.throwIfAborted();
     // Its suspect values have been replaced, so this does not recur without a real failure.
     if (failure.code === UNSURE_COUNT) continue;
     const attempts = (failures.get(task.partition) ?? 0) + 1;
     failures.set(task.partition, attempts);
+    const [startedAt, milliseconds] = [performance.timeOrigin + start, performance.now() - start];
+    settings.onFailure({ partition: task.partition, worker, startedAt, milliseconds, message: failure.message });
     if (failure.isRefusal || attempts >= settings.maxAttempts)
       throw await toRddError(failure, task.partition, attempts);
   }

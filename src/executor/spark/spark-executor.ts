@@ -66,6 +66,8 @@ export class SparkExecutor implements Executor {
   readonly #empty = new Set<number>();
   /** Each goes to Spark with the first stage that needs it. */
   readonly #broadcasts = new Map<number, { readonly bytes: Uint8Array; sent?: Promise<unknown> | undefined }>();
+  /** Those under way. The bridge answers side by side, so a broadcast that is sent again must wait for its release. */
+  readonly #releases = new Map<number, Promise<void>>();
   readonly #stopped = newController();
   #bridge: Promise<Bridge> | undefined;
 
@@ -131,7 +133,12 @@ export class SparkExecutor implements Executor {
   async release(id: number): Promise<void> {
     const sent = this.#broadcasts.get(id)?.sent;
     this.#broadcasts.delete(id);
-    if (!this.#empty.delete(id)) void Promise.allSettled([sent]).then(() => this.#tell("release", id));
+    if (this.#empty.delete(id)) return;
+    const release = Promise.allSettled([sent, this.#releases.get(id)]).then(async () => {
+      await this.#tell("release", id);
+      if (this.#releases.get(id) === release) this.#releases.delete(id);
+    });
+    this.#releases.set(id, release);
   }
 
   async stop(): Promise<void> {
@@ -163,6 +170,7 @@ export class SparkExecutor implements Executor {
   }
 
   async #sendBroadcast(bridge: Bridge, key: number): Promise<void> {
+    await this.#releases.get(key);
     const held = this.#broadcasts.get(key);
     if (held === undefined) return;
     held.sent ??= bridge.request("broadcast", { key }, [held.bytes]).catch((error) => {
@@ -174,7 +182,7 @@ export class SparkExecutor implements Executor {
 
   #submit(
     bridge: Bridge,
-    { id, site, plan, broadcasts, tasks, output }: Stage,
+    { id, site, description, plan, broadcasts, tasks, output }: Stage,
     hear: (news: Message<TaskNews>) => void,
   ): Promise<Message<StageAnswer>> {
     const { memory, sparkConf, executorDir } = this.#settings;
@@ -208,6 +216,7 @@ export class SparkExecutor implements Executor {
     ];
     const request = {
       name: shortSite(site),
+      description: description?.toWellFormed() ?? shortSite(site),
       launch: {
         node: sparkConf["spark.rdd-ts.node"] ?? "node",
         flags,

@@ -11,6 +11,7 @@ export function persist(call: Call, node: Node, level: StorageLevel): void {
   }
   node.storageLevel = level;
   node.cacheId ??= uniqueId();
+  call.engine.persistent.add(node);
 }
 
 export function unpersist(engine: Engine, node: Node): void {

@@ -5,11 +5,20 @@ import type { KeySample } from "../../shuffle/range-bounds.js";
 import type { Call } from "../call.js";
 import { finishing, gatherRows } from "./actions.js";
 
-/** About `wanted` keys from all of a node's partitions. The rows are kept for the rest of the job, which will read them. */
-export async function sampleKeys(call: Call, job: Job, node: Node, wanted: number): Promise<KeySample[]> {
+/**
+ * About `wanted` keys from all of a node's partitions. The rows are kept for the rest of the job, which will read them.
+ * @param takesAnyKey - set if a comparator orders them, so that they need be neither hashed nor compared by us
+ */
+export async function sampleKeys(
+  call: Call,
+  job: Job,
+  node: Node,
+  wanted: number,
+  takesAnyKey = false,
+): Promise<KeySample[]> {
   job.keep(node);
   const sample = (size: number, partitions?: number[]): Promise<KeySample[]> =>
-    gatherRows(job, finishing(call, node, sampleKeysKernel, { size, mostRows: Infinity }), partitions);
+    gatherRows(job, finishing(call, node, sampleKeysKernel, { size, mostRows: Infinity, takesAnyKey }), partitions);
   const samples = await sample(Math.ceil(wanted / Math.max(1, node.partitions)));
   // A partition far larger than the others is sampled again, in proportion.
   const total = samples.reduce((sum, each) => sum + each.count, 0);

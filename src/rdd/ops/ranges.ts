@@ -6,7 +6,7 @@ import type { OrderOptions } from "../../partitioner/order-options.js";
 import type { KeySource, RangePartitioner } from "../../partitioner/range-partitioner.js";
 import { chooseRanges, type RangeBounds, type Ranges } from "../../shuffle/range-bounds.js";
 import type { Compare } from "../../shuffle/sort-order.js";
-import { aBoolean, aFunction, aPositiveCount } from "../../support/checks.js";
+import { aBoolean, aCount, aFunction } from "../../support/checks.js";
 import type { CallSite } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { sampleKeys } from "./key-sample.js";
@@ -34,11 +34,11 @@ export function keySourceOf(node: Node, callAt: (site: CallSite) => Call): KeySo
     const checks = { ascending: aBoolean, compare: aFunction };
     const { ascending = true, compare } = call.options(options as OrderOptions<unknown>, checks);
     const shipped = compare && call.fn<Compare>(compare);
-    const count = call.check("numPartitions", partitioner.numPartitions, aPositiveCount);
+    const count = call.check("numPartitions", partitioner.numPartitions, aCount);
     let bounds: RangeBounds | undefined;
     const ranges = late(async (job) => {
       const wanted = Math.min(MOST_SAMPLES, SAMPLES_FOR_EACH_RANGE * Math.max(8, count));
-      const samples = await sampleKeys(call, job, node, wanted);
+      const samples = await sampleKeys(call, job, node, wanted, compare !== undefined);
       const ordering = { ascending, compare: await call.snapshotOf(shipped) };
       const chosen = call.onDriver(() => chooseRanges(samples, count, ordering));
       bounds = chosen.partitions;

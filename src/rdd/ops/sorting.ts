@@ -6,7 +6,7 @@ import type { Partitioner } from "../../partitioner/partitioner.js";
 import { RangePartitioner } from "../../partitioner/range-partitioner.js";
 import { comparatorOf, type Ordering } from "../../shuffle/ordering.js";
 import type { Compare } from "../../shuffle/sort-order.js";
-import { aBoolean, aCount, aFunction, aPositiveCount } from "../../support/checks.js";
+import { aBoolean, aCount, aFunction } from "../../support/checks.js";
 import { attribute } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import type { ActionOptions, SortOptions } from "../types.js";
@@ -22,8 +22,8 @@ function orderingOf(call: Call, compare: unknown, ascending: boolean): Shippable
 }
 
 export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | undefined): Node {
-  const options = call.options(given, { ascending: aBoolean, numPartitions: aPositiveCount, compare: aFunction });
-  const { ascending = true, compare, numPartitions = Math.max(1, expectedPartitions(call, parent)) } = options;
+  const options = call.options(given, { ascending: aBoolean, numPartitions: aCount, compare: aFunction });
+  const { ascending = true, compare, numPartitions = expectedPartitions(call, parent) } = options;
   const partitioner = new RangePartitioner<K>(
     numPartitions,
     undefined,
@@ -46,7 +46,7 @@ export function sortByKey<K>(call: Call, parent: Node, given: SortOptions<K> | u
     return call.hiddenNode({
       className: "CoalescedRDD",
       edges: [],
-      partitions: numPartitions,
+      partitions: partitioner.numPartitions,
       compute: { kind: "concat", reads },
     });
   });

@@ -13,7 +13,7 @@ import { narrowSpec } from "./narrow.js";
 
 const someItems: Check = {
   expects: "an array or another iterable",
-  test: (value) => typeof value === "object" && value !== null && Symbol.iterator in value,
+  test: (value) => typeof (value as Partial<Iterable<unknown>> | undefined)?.[Symbol.iterator] === "function",
 };
 
 function sliceCount(call: Call, slices: number | undefined): number {

@@ -85,12 +85,16 @@ async function countInBuckets(call: Call, job: Job, node: Node, buckets: Buckets
 }
 
 const someEdges: Check = {
-  expects: "a count of 1 or more, or two or more edges in ascending order",
+  expects: "a count of 1 or more, or two or more edges in ascending order, of which only the last may be NaN",
   test: (value) =>
     aPositiveCount.test(value) ||
     (Array.isArray(value) &&
       value.length >= 2 &&
-      value.every((edge, at) => typeof edge === "number" && edge >= value[Math.max(0, at - 1)])),
+      value.every(
+        (edge, at) =>
+          typeof edge === "number" &&
+          (edge >= value[Math.max(0, at - 1)] || (Number.isNaN(edge) && at === value.length - 1)),
+      )),
 };
 
 export function histogram(

@@ -2,7 +2,7 @@ import type { Advice } from "../../scheduler/job-record.js";
 import { formatBytes } from "../../support/bytes.js";
 import { lazily } from "../../support/libraries.js";
 import type { JobSnapshot } from "../snapshot.js";
-import { counted, formatDuration } from "../text.js";
+import { clip, counted, formatDuration } from "../text.js";
 import { graphOf } from "./graph.js";
 import { html, Markup } from "./markup.js";
 import { functionTable, sourceTable } from "./optimizer-tables.js";
@@ -14,6 +14,7 @@ const hashing = lazily<typeof import("node:crypto")>("node:crypto");
 
 /** With more jobs than this, only the latest and those that failed start unfolded. */
 const MOST_OPEN = 3;
+const LONGEST_DESCRIPTION = 300;
 
 const HEADINGS: Record<Advice["kind"], string> = {
   droppedPartitioner: "Needless shuffle",
@@ -53,9 +54,9 @@ ${sections}</html>
 }
 
 function jobSection(job: JobSnapshot, isOpen: boolean): Markup {
-  const { id, name, status, advice, joins, sources, functions } = job.record;
+  const { id, name, description, status, advice, joins, sources, functions } = job.record;
   return html`<details id="job-${id}"${isOpen && html` open`}>
-<summary><b>Job ${id}</b> <code>${name}</code> <b class="${status}">${status}</b> <span class="note">${factsOf(job)}</span></summary>
+<summary><b>Job ${id}${description !== undefined && `: ${clip(description, LONGEST_DESCRIPTION)}`}</b> <code>${name}</code> <b class="${status}">${status}</b> <span class="note">${factsOf(job)}</span></summary>
 <div class="job">
 ${job.failure && html`<pre class="error">${job.failure.message}</pre>`}
 ${advice.map(({ kind, message }) => html`<p class="advice"><b>${HEADINGS[kind]}:</b> ${message}</p>\n`)}
@@ -79,6 +80,7 @@ function factsOf({ record, totals, failure }: JobSnapshot): string {
     formatDuration(record.durationMs),
     counted(totals.stages, "stage") + (totals.skipped > 0 && !failure ? ` (${totals.skipped} skipped)` : ""),
     counted(totals.tasks, "task"),
+    totals.failedAttempts > 0 && counted(totals.failedAttempts, "failed attempt"),
     record.isOptimized && "optimised",
     totals.shuffledBytes > 0 && `${formatBytes(totals.shuffledBytes)} shuffled`,
     totals.spilledBytes > 0 && `${formatBytes(totals.spilledBytes)} spilled`,

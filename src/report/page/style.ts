@@ -67,6 +67,8 @@ text.tick, text.number { text-anchor: middle; font-size: 10px; }
 text.number { fill: white; font-weight: bold; }
 .preparing { fill-opacity: 0.4; }
 .preparing + text.number { fill: var(--ink); }
+.failed-attempt { fill: #fdf0f0; stroke: var(--bad); }
+text.cross { fill: var(--bad); font-weight: bold; text-anchor: middle; }
 .colourless { fill: none; stroke: #a9b1bd; }
 ${STAGE_COLOURS.map((colour, index) => `.colour-${index} { fill: ${colour}; }`).join("\n")}
 `;

@@ -114,7 +114,7 @@ class Stages:
         key = spec["order"]["stage"]
         # Spark's scheduler is waiting while a report is added, so it is told from another thread.
         reports = Reports(on_run, lambda: threading.Thread(target=self._cancel_jobs, args=[key], daemon=True).start())
-        with self._acting_for(key, spec["name"], is_making=True):
+        with self._acting_for(key, spec, is_making=True):
             with self.building:
                 stage, blocks = self._build(spec, plan, literals, reports)
             self.stages[key] = stage
@@ -126,7 +126,7 @@ class Stages:
 
     def fetch(self, key: int, bucket: int) -> tuple[Stage, list[bytes]]:
         stage = self.stages[key]
-        with self._acting_for(key, stage.spec["name"], is_making=False):
+        with self._acting_for(key, stage.spec, is_making=False):
             return stage, self._collect(stage.output.toJavaRDD(), [bucket])
 
     def cancel(self, key: int) -> None:
@@ -155,14 +155,14 @@ class Stages:
             time.sleep(SECONDS_BETWEEN_CANCELS)
 
     @contextmanager
-    def _acting_for(self, key: int, name: str, *, is_making: bool) -> Iterator[None]:
+    def _acting_for(self, key: int, spec: Header, *, is_making: bool) -> Iterator[None]:
         """Labels the jobs that this thread submits, and lets them be cancelled."""
         self.active.add(key)
         try:
             if key in self.cancelled:
                 raise refusal("RDD_SPARK", "the stage was cancelled.")
-            self.sc.setJobGroup(str(key), name, True)
-            self.scala.setCallSite(name)
+            self.sc.setJobGroup(str(key), spec["description"], True)
+            self.scala.setCallSite(spec["name"])
             self.scala.setLocalProperty(MAKING, str(key) if is_making else None)
             yield
         finally:

@@ -31,7 +31,7 @@ export function abstracted({ run }: Site, value: unknown, isLive: boolean): Valu
 export function readCaptured(site: Site, holder: Captured, key: Key): Values {
   const { value: object } = holder;
   // The driver's value may no longer be the one that was sent, so nothing in it is a constant.
-  if (object instanceof Broadcast) return key === "value" ? blur(site, survey(object.value)) : giveAway(site, []);
+  if (object instanceof Broadcast) return key === "value" ? blur(site, survey(object)) : giveAway(site, []);
   if (!isReadable(object)) return giveAway(site, []);
   if (typeof key !== "string") {
     if (isBuiltIn(object)) return Array.isArray(object) ? listed(site, holder, object) : blur(site, survey(object));

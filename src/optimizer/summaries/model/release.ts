@@ -1,5 +1,4 @@
 // The ways in which a value stops being followed. Each demands all of it.
-import { Broadcast } from "../../../broadcast/broadcast.js";
 import { CONVERSIONS, memberOf } from "./classes.js";
 import type { Site } from "./run.js";
 import { type Behaviour, survey } from "./survey.js";
@@ -69,7 +68,7 @@ export function keepUntracked(site: Site, values: Values): void {
       value.isLost = true;
       if (value.prototype) run.admit(value.prototype);
     } else if (value.kind === "captured") {
-      blur(site, survey(value.value instanceof Broadcast ? value.value.value : value.value));
+      blur(site, survey(value.value));
     } else if (value.kind === "closure") {
       run.open();
       callFromAnywhere(site, value);

@@ -1,4 +1,5 @@
 import { types } from "node:util";
+import { Broadcast } from "../../../broadcast/broadcast.js";
 import { isObject } from "../../../closure/reflection.js";
 import { KeyMap } from "../../../keys/key-map.js";
 import { isFollowable } from "./classes.js";
@@ -42,8 +43,9 @@ export function isBuiltIn(value: object): boolean {
 const MOST_OBJECTS = 2_000_000;
 const surveyed = new WeakMap<object, Behaviour>();
 
-/** Looks through all that a captured value holds. */
+/** Looks through all that a captured value holds, or a broadcast's value. */
 export function survey(root: unknown): Behaviour {
+  if (root instanceof Broadcast) return root.destroyedAt ? OPEN : survey(root.value);
   if (!isObject(root)) return PLAIN;
   if (!surveyed.has(root)) surveyed.set(root, lookThrough(root));
   return surveyed.get(root) as Behaviour;
