@@ -56,7 +56,7 @@ beforeEach(() => {
   );
   let nodes = 0;
   const settings = { parallelism: 2, stayingClosures: "allow" };
-  const engine = { jobs: scheduler, settings, nextNodeId: () => nodes++, warn() {} };
+  const engine = { jobs: scheduler, settings, persistent: new Set(), nextNodeId: () => nodes++, warn() {} };
   const call = new Call(engine, { operator: "parallelize", file: "job.ts", line: 1 });
   source = (slices) => RDD.of(engine, parallelize(call, [], slices));
 });
