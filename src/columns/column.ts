@@ -99,32 +99,91 @@ export interface ListColumn {
   readonly items: Column;
 }
 
+type FieldOf<Each> = Each extends Column ? keyof Each : never;
+
+/**
+ * Every column has the fields of every kind, and so one hidden class. With a class for each kind, V8 would throw away and compile
+ * again all the code that passes batches on, each time that a job showed it a new kind.
+ */
+function blank<Made extends Column>(kind: Made["kind"], length: number): { -readonly [Name in keyof Made]: Made[Name] } {
+  const column: Record<FieldOf<Column>, unknown> = {
+    kind,
+    length,
+    values: undefined,
+    isPlain: undefined,
+    value: undefined,
+    numbers: undefined,
+    bytes: undefined,
+    starts: undefined,
+    ends: undefined,
+    isAscii: undefined,
+    gap: undefined,
+    isGap: undefined,
+    present: undefined,
+    rows: undefined,
+    from: undefined,
+    isShared: undefined,
+    items: undefined,
+    names: undefined,
+    fields: undefined,
+    prototype: undefined,
+    offsets: undefined,
+  };
+  return column as unknown as Made;
+}
+
+// V8 also compiles again when a field first holds a new type, so each is made general from the start.
+const general = blank("any", 0);
+for (const name of Object.keys(general)) Reflect.set(general, name, name === "length" ? 1 : 0);
+
 export function anyColumn(values: unknown[], isPlain = false): AnyColumn {
-  return { kind: "any", length: values.length, values, isPlain };
+  const column = blank<AnyColumn>("any", values.length);
+  column.values = values;
+  column.isPlain = isPlain;
+  return column;
 }
 
 export function constantColumn(value: Primitive, length: number): ConstantColumn {
-  return { kind: "constant", length, value };
+  const column = blank<ConstantColumn>("constant", length);
+  column.value = value;
+  return column;
 }
 
 export function scalarColumn(kind: ScalarColumn["kind"], numbers: Numbers): ScalarColumn {
-  return { kind, length: numbers.length, numbers };
+  const column = blank<ScalarColumn>(kind, numbers.length);
+  column.numbers = numbers;
+  return column;
 }
 
 export function textColumn(bytes: Buffer, starts: Int32Array, ends: Int32Array, isAscii: boolean): TextColumn {
-  return { kind: "text", length: starts.length, bytes, starts, ends, isAscii };
+  const column = blank<TextColumn>("text", starts.length);
+  column.bytes = bytes;
+  column.starts = starts;
+  column.ends = ends;
+  column.isAscii = isAscii;
+  return column;
 }
 
 export function nullableColumn(gap: Gap, isGap: Uint8Array, present: Column): NullableColumn {
-  return { kind: "nullable", length: isGap.length, gap, isGap, present };
+  const column = blank<NullableColumn>("nullable", isGap.length);
+  column.gap = gap;
+  column.isGap = isGap;
+  column.present = present;
+  return column;
 }
 
 export function pickedColumn(from: Column, rows: Int32Array, isShared: boolean): PickedColumn {
-  return { kind: "picked", length: rows.length, rows, from, isShared };
+  const column = blank<PickedColumn>("picked", rows.length);
+  column.rows = rows;
+  column.from = from;
+  column.isShared = isShared;
+  return column;
 }
 
 export function tupleColumn(items: readonly Column[], length: number = items[0].length): TupleColumn {
-  return { kind: "tuple", length, items };
+  const column = blank<TupleColumn>("tuple", length);
+  column.items = items;
+  return column;
 }
 
 export function objectColumn(
@@ -133,11 +192,27 @@ export function objectColumn(
   length: number,
   prototype: object = Object.prototype,
 ): ObjectColumn {
-  return { kind: "object", length, names, fields, prototype };
+  const column = blank<ObjectColumn>("object", length);
+  column.names = names;
+  column.fields = fields;
+  column.prototype = prototype;
+  return column;
 }
 
 export function listColumn(offsets: Int32Array, items: Column): ListColumn {
-  return { kind: "list", length: offsets.length - 1, offsets, items };
+  const column = blank<ListColumn>("list", offsets.length - 1);
+  column.offsets = offsets;
+  column.items = items;
+  return column;
+}
+
+/** Another column that stands for equal values. */
+export function copyOf<Given extends Column>(column: Given): Given {
+  return Object.assign(blank(column.kind, column.length), column);
+}
+
+export function isScalar(column: Column): column is ScalarColumn {
+  return (column as Partial<ScalarColumn>).numbers !== undefined;
 }
 
 /** The columns that a column is made of. */
@@ -161,5 +236,5 @@ export function partsOf(column: Column): readonly Column[] {
 /** Whether its values may be objects, which can be changed and told apart. */
 export function mayHoldObjects(column: Column): boolean {
   if (column.kind === "nullable" || column.kind === "picked") return mayHoldObjects(partsOf(column)[0]);
-  return !/^(constant|number|boolean|bigint|text)$/.test(column.kind);
+  return isScalar(column) ? column.kind === "date" : column.kind !== "constant" && column.kind !== "text";
 }

@@ -1,15 +1,4 @@
-import {
-  anyColumn,
-  type Column,
-  type ListColumn,
-  listColumn,
-  mayHoldObjects,
-  nullableColumn,
-  objectColumn,
-  partsOf,
-  pickedColumn,
-  tupleColumn,
-} from "./column.js";
+import { anyColumn, type Column, type ListColumn, listColumn, mayHoldObjects, nullableColumn, objectColumn, partsOf, pickedColumn, tupleColumn, copyOf } from "./column.js";
 import { gather, slice } from "./gather.js";
 import { packText } from "./pack-text.js";
 import { textBytes } from "./text.js";
@@ -89,5 +78,5 @@ export function compact(column: Column): Column {
 
 /** The same rows as new columns, of which no value has been made yet. */
 export function reissued(column: Column): Column {
-  return column.kind === "any" ? column : { ...withParts(column, reissued) };
+  return column.kind === "any" ? column : copyOf(withParts(column, reissued));
 }

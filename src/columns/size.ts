@@ -1,6 +1,6 @@
 import { estimateSize } from "../codec/size.js";
 import { isPairs } from "./batch.js";
-import { type Column, partsOf } from "./column.js";
+import { type Column, partsOf, isScalar } from "./column.js";
 import { slice } from "./gather.js";
 import { textBytes } from "./text.js";
 
@@ -93,6 +93,6 @@ export function ownBytes(column: Column): number {
     case "list":
       return column.length * Int32Array.BYTES_PER_ELEMENT;
     default:
-      return "numbers" in column ? column.numbers.byteLength : 0;
+      return isScalar(column) ? column.numbers.byteLength : 0;
   }
 }

@@ -1,4 +1,4 @@
-import { type Column, constantColumn, type TextColumn } from "../columns/column.js";
+import { type Column, constantColumn, type TextColumn, textColumn } from "../columns/column.js";
 import type { Demand } from "../columns/demand.js";
 import { withSpare, wordsOf } from "../support/words.js";
 import { isNumeric, JsonShape, type JsonType, typeOf } from "./shape.js";
@@ -60,7 +60,7 @@ export class JsonLinesParser {
       this.#compiled = { demand, parser: compileShape(this.#shape, demand, this.#isSpaced), rooms: [] };
     }
     const { parser, rooms } = this.#compiled;
-    const lines = { ...given, bytes: withSpare(given.bytes, largestOf(given.ends)) };
+    const lines = textColumn(withSpare(given.bytes, largestOf(given.ends)), given.starts, given.ends, given.isAscii);
     for (;;) {
       const rows = parser(lines, wordsOf(lines.bytes), parsed.isOdd, rooms);
       if (rows !== undefined) return { rows, isOdd: parsed.isOdd };

@@ -1,4 +1,4 @@
-import type { Column, ScalarColumn, TextColumn } from "../columns/column.js";
+import { type Column, type ScalarColumn, type TextColumn, isScalar } from "../columns/column.js";
 import { valuesOf } from "../columns/values.js";
 import { type KeyColumn, keyColumnOf } from "./key-columns.js";
 import { compareDoubles, compareKeys } from "./order.js";
@@ -13,7 +13,7 @@ export function compareRows(keys: Column, others: Column): CompareRows {
 }
 
 function comparing(a: KeyColumn, b: KeyColumn): CompareRows {
-  if ("numbers" in a && "numbers" in b && numericKind(a) === numericKind(b)) {
+  if (isScalar(a) && isScalar(b) && numericKind(a) === numericKind(b)) {
     const [left, right] = [a.numbers, b.numbers];
     return (row, other) => compareDoubles(left[row], right[other]);
   }

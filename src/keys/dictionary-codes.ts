@@ -1,4 +1,4 @@
-import { type Column, partsOf } from "../columns/column.js";
+import { type Column, partsOf, isScalar } from "../columns/column.js";
 import { someColumn } from "../columns/flatten.js";
 import { isExposed } from "../columns/values.js";
 import { needsRealValue } from "./key-columns.js";
@@ -15,7 +15,7 @@ export interface Codes {
 /** The codes of keys that have far fewer of them than there are rows, or that come from one dictionary. */
 export function codesOf(keys: Column): Codes | undefined {
   const bare = keys.kind === "nullable" ? keys.present : keys;
-  const isDictionary = bare.kind === "picked" && bare.isShared && !("numbers" in bare.from);
+  const isDictionary = bare.kind === "picked" && bare.isShared && !isScalar(bare.from);
   if (!isDictionary && (partsOf(bare).length === 0 || countOf(keys) > keys.length)) return undefined;
   if (!Number.isFinite(countOf(keys))) return undefined;
   const { codes, count } = encode(keys);

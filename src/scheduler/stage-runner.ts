@@ -1,3 +1,4 @@
+import { shareMapTasks } from "./map-tasks.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import { covers, type Demand } from "../columns/demand.js";
 import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
@@ -20,14 +21,6 @@ import { ShuffleLoads } from "./shuffle-loads.js";
 import { type BuiltStage, buildStage } from "./stage-builder.js";
 import { cutStage, type StageCut } from "./stage-cutter.js";
 import { errorAsWritten } from "./whole-row-errors.js";
-
-/**
- * Each map task writes at least one block for each partition that it has rows for. Past this many, adjacent map partitions
- * share a task, and so their blocks.
- */
-const MOST_BLOCK_LISTS = 2 ** 14;
-/** With more partitions to a table, one slow task would keep the other threads waiting. */
-const MOST_SHARING = 4;
 
 /** What a shuffle holds, or will. */
 interface Contents {
@@ -224,30 +217,11 @@ export class StageRunner implements Stages {
     const placement = given instanceof Late ? await this.jobIn(scope, site).find(given) : given;
     const slices = shuffle.slices?.() ?? 1;
     const output = { kind: "shuffle", partitions: placement.original.numPartitions * slices } as const;
-    const { fewestMapTasks, threads } = this.settings;
-    const sharesTables = fewestMapTasks < Infinity && (await scope.optimizer?.mayShareTables(root));
-    const partitionsForEachTask = Math.max(
-      Math.ceil(root.partitions / Math.max(fewestMapTasks, MOST_BLOCK_LISTS / output.partitions)) || 1,
-      sharesTables
-        ? Math.ceil(root.partitions / (threads * Math.ceil(root.partitions / (threads * MOST_SHARING)))) || 1
-        : 1,
-    );
-    const [partitions, { isRepeat }] = [everyPartition(root), contents];
+    const sharing = await shareMapTasks(root, output.partitions, this.settings, scope.optimizer);
+    const partitions = everyPartition(root);
     return this.#store(
       shuffle,
-      {
-        root,
-        partitions,
-        site,
-        output,
-        demand,
-        shuffle,
-        placement,
-        slices,
-        partitionsForEachTask,
-        sharesTables,
-        isRepeat,
-      },
+      { root, partitions, site, output, demand, shuffle, placement, slices, ...sharing, isRepeat: contents.isRepeat },
       scope,
     );
   }

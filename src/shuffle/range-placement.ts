@@ -1,4 +1,4 @@
-import type { Column } from "../columns/column.js";
+import { type Column, isScalar } from "../columns/column.js";
 import { typedColumnOf } from "../columns/typed.js";
 import { type CompareRows, compareRows, rankedWord } from "../keys/column-order.js";
 import { type KeyColumn, keyColumnOf } from "../keys/key-columns.js";
@@ -43,7 +43,7 @@ function ranksOf(lead: KeyColumn): Float64Array | undefined {
       ranks[row] = rankedWord(bytes, starts[row], ends[row]) * 2 ** 32 + rankedWord(bytes, starts[row] + 4, ends[row]);
     return ranks;
   }
-  if (!("numbers" in lead)) return undefined;
+  if (!isScalar(lead)) return undefined;
   for (let row = 0; row < ranks.length; row++)
     ranks[row] = Number.isNaN(lead.numbers[row]) ? Infinity : lead.numbers[row];
   return ranks;

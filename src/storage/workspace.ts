@@ -1,5 +1,5 @@
 import type { ClassTable } from "../codec/class-table.js";
-import { BATCH_ROWS, consume, type Pause, type Stream } from "../columns/batch.js";
+import { BATCH_ROWS, consume, type Pause, type Stream, TYPED_BATCH_ROWS } from "../columns/batch.js";
 import type { LoopLog } from "../compiler/loop-log.js";
 import type { BlockFile } from "./block-file.js";
 import type { SubstringPins } from "./substring-pins.js";
@@ -20,9 +20,9 @@ export interface Workspace {
   batchRows: number;
 }
 
-/** How many rows a source puts in a batch of typed columns, which are small enough for more to stay in the CPU's cache. */
+/** How many rows a source puts in a batch of typed columns. */
 export function typedBatchRows({ batchRows }: Workspace): number {
-  return batchRows === BATCH_ROWS ? 4 * BATCH_ROWS : batchRows;
+  return batchRows === BATCH_ROWS ? TYPED_BATCH_ROWS : batchRows;
 }
 
 /** Reads all of an input in full batches, however few rows are wanted of the result. */

@@ -1,4 +1,4 @@
-import { type Batch, expand, type Stream } from "../columns/batch.js";
+import { type Batch, expand, type Stream, TYPED_BATCH_ROWS } from "../columns/batch.js";
 import { type Demand, union } from "../columns/demand.js";
 import { slice } from "../columns/gather.js";
 import { rowBytes } from "../columns/size.js";
@@ -20,7 +20,6 @@ export interface RunStep extends ReadyStep<Step["kind"]> {
 type Runner = (item: Batch | LazyRows) => Stream<Batch>;
 
 const FIRST_BATCH_ROWS = 64;
-const MOST_BATCH_ROWS = 4096;
 /** Where a filter passes more than this, decoding the other columns whole costs less than picking rows of them. */
 const MOST_PASSING_SHARE = 0.7;
 
@@ -75,7 +74,7 @@ export class StepRun {
       if (rows.length > 0) {
         this.#batchRows = Math.min(
           8 * this.#batchRows,
-          MOST_BATCH_ROWS,
+          TYPED_BATCH_ROWS,
           Math.ceil((2 * BATCH_HEAP_BYTES) / rowBytes(rows)),
         );
         yield* this.#asWritten(first + steps)(rows);

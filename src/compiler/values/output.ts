@@ -1,3 +1,4 @@
+import { TYPED_BATCH_ROWS } from "../../columns/batch.js";
 import { type Demand, demandOfField, demandOfItems, demandOfPosition } from "../../columns/demand.js";
 import { canPrune } from "../../columns/prune.js";
 import { newBlock } from "../code/block.js";
@@ -20,8 +21,8 @@ import {
   type Value,
 } from "./value.js";
 
-/** The most rows that one call of a loop gives. */
-export const MOST_OUTPUT_ROWS = 8192;
+/** The most rows that one call of a loop gives: a batch, and the rest of what its last row expands to. */
+export const MOST_OUTPUT_ROWS = TYPED_BATCH_ROWS + 4096;
 
 /** What becomes of the rows that a loop gives. */
 export interface Destination {

@@ -1,5 +1,5 @@
 // Gives one file's rows the type that all the files share.
-import { anyColumn, type Column, constantColumn, objectColumn } from "../../columns/column.js";
+import { anyColumn, type Column, constantColumn, objectColumn, listColumn, nullableColumn, scalarColumn } from "../../columns/column.js";
 import type { Condition } from "../../columns/conditions.js";
 import { type Demand, demandOfField, demandOfItems } from "../../columns/demand.js";
 import { valuesOf } from "../../columns/values.js";
@@ -23,15 +23,12 @@ export function conform(column: Column, type: RowType, demand: Demand, file: str
   if (!("parts" in type) && type.kind !== "number" && type.kind !== "bigint") return column;
   switch (column.kind) {
     case "nullable":
-      return { ...column, present: conform(column.present, type, demand, file) };
+      return nullableColumn(column.gap, column.isGap, conform(column.present, type, demand, file));
     case "number":
     case "bigint":
-      return { ...column, kind: type.kind as "number" | "bigint" };
+      return scalarColumn(type.kind as "number" | "bigint", column.numbers);
     case "list":
-      return {
-        ...column,
-        items: conform(column.items, partOf(type, "element") as RowType, demandOfItems(demand), file),
-      };
+      return listColumn(column.offsets, conform(column.items, partOf(type, "element") as RowType, demandOfItems(demand), file));
     case "object": {
       const fields = fieldsOf(type, demand, (name, part, wanted) => {
         const field = column.fields[column.names.indexOf(name)];
