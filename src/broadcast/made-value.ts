@@ -14,6 +14,7 @@ export const MOST_MS_TO_DISPOSE = 10_000;
 const undisposed = new Set<MadeValue<unknown>>();
 const disposing = new Set<Promise<void>>();
 let openContexts = 0;
+let valuesMade = 0;
 
 /** What a `perWorker`'s `create` gave on this thread, from then until it is disposed. */
 export class MadeValue<T> implements Resource {
@@ -30,6 +31,7 @@ export class MadeValue<T> implements Resource {
 
   /** @param parts the other such values that it was made from */
   constructor(value: T, parts: readonly MadeValue<unknown>[], disposal: Disposal<T> | undefined) {
+    valuesMade++;
     this.value = value;
     this.#parts = parts;
     this.#disposal = disposal;
@@ -82,6 +84,10 @@ export class MadeValue<T> implements Resource {
     }
     for (const part of this.#parts) part.#wholes.delete(this);
   }
+}
+
+export function hasMadeValues(): boolean {
+  return valuesMade > 0;
 }
 
 export function hasValuesToDispose(): boolean {

@@ -29,8 +29,11 @@ export type Stream<Item = Batch> = Iterable<Item | Pause>;
 /** Small enough to stay in the CPU cache, large enough to hide the cost of passing it on. */
 export const BATCH_ROWS = 1024;
 
-/** Typed rows are smaller and quicker. With this many, V8 seldom finds the code between two loops hot enough to compile. */
-export const TYPED_BATCH_ROWS = 16 * BATCH_ROWS;
+/**
+ * Typed rows are smaller and quicker. With this many, V8 seldom finds the code between two loops hot enough to compile,
+ * and Parquet's usual page is one batch.
+ */
+export const TYPED_BATCH_ROWS = 24 * BATCH_ROWS;
 
 export const rows = (values: unknown[]): Rows => anyColumn(values);
 

@@ -105,7 +105,10 @@ type FieldOf<Each> = Each extends Column ? keyof Each : never;
  * Every column has the fields of every kind, and so one hidden class. With a class for each kind, V8 would throw away and compile
  * again all the code that passes batches on, each time that a job showed it a new kind.
  */
-function blank<Made extends Column>(kind: Made["kind"], length: number): { -readonly [Name in keyof Made]: Made[Name] } {
+function blank<Made extends Column>(
+  kind: Made["kind"],
+  length: number,
+): { -readonly [Name in keyof Made]: Made[Name] } {
   const column: Record<FieldOf<Column>, unknown> = {
     kind,
     length,

@@ -1,4 +1,16 @@
-import { anyColumn, type Column, type ListColumn, listColumn, mayHoldObjects, nullableColumn, objectColumn, partsOf, pickedColumn, tupleColumn, copyOf } from "./column.js";
+import {
+  anyColumn,
+  type Column,
+  copyOf,
+  type ListColumn,
+  listColumn,
+  mayHoldObjects,
+  nullableColumn,
+  objectColumn,
+  partsOf,
+  pickedColumn,
+  tupleColumn,
+} from "./column.js";
 import { gather, slice } from "./gather.js";
 import { packText } from "./pack-text.js";
 import { textBytes } from "./text.js";

@@ -1,6 +1,6 @@
 import { estimateSize } from "../codec/size.js";
 import { isPairs } from "./batch.js";
-import { type Column, partsOf, isScalar } from "./column.js";
+import { type Column, isScalar, partsOf } from "./column.js";
 import { slice } from "./gather.js";
 import { textBytes } from "./text.js";
 

@@ -39,6 +39,8 @@ export interface Stage {
   readonly output: StageOutput;
   /** Set for tasks that are expected to fail, and need not be tried again. */
   readonly isLastAttempt?: boolean | undefined;
+  /** Set if its job has so much input that workers should be made fit for it, even at some cost. */
+  readonly isLarge?: boolean | undefined;
   /** The plan's values. The references are weak because a closure can reach its own RDD, which would then never be released. */
   readonly shipped?: readonly WeakRef<Shipped>[] | undefined;
   /** The same, present when the stage must run on the driver's thread, where it uses some of them as they are. */

@@ -1,4 +1,4 @@
-import { type Column, type ScalarColumn, type TextColumn, isScalar } from "../columns/column.js";
+import { type Column, isScalar, type ScalarColumn, type TextColumn } from "../columns/column.js";
 import { valuesOf } from "../columns/values.js";
 import { type KeyColumn, keyColumnOf } from "./key-columns.js";
 import { compareDoubles, compareKeys } from "./order.js";

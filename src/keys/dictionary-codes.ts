@@ -1,4 +1,4 @@
-import { type Column, partsOf, isScalar } from "../columns/column.js";
+import { type Column, isScalar, partsOf } from "../columns/column.js";
 import { someColumn } from "../columns/flatten.js";
 import { isExposed } from "../columns/values.js";
 import { needsRealValue } from "./key-columns.js";

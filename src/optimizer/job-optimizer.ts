@@ -10,7 +10,7 @@ import { hintsFor } from "./rules/rules.js";
 import { mayShareTables } from "./rules/share-fold-tables.js";
 import { type Scan, whyWhole } from "./scans.js";
 import { type StageBounds, StageDemands } from "./stage-demands.js";
-import { isWorthOptimizing, type Optimize } from "./worth.js";
+import { isLarge, isWorthOptimizing, type Optimize } from "./worth.js";
 
 /** How one stage may do less than it says. */
 export interface OptimizedStage {
@@ -25,6 +25,7 @@ export interface OptimizedStage {
  * job only chooses what a shuffle carries: if it is too low, the shuffle is computed again.
  */
 export class JobOptimizer {
+  readonly isLarge: boolean;
   readonly #target: Node;
   readonly #action: CallSite;
   readonly #lineage = new Lineage();
@@ -40,6 +41,7 @@ export class JobOptimizer {
   #start: Promise<unknown> | undefined;
 
   private constructor(target: Node, action: CallSite) {
+    this.isLarge = isLarge(target);
     this.#target = target;
     this.#action = action;
   }

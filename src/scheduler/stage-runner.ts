@@ -1,4 +1,3 @@
-import { shareMapTasks } from "./map-tasks.js";
 import type { ClassDefinition } from "../closure/classes.js";
 import { covers, type Demand } from "../columns/demand.js";
 import type { Executor, Stage, StageOutcome } from "../executor/executor.js";
@@ -10,6 +9,7 @@ import type { OptimizedStage } from "../optimizer/job-optimizer.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import type { FailedAttempt, TaskReport } from "../task/task-report.js";
 import type { Caches } from "./caches.js";
+import { shareMapTasks } from "./map-tasks.js";
 import { holdOutputClasses } from "./output-classes.js";
 import type { Pass } from "./pass.js";
 import { Reaper } from "./reaper.js";
@@ -120,7 +120,8 @@ export class StageRunner implements Stages {
         log?.taskEnded(pass, report);
       };
       const attemptFailed = (attempt: FailedAttempt): void => log?.attemptFailed(pass, attempt);
-      const outcome = await this.#executor.runStage(stage, scope.signal, { job, taskDone, attemptFailed });
+      const sized = { ...stage, isLarge: scope.optimizer?.isLarge };
+      const outcome = await this.#executor.runStage(sized, scope.signal, { job, taskDone, attemptFailed });
       if (pass.tasks.length === 0) for (const report of outcome.reports) taskDone(report);
       scope.stage.failedAttempts += outcome.failedAttempts ?? 0;
       this.#noteRepairs(outcome, scope);

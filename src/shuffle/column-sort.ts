@@ -1,5 +1,5 @@
 // Sorts typed keys by 32-bit words: by the first word of each, and then each run of ties by the next.
-import { type NullableColumn, type Numbers, partsOf, type TextColumn, isScalar } from "../columns/column.js";
+import { isScalar, type NullableColumn, type Numbers, partsOf, type TextColumn } from "../columns/column.js";
 import { areSmallIntegers } from "../columns/values.js";
 import { rankedWord } from "../keys/column-order.js";
 import type { KeyColumn } from "../keys/key-columns.js";

@@ -5,6 +5,11 @@ import { MB } from "./bytes.js";
 /** Rows are short-lived, and a young generation that outlasts a few blocks lets them die before they are copied. */
 export const YOUNG_GENERATION_MB = 96;
 
+/** How far an old generation may grow before V8 collects it, for a task that has so much memory. */
+export function roomForGarbageMb(taskBytes: number): number {
+  return Math.ceil(Math.min(128, taskBytes / 2 / MB));
+}
+
 /** What this thread's heap can hold for long. It follows `--max-old-space-size` and a container's limit. */
 export function heapLimit(): number {
   const limit = getHeapStatistics().heap_size_limit;

@@ -125,7 +125,7 @@ function revivedAt({ bytes, site }: PlanValue): Promise<Revived> {
   return revive(bytes as Uint8Array).catch((error) => Promise.reject(blame(error, site)));
 }
 
-let hasRunSetup = false;
+export let hasRunSetup = false;
 
 /** A worker serves one context. If its `setup` fails, the next attempt runs that again. */
 async function runSetup(setup: PlanValue): Promise<void> {

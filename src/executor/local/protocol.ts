@@ -5,14 +5,17 @@ import type { MemorySettings } from "../../storage/task-memory.js";
 import type { StrayError } from "../stray-errors.js";
 import type { Attempt, AttemptResult, Gauge, StageSetup } from "./attempt.js";
 
+/** What of the user's would be lost with a worker: nothing, what `setup` or a `perWorker` made, or values to dispose too. */
+export const Holdings = { Nothing: 0, SetUp: 1, Disposables: 2 } as const;
+
 export interface WorkerSettings {
   readonly arena: ArenaMemory;
   readonly place: ScratchPlace;
   readonly memory: MemorySettings;
   /** The id of an attempt that should stop. It is in shared memory, because a busy worker reads no message. */
   readonly cancelled: Int32Array;
-  /** Set while the worker has values to dispose, as of its latest task. */
-  readonly hasDisposables: Int32Array;
+  /** Its {@link Holdings}, as of its latest task. */
+  readonly holdings: Int32Array;
   readonly gauge: Gauge;
 }
 

@@ -1,17 +1,24 @@
 import { setImmediate } from "node:timers/promises";
 import { type MessagePort, threadId } from "node:worker_threads";
 import { forgetBroadcast, receiveBroadcast } from "../../broadcast/broadcast.js";
-import { disposeValues, hasValuesToDispose } from "../../broadcast/made-value.js";
+import { disposeValues, hasMadeValues, hasValuesToDispose } from "../../broadcast/made-value.js";
 import { releasePerWorker } from "../../broadcast/revive-handle.js";
 import { Arena } from "../../storage/arena.js";
 import { scratchIn } from "../../storage/scratch-folder.js";
 import { newController } from "../../support/signals.js";
-import { type LoadedPlan, loadPlan } from "../../task/plan.js";
+import { hasRunSetup, type LoadedPlan, loadPlan } from "../../task/plan.js";
 import type { PushBlock } from "../../task/task-report.js";
 import { forwardStrayErrors } from "../stray-errors.js";
 import { runAttempt, type Storage } from "./attempt.js";
 import { LEFTOVER_MS, LeftoverWatch } from "./leftovers.js";
-import type { AttemptOrder, FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
+import {
+  type AttemptOrder,
+  type FromWorker,
+  Holdings,
+  type RunBriefing,
+  type ToWorker,
+  type WorkerSettings,
+} from "./protocol.js";
 
 interface Briefed extends RunBriefing {
   loaded?: Promise<LoadedPlan> | undefined;
@@ -59,7 +66,7 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     await setImmediate();
     await Promise.all([drained(process.stdout), drained(process.stderr)]);
     leftovers.check();
-    Atomics.store(settings.hasDisposables, 0, Number(hasValuesToDispose()));
+    Atomics.store(settings.holdings, 0, holdings());
     port.postMessage(result satisfies FromWorker);
   }
 
@@ -90,6 +97,11 @@ export function serveTasks(port: MessagePort, settings: WorkerSettings): void {
     else if (message.kind === "abort") current.controller.abort();
     else current.onTaken?.();
   });
+}
+
+function holdings(): number {
+  if (hasValuesToDispose()) return Holdings.Disposables;
+  return hasMadeValues() || hasRunSetup ? Holdings.SetUp : Holdings.Nothing;
 }
 
 let timeZone = process.env.TZ;

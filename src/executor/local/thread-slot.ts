@@ -4,9 +4,16 @@ import { blame, reportFailure } from "../../task/task-failure.js";
 import { raiseStrayError } from "../stray-errors.js";
 import { type Attempt, type AttemptLink, type AttemptResult, type Gauge, newGauge } from "./attempt.js";
 import { LEFTOVER_MS } from "./leftovers.js";
-import type { Answer, FromWorker, RunBriefing, ToWorker, WorkerSettings } from "./protocol.js";
+import {
+  type Answer,
+  type FromWorker,
+  Holdings,
+  type RunBriefing,
+  type ToWorker,
+  type WorkerSettings,
+} from "./protocol.js";
 import type { Slot, StageRun } from "./slot.js";
-import { type StartedWorker, startWorker } from "./start-worker.js";
+import { hasRoomToGive, type StartedWorker, startWorker } from "./start-worker.js";
 
 /** A task that is no longer wanted gets this long to finish, which saves its worker and that worker's compiled code. */
 const GRACE_MS = 150;
@@ -20,6 +27,7 @@ interface Thread extends StartedWorker {
   readonly broadcasts: Set<number>;
   readonly exited: Promise<void>;
   hasWorked: boolean;
+  hasLeftovers: boolean;
   isEnding: boolean;
 }
 
@@ -31,12 +39,14 @@ export class ThreadSlot implements Slot {
   readonly #finishedRuns: number[] = [];
   #forgetting: NodeJS.Timeout | undefined;
   #thread: Thread | undefined;
+  #isRoomy = false;
+  #retired: Promise<void> | undefined;
   #answered: Promise<unknown> | undefined;
   #receive: ((message: Answer | Error) => void) | undefined;
 
-  constructor(settings: Omit<WorkerSettings, "cancelled" | "hasDisposables" | "gauge">, onScratchMade: () => void) {
-    const [cancelled, hasDisposables] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
-    this.#settings = { ...settings, gauge: this.gauge, cancelled, hasDisposables };
+  constructor(settings: Omit<WorkerSettings, "cancelled" | "holdings" | "gauge">, onScratchMade: () => void) {
+    const [cancelled, holdings] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
+    this.#settings = { ...settings, gauge: this.gauge, cancelled, holdings };
     this.#onScratchMade = onScratchMade;
   }
 
@@ -46,13 +56,14 @@ export class ThreadSlot implements Slot {
   }
 
   async run(run: StageRun, attempt: Attempt, { signal, push }: AttemptLink): Promise<AttemptResult> {
+    if (run.stage.isLarge && !this.#isRoomy) this.#becomeRoomy();
     const thread = this.warmUp();
     thread.hasWorked = true;
     let timer: NodeJS.Timeout | undefined;
     const abort = (): void => {
       Atomics.store(this.#settings.cancelled, 0, attempt.id);
       this.#post({ kind: "abort", id: attempt.id });
-      const grace = Atomics.load(this.#settings.hasDisposables, 0) ? DISPOSER_GRACE_MS : GRACE_MS;
+      const grace = this.#holds(Holdings.Disposables) ? DISPOSER_GRACE_MS : GRACE_MS;
       timer = setTimeout(terminate, grace, thread);
     };
     signal.addEventListener("abort", abort);
@@ -102,7 +113,7 @@ export class ThreadSlot implements Slot {
 
   async stop(): Promise<void> {
     // A running attempt has been cancelled, so it or its thread will soon end.
-    await this.#answered;
+    await Promise.all([this.#answered, this.#retired]);
     const thread = this.#thread;
     if (thread === undefined) return;
     this.#post({ kind: "stop" });
@@ -112,12 +123,27 @@ export class ThreadSlot implements Slot {
     clearTimeout(timer);
   }
 
+  #holds(holdings: number): boolean {
+    return Atomics.load(this.#settings.holdings, 0) === holdings;
+  }
+
+  /** A heap's limits are fixed when its thread starts, so this takes a new thread, unless the user would lose by that. */
+  #becomeRoomy(): void {
+    const thread = this.#thread;
+    if (!hasRoomToGive(this.#settings.memory) || !this.#holds(Holdings.Nothing) || thread?.hasLeftovers) return;
+    this.#isRoomy = true;
+    if (thread === undefined) return;
+    this.#thread = undefined;
+    this.#retired = thread.exited;
+    terminate(thread);
+  }
+
   #post(message: ToWorker): void {
     this.#thread?.port.postMessage(message);
   }
 
   #start(): Thread {
-    const { worker, port } = startWorker(this.#settings);
+    const { worker, port } = startWorker(this.#settings, this.#isRoomy);
     let crash: unknown;
     let lingering: NodeJS.Timeout | undefined;
     const exited = new Promise<void>((resolve) => worker.once("exit", () => resolve()));
@@ -128,6 +154,7 @@ export class ThreadSlot implements Slot {
       runs: new Set(),
       broadcasts: new Set(),
       hasWorked: false,
+      hasLeftovers: false,
       isEnding: false,
     };
     const hear = (message: FromWorker): void => {
@@ -138,6 +165,7 @@ export class ThreadSlot implements Slot {
     };
     // As in plain Node, a program does not end before a write that it forgot to wait for.
     const linger = (hasLeftovers: boolean): void => {
+      thread.hasLeftovers = hasLeftovers;
       clearTimeout(lingering);
       if (hasLeftovers) lingering = setTimeout(() => {}, 2 * LEFTOVER_MS);
     };
@@ -150,7 +178,8 @@ export class ThreadSlot implements Slot {
       for (let last = receiveMessageOnPort(port); last; last = receiveMessageOnPort(port)) hear(last.message);
       port.close();
       linger(false);
-      Atomics.store(this.#settings.hasDisposables, 0, 0);
+      if (this.#thread !== thread) return;
+      Atomics.store(this.#settings.holdings, 0, Holdings.Nothing);
       this.#thread = undefined;
       if (this.#receive) this.#receive(deathOf(exitCode, crash));
       else if (crash) console.warn(`rdd-ts: a worker died between tasks, and will be replaced: ${String(crash)}`);

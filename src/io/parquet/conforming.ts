@@ -1,5 +1,13 @@
 // Gives one file's rows the type that all the files share.
-import { anyColumn, type Column, constantColumn, objectColumn, listColumn, nullableColumn, scalarColumn } from "../../columns/column.js";
+import {
+  anyColumn,
+  type Column,
+  constantColumn,
+  listColumn,
+  nullableColumn,
+  objectColumn,
+  scalarColumn,
+} from "../../columns/column.js";
 import type { Condition } from "../../columns/conditions.js";
 import { type Demand, demandOfField, demandOfItems } from "../../columns/demand.js";
 import { valuesOf } from "../../columns/values.js";
@@ -28,7 +36,10 @@ export function conform(column: Column, type: RowType, demand: Demand, file: str
     case "bigint":
       return scalarColumn(type.kind as "number" | "bigint", column.numbers);
     case "list":
-      return listColumn(column.offsets, conform(column.items, partOf(type, "element") as RowType, demandOfItems(demand), file));
+      return listColumn(
+        column.offsets,
+        conform(column.items, partOf(type, "element") as RowType, demandOfItems(demand), file),
+      );
     case "object": {
       const fields = fieldsOf(type, demand, (name, part, wanted) => {
         const field = column.fields[column.names.indexOf(name)];
