@@ -1,17 +1,19 @@
 // Typed arrays to and from the columns of numbers that `number-columns.ts` writes of real values.
+
 import type { Numbers } from "../columns/column.js";
-import { areSmallIntegers } from "../columns/values.js";
+import { copyExactly, IdBuffer } from "../support/int-arrays.js";
 import { type ByteReader, type ByteWriter, damagedBlock } from "./bytes.js";
 import { Tag } from "./format.js";
 
 /** For a few numbers, a loop beats making a view of their bytes. */
 const LONGEST_LOOPED = 64;
 
+const room = new IdBuffer();
+
 export function writeTypedNumbers(numbers: Numbers, out: ByteWriter): void {
-  if (numbers instanceof Int32Array) {
-    writeTypedInts(numbers, out);
-  } else if (areSmallIntegers(numbers)) {
-    writeTypedInts(new Int32Array(numbers), out);
+  const ints = numbers instanceof Int32Array ? numbers : room.forRows(numbers.length).subarray(0, numbers.length);
+  if (numbers instanceof Int32Array || copyExactly(numbers, ints)) {
+    writeTypedInts(ints, out);
   } else {
     out.u8(Tag.Float64);
     out.raw(bytesOf(numbers));
@@ -26,7 +28,7 @@ export function writeTypedInts(ints: Int32Array, out: ByteWriter): void {
   out.u8(tag);
   const start = out.claim(count * widthOf(tag));
   const { view, bytes } = out;
-  if (tag === Tag.Uint8) bytes.set(ints, start);
+  if (tag === Tag.Uint8) for (let i = 0; i < count; i++) bytes[start + i] = ints[i];
   else if (tag === Tag.Uint16) for (let i = 0; i < count; i++) view.setUint16(start + 2 * i, ints[i], true);
   else if (count <= LONGEST_LOOPED) for (let i = 0; i < count; i++) view.setInt32(start + 4 * i, ints[i], true);
   else bytes.set(bytesOf(ints), start);

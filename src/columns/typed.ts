@@ -1,4 +1,5 @@
-import { anyColumn, type Column, scalarColumn, type TextColumn, textColumn, tupleColumn } from "./column.js";
+import { copyExactly } from "../support/int-arrays.js";
+import { anyColumn, type Column, isScalar, scalarColumn, type TextColumn, textColumn, tupleColumn } from "./column.js";
 /** The values as a typed column, if they are all numbers, all dates, all text, or arrays of one length that hold such. */
 export function typedColumnOf(values: readonly unknown[]): Column | undefined {
   if (values.length === 0) return undefined;
@@ -15,6 +16,14 @@ export function typedColumnOf(values: readonly unknown[]): Column | undefined {
   if (width === 0 || !values.every((value) => Array.isArray(value) && value.length === width)) return undefined;
   const items = Array.from({ length: width }, (_, at) => (values as unknown[][]).map((value) => value[at]));
   return tupleColumn(items.map((item) => typedColumnOf(item) ?? anyColumn(item)));
+}
+
+/** Whole numbers in 32 bits, if all of them fit. Keys are hashed, placed and written several times as fast that way. */
+export function narrowed(column: Column): Column {
+  if (!isScalar(column) || column.numbers instanceof Int32Array || !Object.is(column.numbers[0] | 0, column.numbers[0]))
+    return column;
+  const ints = new Int32Array(column.length);
+  return copyExactly(column.numbers, ints) ? scalarColumn(column.kind, ints) : column;
 }
 
 const isDate = (value: unknown): value is Date => value instanceof Date && value.constructor === Date;

@@ -8,8 +8,9 @@ export interface UnreadRows {
   /**
    * Decodes what is demanded of some rows, in ascending order, or else of all. It may be called more than once, until the
    * source's next item is pulled. No demand is wider than the one that the source was opened with.
+   * @param isGlance whether the column is dropped before the next item is pulled, and so may be made of the source's own arrays
    */
-  read(demand: Demand, rows?: Int32Array): Column;
+  read(demand: Demand, rows?: Int32Array, isGlance?: boolean): Column;
   /** Tells the source that a filter has dropped so many rows before all of their columns were decoded. */
   readonly onDropped?: ((count: number) => void) | undefined;
 }

@@ -207,10 +207,11 @@ class StepsWriter {
     out.note("the row is written to its columns");
     if (out.depth > 0) out.line(`if (n === ${MOST_OUTPUT_ROWS}) { slowStep = ${NO_ROOM}; break rows; }`);
     const use = this.#use;
+    const isRowForRow = this.#steps.every(({ kind }) => /^(map|mapValues|keyBy|keys|values)$/.test(kind));
     this.#result =
       use === "selects"
         ? new OutputWriter(out, "copies").write(real("int", "i"), "all")
-        : new OutputWriter(out, use).write(row, this.#steps[this.#steps.length - 1].demand);
+        : new OutputWriter(out, use, isRowForRow).write(row, this.#steps[this.#steps.length - 1].demand);
     out.undoers.push(() => {
       this.#result = undefined;
     });

@@ -19,6 +19,7 @@ const SMALL_BITMAP_BITS_FOR_EACH_KEY = 1024;
 
 /** A word for each key, the same for equal keys. It is the hash unscrambled, so that a small integer's word is itself. */
 export function wordsOf(keys: Column): Int32Array {
+  if ((keys.kind === "number" || keys.kind === "bigint") && keys.numbers instanceof Int32Array) return keys.numbers;
   const words = hashKeys(keys);
   for (let row = 0; row < words.length; row++) {
     let word = words[row];

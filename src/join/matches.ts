@@ -28,7 +28,9 @@ export function joinedFrom(type: JoinType, ownSide: JoinSide, keys: Column, own:
 /** @param mayRepeat whether a row may appear again, here or in another batch. It is then the same object each time. */
 export function pick(column: Column, rows: Int32Array, mayRepeat: boolean): Column {
   if (mayRepeat && (column.kind === "text" || mayHoldObjects(column))) return pickedColumn(column, rows, true);
-  return isEveryRow(rows, column.length) ? column : gather(column, rows);
+  if (isEveryRow(rows, column.length)) return column;
+  // The items of lists are read where they lie.
+  return column.kind === "list" ? pickedColumn(column, rows, false) : gather(column, rows);
 }
 
 /** For a side of an outer join, which is `undefined` at each {@link NO_ROW}. */

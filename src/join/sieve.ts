@@ -19,7 +19,7 @@ export const keyWordsKernel = defineKernel<{ mostKeys: number }, "pairs">(
         continue;
       }
       count += batch.length;
-      const words = count <= args.mostKeys ? attempt(() => wordsOf(batch.items[0])) : undefined;
+      const words = count <= args.mostKeys ? attempt(() => wordsOf(batch.items[0]).slice()) : undefined;
       yield rows([words ?? null]);
       if (words === undefined) return;
     }

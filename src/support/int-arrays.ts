@@ -27,3 +27,13 @@ export function rowsById(ids: Int32Array, idCount: number): { offsets: Int32Arra
   for (let row = 0; row < length; row++) rows[offsets[ids[row] + 1]++] = row;
   return { offsets: offsets.subarray(0, idCount + 1), rows };
 }
+
+/** Stops, and gives false, at the first that 32 bits do not hold. They do not hold -0. */
+export function copyExactly(doubles: Float64Array, ints: Int32Array): boolean {
+  for (let row = 0; row < ints.length; row++) {
+    const int = doubles[row] | 0;
+    if (int !== doubles[row] || (int === 0 && 1 / doubles[row] < 0)) return false;
+    ints[row] = int;
+  }
+  return true;
+}

@@ -2,8 +2,9 @@ import { ClassLog } from "../broadcast/class-log.js";
 import { inTaskScope, type TaskSums } from "../broadcast/task-scope.js";
 import { packSums } from "../broadcast/task-sums.js";
 import { lossless } from "../closure/recording/lossless.js";
-import { BATCH_ROWS, isPause, type Pairs, type Pause } from "../columns/batch.js";
+import { BATCH_ROWS, isPause, type Pairs, type Pause, pairsOf } from "../columns/batch.js";
 import { demandOfPosition, pairDemand } from "../columns/demand.js";
+import { narrowed } from "../columns/typed.js";
 import { LoopLog } from "../compiler/loop-log.js";
 import type { TaskContext } from "../graph/kernel.js";
 import type { Partitioner } from "../partitioner/partitioner.js";
@@ -96,8 +97,9 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
         await item;
       } else {
         if (place) {
-          const [keys] = (item as Pairs).items;
-          builder.add(item, place(keys));
+          const [given, values] = (item as Pairs).items;
+          const keys = narrowed(given);
+          builder.add(pairsOf(keys, values), place(keys));
           sampler.add(keys);
         } else builder.add(item);
         // A stream's first rows leave at once, and its blocks grow from there.

@@ -56,7 +56,7 @@ export class StepRun {
     const { loops } = this.#task;
     if (count === 0 || !loops || this.#selector === "none") return this.#from(0, rows.read(demand));
     this.#selector ??= new FastPath(steps, { from: 0, to: count, use: "selects" }, loops);
-    const { passing, filtersDone } = this.#selector.select(rows.read(looksAt));
+    const { passing, filtersDone } = this.#selector.select(rows.read(looksAt, undefined, true));
     if (passing.length > rows.length * MOST_PASSING_SHARE && rows.length >= FIRST_BATCH_ROWS) this.#selector = "none";
     rows.onDropped?.(rows.length - passing.length);
     if (passing.length === 0) return [];

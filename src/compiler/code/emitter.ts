@@ -25,6 +25,9 @@ export class Emitter {
   /** What was taken as given of captured objects. The code may run only while these hold. */
   readonly assumptions: (() => boolean)[] = [];
 
+  /** The variables that hold the typed arrays of the loop's input. */
+  readonly inputArrays = new Set<string>();
+
   block: Block = newBlock();
   state: State = new Map();
   /** How many of the user's loops enclose this place. */

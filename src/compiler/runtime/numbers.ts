@@ -17,9 +17,19 @@ const DAYS_IN_ERA = 146_097;
 /** From 1 March of the year -400,000, which is before any date, so that every quotient is of positive numbers. */
 const DAYS_TO_1970 = 719_468 + 1000 * DAYS_IN_ERA;
 
-/** `(year * 16 + month) * 32 + day`, by Howard Hinnant's calendar arithmetic, in which a year begins in March. */
+/** {@link civilOfDay} for the days from 1970 to 2149, or 0 until it is asked for. */
+const knownDays = new Int32Array(2 ** 16);
+
 function civil(time: number): number {
-  const days = (Math.floor(time / DAY) | 0) + DAYS_TO_1970;
+  const day = Math.floor(time / DAY) | 0;
+  if (day >>> 16 !== 0) return civilOfDay(day);
+  if (knownDays[day] === 0) knownDays[day] = civilOfDay(day);
+  return knownDays[day];
+}
+
+/** `(year * 16 + month) * 32 + day`, by Howard Hinnant's calendar arithmetic, in which a year begins in March. */
+function civilOfDay(since1970: number): number {
+  const days = since1970 + DAYS_TO_1970;
   const era = (days / DAYS_IN_ERA) | 0;
   const dayOfEra = days - era * DAYS_IN_ERA;
   const yearOfEra =

@@ -65,22 +65,28 @@ interface Place {
   /** Names the column's variables, for whoever reads the code. */
   readonly hint: string;
   readonly isShared: boolean;
+  /** False for what the loop itself has parsed. */
+  readonly isInput: boolean;
   /** The origins of the lists that it lies in. An item is given twice if it is given both with its list and apart. */
   readonly lists: readonly object[];
 }
 
-const TOP: Place = { hint: "values", isShared: false, lists: [] };
+const topOf = (name: string): Place => ({ hint: "values", isShared: false, isInput: name === "input", lists: [] });
 
 /**
  * The virtual rows of any column that has the type of `sample`. Reading one writes no code: its leaves are reads of the column's
  * arrays, which appear only where they are used.
  */
-export function inputColumn(out: Emitter, sample: Column, name: string, place: Place = TOP): InputColumn {
+export function inputColumn(out: Emitter, sample: Column, name: string, place: Place = topOf(name)): InputColumn {
   const { hint, isShared } = place;
   const origins = new Set([{}, ...place.lists]);
   const part = (column: Column, path: string, changes: Partial<Place> = {}): InputColumn =>
     inputColumn(out, column, out.hoist(`${name}.${path}`, "column"), { ...place, ...changes });
-  const array = (property: string, label = hint): string => out.hoist(`${name}.${property}`, label);
+  const array = (property: string, label = hint): string => {
+    const variable = out.hoist(`${name}.${property}`, label);
+    if (place.isInput) out.inputArrays.add(variable);
+    return variable;
+  };
   const objectAt = (index: string) => ({
     identity: { origins, depth: out.depth, isShared, isFrozen: false } satisfies Identity,
     source: { input, index },

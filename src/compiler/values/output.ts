@@ -48,9 +48,12 @@ interface Level {
 export class OutputWriter {
   readonly #out: Emitter;
   readonly #use: Destination["use"];
+  readonly #isRowForRow: boolean;
   readonly #seen: Identity[] = [];
 
-  constructor(out: Emitter, use: Destination["use"]) {
+  /** @param isRowForRow whether each row of the input gives exactly one */
+  constructor(out: Emitter, use: Destination["use"], isRowForRow = false) {
+    this.#isRowForRow = isRowForRow;
     this.#out = out;
     this.#use = use;
   }
@@ -172,11 +175,16 @@ export class OutputWriter {
     return `columns.listColumn(new Int32Array(${offsets}.slice(0, ${level.count} + 1)), ${items})`;
   }
 
-  /** Writes one leaf. Rows go to typed arrays that the loop keeps; items, of which there may be any number, to ones that grow. */
+  /**
+   * Writes one leaf. Rows go to typed arrays that the loop keeps; items, of which there may be any number, to ones that grow.
+   * A leaf that is only passed on is not copied.
+   */
   #array(type: "int" | "number" | "boolean" | "opaque", code: string, level: Level): string {
     const out = this.#out;
     const typed = { int: "Int32Array", number: "Float64Array", boolean: "Uint8Array", opaque: undefined }[type];
     const isFixed = typed !== undefined && !level.isNested;
+    const [, source = ""] = /^(\w+)\[i\]$/.exec(code) ?? [];
+    if (isFixed && this.#isRowForRow && out.inputArrays.has(source)) return `${source}.subarray(first, first + kept)`;
     const array = isFixed
       ? out.scratch(`new ${typed}(${MOST_OUTPUT_ROWS})`, "out", "always")
       : out.scratch("[]", "out", "batch");

@@ -2,6 +2,7 @@ import {
   anyColumn,
   type Column,
   constantColumn,
+  isScalar,
   listColumn,
   nullableColumn,
   objectColumn,
@@ -25,6 +26,8 @@ interface Slots {
   readonly list?: Field;
   /** The slots that are wanted, if not all. */
   readonly chosen?: Int32Array | undefined;
+  /** See `UnreadRows.read`. */
+  readonly isGlance?: boolean | undefined;
 }
 
 export type EntriesOf = (leaf: Field) => Entries;
@@ -41,8 +44,8 @@ export class Assembler {
     this.#creatorOf = creatorOf;
   }
 
-  rows(entriesOf: EntriesOf, count: number, demand: Demand, chosen?: Int32Array): Column {
-    return this.#build(this.#shape, entriesOf, { count, chosen }, demand);
+  rows(entriesOf: EntriesOf, slots: Slots, demand: Demand): Column {
+    return this.#build(this.#shape, entriesOf, slots, demand);
   }
 
   #build(shape: Shape, entriesOf: EntriesOf, slots: Slots, demand: Demand): Column {
@@ -130,6 +133,8 @@ function leafValues(entries: Entries, leaf: Field, slots: Slots, create: Convers
   if (values.length === 0) column = fillers(values, picks?.length ?? 0);
   else if (values.kind !== "picked") column = picks ? gather(values, picks) : values;
   else column = pickedColumn(values.from, picks ? gatherInts(values.rows, picks) : values.rows, true);
+  if (column.kind === "picked" && slots.isGlance && !create && isScalar(column.from))
+    return pickedColumn(column.from, column.rows, false);
   if (column.kind === "picked" && (create || column.from.kind !== "text")) column = gather(column.from, column.rows);
   return create ? create(column) : column;
 }

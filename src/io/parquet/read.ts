@@ -101,9 +101,9 @@ function* batchesOf(source: OpenFile, split: ParquetSplit, scan: ParquetScan): G
       kind: "unread",
       length,
       onDropped: scan.onDropped,
-      read(demand, rows) {
+      read(demand, chosen, isGlance) {
         try {
-          return assembler.rows((leaf) => batch.get(leaf) as Entries, length, demand, rows);
+          return assembler.rows((leaf) => batch.get(leaf) as Entries, { count: length, chosen, isGlance }, demand);
         } catch (error) {
           throw damaged(file.path, error);
         }

@@ -63,6 +63,8 @@ function int32s(stored: Words): Int32Array {
 
 function int64s(stored: Words, isUnsigned: boolean): Column {
   const { view, length } = stored;
+  const small = new Int32Array(length);
+  if (narrow(view, small, isUnsigned)) return scalarColumn("bigint", small);
   const least = isUnsigned ? 0 : Number.MIN_SAFE_INTEGER;
   const numbers = new Float64Array(length);
   for (let row = 0; row < length; row++) {
@@ -71,6 +73,17 @@ function int64s(stored: Words, isUnsigned: boolean): Column {
     numbers[row] = value;
   }
   return scalarColumn("bigint", numbers);
+}
+
+/** Copies the low half of each, and says whether that was all of every one. */
+function narrow(view: DataView, lows: Int32Array, isUnsigned: boolean): boolean {
+  const signs = isUnsigned ? -1 : 0;
+  for (let row = 0; row < lows.length; row++) {
+    const low = view.getInt32(8 * row, true);
+    if (((view.getInt32(8 * row + 4, true) ^ (low >> 31)) | ((low >> 31) & signs)) !== 0) return false;
+    lows[row] = low;
+  }
+  return true;
 }
 
 function hugeIntegers(stored: Words, isUnsigned: boolean): Column {
