@@ -96,6 +96,13 @@ export class JobOptimizer {
     return { needed, foreseen };
   }
 
+  /** The same for a cache. Only the rows that a sort keeps, between sampling and shuffling them, need not be whole. */
+  keptOf(node: Node, wanted: Demand): { readonly needed: Demand; readonly foreseen: Demand } {
+    if (wanted === "all" || !node.isOnlyShuffled || this.#lineage.factsOf(node).impureAt)
+      return { needed: "all", foreseen: "all" };
+    return { needed: wanted, foreseen: union(wanted, this.#forecast.get(node) ?? "all") };
+  }
+
   /** Whether a node can be computed again, or only in part, with nothing to show for it. */
   async isPure(node: Node): Promise<boolean> {
     return (await this.#lineage.learn(node)) && this.#lineage.factsOf(node).impureAt === undefined;

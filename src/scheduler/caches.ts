@@ -1,3 +1,4 @@
+import { covers, type Demand } from "../columns/demand.js";
 import type { Executor } from "../executor/executor.js";
 import type { CacheUsage } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
@@ -6,12 +7,18 @@ import type { JobLog } from "./job-log.js";
 import type { Output } from "./scope.js";
 import { SharedWork } from "./shared-work.js";
 
-export type Fill = (partitions: number[], level: StorageLevel, signal: AbortSignal) => Promise<Output>;
+export interface Fill {
+  /** What this reader needs of each row, and what a new fill should hold. */
+  readonly needed: Demand;
+  readonly foreseen: Demand;
+  run(partitions: number[], level: StorageLevel, demand: Demand, signal: AbortSignal): Promise<Output>;
+}
 
 /** Which partitions are cached: because the user asked, or for as long as a job that reads them twice is running. */
 export class Caches {
   readonly #executor: Executor;
   readonly #fills = new WeakMap<Node, Map<number, SharedWork<Output>>>();
+  readonly #held = new WeakMap<SharedWork<Output>, Demand>();
   /** Every running job, with the nodes that it keeps. */
   readonly #jobs = new Map<JobLog, Set<Node>>();
   #dropped: { readonly fills: Set<SharedWork<Output>>; readonly readers: Set<JobLog> }[] = [];
@@ -28,12 +35,18 @@ export class Caches {
 
   /** Starts one fill for those of the wanted partitions that are neither there nor on their way. */
   ensure(node: Node, wanted: Iterable<number>, fill: Fill): ReadonlyMap<number, SharedWork<Output>> {
+    const isTooSlim = [...(this.#fills.get(node)?.values() ?? [])].some(
+      (work) => !covers(this.#held.get(work) as Demand, fill.needed),
+    );
+    if (isTooSlim) this.drop(node);
     const fills = this.#fills.get(node) ?? new Map<number, SharedWork<Output>>();
     this.#fills.set(node, fills);
     const level = this.levelOf(node) as StorageLevel;
     const missing = [...wanted].filter((partition) => !fills.get(partition)?.isViable).sort((a, b) => a - b);
     if (missing.length > 0) {
-      const work = new SharedWork((signal) => fill(missing, level, signal));
+      const demand = isTooSlim ? "all" : fill.foreseen;
+      const work = new SharedWork((signal) => fill.run(missing, level, demand, signal));
+      this.#held.set(work, demand);
       for (const partition of missing) fills.set(partition, work);
     }
     return fills;

@@ -172,16 +172,15 @@ export class StageRunner implements Stages {
       }
     }
     for (const [root, reads] of cacheReads) {
-      const fills = this.#caches.ensure(
-        root,
-        new Set(reads.map((read) => read.partition)),
-        (partitions, level, signal) =>
+      const fills = this.#caches.ensure(root, new Set(reads.map((read) => read.partition)), {
+        ...(scope.optimizer?.keptOf(root, optimized?.demandOf(root) ?? "all") ?? { needed: "all", foreseen: "all" }),
+        run: (partitions, level, demand, signal) =>
           this.#store(
             root,
-            { root, partitions, site: root.site, output: { kind: "cache", level } },
+            { root, partitions, site: root.site, output: { kind: "cache", level }, demand },
             { ...scope, isPreparing: true, isAside: false, signal },
           ),
-      );
+      });
       for (const read of reads) makers.set(read, fills.get(read.partition) as SharedWork<Output>);
     }
     await joinAll(makers.values(), scope.signal);
