@@ -1,64 +1,30 @@
-// Builds dist/. --no-types leaves the declarations out; --api=check or --api=update also sees to the record of the API.
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+// Builds whatever dist/ lacks. --no-types leaves the declarations out; --api=check or --api=update also sees to the
+// record of the API.
+import { readFileSync, writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { build } from "esbuild";
-import { writeCodeCache } from "./code-cache.mjs";
-import { libraryCopies } from "./library-copies.mjs";
+import { currentBuild, recordBuild } from "./build-record.mjs";
+
+const API_RECORD = "test/package/rdd-ts.api.md";
 
 const { values: flags } = parseArgs({ options: { "no-types": { type: "boolean" }, api: { type: "string" } } });
-const { dependencies, version } = JSON.parse(readFileSync("package.json", "utf8"));
-const shared = { bundle: true, platform: "node", target: "node20.19", packages: "external", logLevel: "warning" };
+const current = currentBuild();
+let api = current?.api;
 
-const network = await build({
-  ...shared,
-  entryPoints: ["src/io/stores/network/thread.ts"],
-  format: "iife",
-  write: false,
-  minifyWhitespace: true,
-});
-const NETWORK_SOURCE = JSON.stringify(network.outputFiles[0].text);
+if (!current) {
+  const { writeBundle } = await import("./bundle.mjs");
+  await writeBundle();
+  recordBuild();
+}
 
-// The worker is embedded as text: it starts with no file to find, even from inside a user's own bundle.
-const worker = await build({
-  ...shared,
-  entryPoints: ["src/worker.ts"],
-  format: "iife", // Run as a script, its top-level names would otherwise be globals.
-  write: false,
-  minifyWhitespace: true,
-  define: {
-    "import.meta.url": "globalThis.rddHomeUrl",
-    LIBRARY_COPIES: "globalThis.rddLibraryCopies",
-    NETWORK_SOURCE,
-    WORKER_SOURCE: '""',
-    OWN_DEPENDENCIES: "[]",
-    IS_WORKER_BUILD: "true",
-  },
-});
-
-rmSync("dist", { recursive: true, force: true });
-mkdirSync("dist");
-const workerSource = worker.outputFiles[0].text;
-await build({
-  ...shared,
-  entryPoints: ["src/index.ts"],
-  format: "esm",
-  outfile: "dist/index.js",
-  define: {
-    LIBRARY_COPIES: JSON.stringify(await libraryCopies()),
-    NETWORK_SOURCE,
-    WORKER_SOURCE: JSON.stringify(workerSource),
-    WORKER_CODE_CACHE: JSON.stringify(writeCodeCache("dist", workerSource)),
-    PACKAGE_VERSION: JSON.stringify(version),
-    OWN_DEPENDENCIES: JSON.stringify(Object.keys(dependencies)),
-  },
-});
-
-// Node can require an ES module, so a program that mixes the two kinds still has one copy of every class.
-writeFileSync("dist/index.cjs", 'module.exports = require("./index.js");\n');
-
-cpSync("src/executor/spark/python", "dist/spark", { recursive: true, filter: (path) => !path.includes("__pycache__") });
-
-if (!flags["no-types"]) {
+if (api === undefined && (flags.api || !flags["no-types"])) {
   const { writeDeclarations } = await import("./declarations.mjs");
-  writeDeclarations(flags.api);
+  api = writeDeclarations();
+  recordBuild(api);
+}
+
+if (flags.api === "update") writeFileSync(API_RECORD, api);
+if (flags.api === "check" && api !== readFileSync(API_RECORD, "utf8")) {
+  throw new Error(
+    `The public API differs from ${API_RECORD}. Run "npm run api", and commit the change if you meant it.`,
+  );
 }

@@ -1,4 +1,4 @@
-// Rolls the public declarations up into one file, and compares them with the record of the API.
+// Rolls the public declarations up into one file.
 import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -6,12 +6,14 @@ import { resolve } from "node:path";
 import { Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 
 const SCRATCH = resolve("dist/types");
-const RECORD = "test/package/rdd-ts.api.md";
 
-/** @param {"check" | "update" | undefined} record what to do with the record of the API */
-export function writeDeclarations(record) {
+/** Returns the report of the public API. */
+export function writeDeclarations() {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--outDir", SCRATCH], { stdio: "inherit" });
+  // `npm run typecheck` checks the source.
+  execFileSync(process.execPath, [tsc, "--emitDeclarationOnly", "--noCheck", "--outDir", SCRATCH], {
+    stdio: "inherit",
+  });
   rollUp();
 
   // CommonJS can be imported from either side, so both share one set of classes, as they do when they run.
@@ -21,10 +23,7 @@ export function writeDeclarations(record) {
 
   const api = readFileSync(`${SCRATCH}/rdd-ts.api.md`, "utf8");
   rmSync(SCRATCH, { recursive: true });
-  if (record === "update") writeFileSync(RECORD, api);
-  if (record === "check" && api !== readFileSync(RECORD, "utf8")) {
-    throw new Error(`The public API differs from ${RECORD}. Run "npm run api", and commit the change if you meant it.`);
-  }
+  return api;
 }
 
 function rollUp() {
