@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { capture } from "../../src/closure/capture.js";
 import { revive } from "../../src/closure/revive.js";
 import { KeyMap } from "../../src/keys/key-map.js";
+import { scaled } from "../support/runs.js";
 import { startWorker } from "./remote.js";
 
 const { run } = startWorker();
@@ -26,7 +27,7 @@ test("any data comes back equal, and is not taken for written", async () => {
     expect(revived.value).toEqual(value);
     expect(revived.findWrite()).toBeUndefined();
   });
-  await fc.assert(property, { seed: 1, numRuns: 500 });
+  await fc.assert(property, { seed: 1, numRuns: scaled(500) });
 });
 
 test("odd primitives keep their values", async () => {

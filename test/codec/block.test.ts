@@ -8,6 +8,7 @@ import { decodeBlock, encodeBlock, rowsInBlock } from "../../src/codec/block.js"
 import { copyValue } from "../../src/codec/copy.js";
 import { KeyMap } from "../../src/keys/key-map.js";
 import { Refusal } from "../../src/support/errors.js";
+import { scaled } from "../support/runs.js";
 import { localClasses } from "./classes.js";
 
 const classes = localClasses();
@@ -94,7 +95,7 @@ describe("values come out as they went in", () => {
       expect(decodeBlock(bytes, classes)).toStrictEqual(columns);
       expect(copyValue(columns, classes)).toStrictEqual(columns);
     };
-    fc.assert(fc.property(fc.array(fc.tuple(anyValue, anyValue)), check), { seed: 1, numRuns: 300 });
+    fc.assert(fc.property(fc.array(fc.tuple(anyValue, anyValue)), check), { seed: 1, numRuns: scaled(300) });
   });
 
   test("one odd row anywhere among regular ones", () => {
@@ -115,7 +116,7 @@ describe("values come out as they went in", () => {
       expect(Object.keys(back[at] ?? {})).toEqual(Object.keys(value ?? {}));
     };
     const position = fc.oneof(fc.constantFrom(0, 399), fc.nat(399));
-    fc.assert(fc.property(fc.constantFrom(...regular), odd, position, check), { seed: 2, numRuns: 200 });
+    fc.assert(fc.property(fc.constantFrom(...regular), odd, position, check), { seed: 2, numRuns: scaled(200) });
   });
 
   test("more shapes than are remembered", () => {

@@ -9,10 +9,11 @@ import { valuesOf } from "../../src/columns/values.js";
 import { BlockBuilder } from "../../src/storage/block-builder.js";
 import { PortableBuilder } from "../../src/storage/portable-builder.js";
 import { columns, textOf } from "../columns/arbitraries.js";
+import { scaled } from "../support/runs.js";
 import { localClasses } from "./classes.js";
 
 const classes = localClasses();
-const options = { seed: 1, numRuns: 400 };
+const options = { seed: 1, numRuns: scaled(400) };
 const back = (block, demand) => decodeBatch(block.slice(), classes, demand);
 const real = (values) => encodeBlock([values], classes);
 

@@ -6,9 +6,10 @@ import { covers, partial, union } from "../../src/columns/demand.js";
 import { gather, slice } from "../../src/columns/gather.js";
 import { prune } from "../../src/columns/prune.js";
 import { isExposed, valuesOf } from "../../src/columns/values.js";
+import { scaled } from "../support/runs.js";
 import { columns, textOf, types } from "./arbitraries.js";
 
-const seeded = { seed: 1, numRuns: 400 };
+const seeded = { seed: 1, numRuns: scaled(400) };
 
 test("a column, its slices and its gathered rows stand for the values of a plain array", () => {
   fc.assert(

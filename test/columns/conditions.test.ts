@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Condition, type Constant, rulesOut } from "../../src/columns/conditions.js";
+import { scaled } from "../support/runs.js";
 
 const TYPES = [
   [-Infinity, -1, -0, 0, 1.5, 2, 10],
@@ -47,6 +48,6 @@ test("rows that are ruled out neither pass nor throw", () => {
       expect(rows.filter((value) => all.every((condition) => holds(condition, value)))).toEqual([]);
     },
   );
-  fc.assert(law, { seed: 1, numRuns: 5000 });
+  fc.assert(law, { seed: 1, numRuns: scaled(5000) });
   expect(ruledOut).toBeGreaterThan(500);
 });

@@ -1,9 +1,10 @@
 // Each fast path against the built-in that it replaces.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { scaled } from "../support/runs.js";
 import { compare } from "./harness.js";
 
-const sample = (arbitrary) => fc.sample(arbitrary, { seed: 7, numRuns: 1500 });
+const sample = (arbitrary) => fc.sample(arbitrary, { seed: 7, numRuns: scaled(1500) });
 const madeOf = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 20 });
 
 const numerals = sample(

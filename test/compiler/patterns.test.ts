@@ -1,9 +1,10 @@
 // Regular expressions on bytes against the built-in, on generated patterns.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { scaled } from "../support/runs.js";
 import { compare, expectCompiled } from "./harness.js";
 
-const SEEDS = Number(process.env.RDD_SEEDS ?? 150);
+const SEEDS = Number(process.env.RDD_SEEDS ?? scaled(150));
 const ATOMS = [
   ..."aab é日.",
   "\\d",

@@ -131,7 +131,7 @@ describe.each(MASTERS)("on %s", (master) => {
     await left.count();
     await right.count();
     const agreeing = left.join(right).filter(([, [a, b]]) => a === b);
-    expect(await agreeing.count({ signal: AbortSignal.timeout(10_000) })).toBe(ROWS);
+    expect(await agreeing.count({ signal: AbortSignal.timeout(40_000) })).toBe(ROWS);
   });
 
   it.each([

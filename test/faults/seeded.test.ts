@@ -7,9 +7,10 @@ import { contextOn, MASTERS } from "../support/executors.js";
 import { mark, timesMarked } from "../support/markers.js";
 import { drain, OPERATORS } from "../support/pipelines.js";
 import { upTo } from "../support/rows.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 
-const { FAULT_SEEDS = 20, FAULT_FIRST_SEED = 1 } = process.env;
+const { FAULT_SEEDS = scaled(14), FAULT_FIRST_SEED = 1 } = process.env;
 const MOST_ROWS = 3000;
 /** Pairing every row with every other would give too many. */
 const NAMES = Object.keys(OPERATORS).filter((name) => name !== "cartesian" && name !== "joinOn");

@@ -9,6 +9,7 @@ import { decompress } from "../../src/io/compression/decompress.js";
 import { planSplits } from "../../src/io/splits.js";
 import { readLines } from "../../src/io/text.js";
 import { onEveryExecutor } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 import { drain, fileWith } from "./files.js";
 
@@ -41,7 +42,7 @@ describe.each([
           Buffer.concat([TEXT, TEXT]),
         );
       }),
-      { seed: 1, numRuns: 6 },
+      { seed: 1, numRuns: scaled(6) },
     );
   });
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { contextOn } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 import { fileWith } from "./files.js";
 import { readInSplits } from "./read-csv.js";
@@ -25,7 +26,7 @@ test("any quote and escape round-trip between comments, at any split size", asyn
       const options = { quote, escape: escaping, comment: "#", delimiter: ",", header: false };
       expect(await readInSplits(fileWith(text), size, options)).toEqual(all);
     }),
-    { seed: 1, numRuns: 80 },
+    { seed: 1, numRuns: scaled(80) },
   );
 });
 
@@ -40,7 +41,7 @@ test("any text gives the same rows or the same refusal, whole or split", async (
         );
       expect(await outcome(5)).toEqual(await outcome(100));
     }),
-    { seed: 2, numRuns: 150 },
+    { seed: 2, numRuns: scaled(150) },
   );
 });
 

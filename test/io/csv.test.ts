@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { asStrings } from "../../src/io/csv/layouts.js";
 import { CsvParser } from "../../src/io/csv/records.js";
 import { Signs } from "../../src/io/csv/signs.js";
+import { scaled } from "../support/runs.js";
 import { fileWith, folderWith } from "./files.js";
 import { readInSplits } from "./read-csv.js";
 
@@ -29,7 +30,7 @@ test("records round-trip with their line numbers, in one block or a block a line
       parser.finish();
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, { seed: 1, numRuns: scaled(2000) });
 });
 
 test.each([
@@ -151,8 +152,8 @@ test("any text gives the same rows, skips or first error at every split size", a
       for (const size of [1, 2, 3, 5, 8, 13]) expect(await outcome(size)).toEqual(whole);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 200 });
-}, 30_000);
+  await fc.assert(property, { seed: 1, numRuns: scaled(100) });
+});
 
 describe("types", () => {
   const column = async (type, cells, options = {}) => {

@@ -5,6 +5,7 @@ import { readJsonArray } from "../../src/io/json-array.js";
 import { listFiles } from "../../src/io/paths.js";
 import { parseExactly } from "../../src/json/exact.js";
 import { contextOn } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { drain, fileWith } from "./files.js";
 
 const itemsOf = (content: string | Buffer, path: string[] = [], options = {}) =>
@@ -16,7 +17,7 @@ test("any array round-trips, at any path and with any spacing", async () => {
       const text = JSON.stringify({ before: other, data: { 'a,"': items, after: other } }, null, indent);
       expect(await itemsOf(text, ["data", 'a,"'])).toEqual(parseExactly(JSON.stringify(items)));
     }),
-    { seed: 1, numRuns: 100 },
+    { seed: 1, numRuns: scaled(100) },
   );
 });
 

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { contextOn, onEveryExecutor } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { fileWith, folderWith } from "./files.js";
 
 onEveryExecutor("sources", (sc) => {
@@ -30,7 +31,7 @@ onEveryExecutor("sources", (sc) => {
       fc.asyncProperty(records, fc.integer({ min: 1, max: 12 }), async (all, partitions) => {
         expect(await sc.binaryRecords(fileWith(Buffer.concat(all)), all[0].length, partitions).collect()).toEqual(all);
       }),
-      { seed: 1, numRuns: 20 },
+      { seed: 1, numRuns: scaled(20) },
     );
     await expect(sc.binaryRecords(fileWith("12345"), 2).count()).rejects.toThrow("not a whole number of records of 2");
   });

@@ -12,6 +12,7 @@ import { readSplit } from "../../src/io/parquet/read.js";
 import { unsnap } from "../../src/io/parquet/snappy.js";
 import { MB } from "../../src/support/bytes.js";
 import { Refusal } from "../../src/support/errors.js";
+import { scaled } from "../support/runs.js";
 import { fileWith } from "./files.js";
 import { planRowGroups } from "./row-groups.js";
 
@@ -80,7 +81,7 @@ describe("pages", () => {
       const firstRow = start % rows.length;
       expect(rowsOf([{ ...split, firstRow, rows: rows.length - firstRow }])).toEqual(rows.slice(firstRow));
     });
-    fc.assert(law, { seed: 14, numRuns: 25 });
+    fc.assert(law, { seed: 14, numRuns: scaled(25) });
   });
 
   test("of Snappy come back", () => {

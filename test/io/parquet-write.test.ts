@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { parquetMetadata } from "hyparquet";
 import { Context, RddError } from "rdd-ts";
 import { afterAll, describe, expect, test } from "vitest";
+import { scaled } from "../support/runs.js";
 import { folderWith } from "./files.js";
 import { planRowGroups } from "./row-groups.js";
 
@@ -57,7 +58,7 @@ describe.each(["inline", "local[2]"])("saveAsParquet on %s", (master) => {
     const property = fc.asyncProperty(tables, options, async (rows, chosen) => {
       expect(await roundTrip(rows, 3, chosen)).toEqual(rows);
     });
-    await fc.assert(property, { seed: 7, numRuns: 60 });
+    await fc.assert(property, { seed: 7, numRuns: scaled(60) });
   });
 
   test("keeps late columns, and widens integers that meet a fraction", async () => {

@@ -12,6 +12,7 @@ import { cellTypes } from "../../src/io/csv/types.js";
 import { Form, readUsual, UNUSUAL } from "../../src/io/csv/usual-forms.js";
 import { readJsonl } from "../../src/io/jsonl.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
+import { scaled } from "../support/runs.js";
 import { fileWith } from "./files.js";
 import { readInSplits } from "./read-csv.js";
 
@@ -32,7 +33,7 @@ test("stringsOf gives each range's string, whatever lies between the ranges", ()
     if (isReversed) for (const list of [starts, ends]) list.reverse();
     expect(stringsOf(textColumn(bytes, starts, ends, false))).toEqual(isReversed ? strings.toReversed() : strings);
   });
-  fc.assert(property, { seed: 1, numRuns: 2000 });
+  fc.assert(property, { seed: 1, numRuns: scaled(2000) });
 });
 
 describe("a CSV cell read from bytes is what its full reader gives", () => {
@@ -109,7 +110,7 @@ test("the generated loop gives what cutting each record and reading each cell in
       expect(fast).toEqual(full);
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 1000 });
+  fc.assert(property, { seed: 1, numRuns: scaled(1000) });
 });
 
 describe("csvFile's columns", () => {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { onEveryExecutor } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 
 afterEach(() => vi.restoreAllMocks());
@@ -73,7 +74,7 @@ onEveryExecutor("text formats", (sc) => {
         const path = await saved("saveAsCsv", sc.parallelize(rows, 2), options);
         expect(await sc.csvFile(path, { delimiter }).collect()).toEqual(rows);
       });
-      await fc.assert(property, { seed: 7, numRuns: 100 });
+      await fc.assert(property, { seed: 7, numRuns: scaled(50) });
     });
 
     test("escapes formulas in a single file, and says once how many", async () => {

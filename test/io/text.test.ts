@@ -7,6 +7,7 @@ import { CHUNK_BYTES } from "../../src/io/bytes.js";
 import { gunzip } from "../../src/io/compression/gunzip.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
 import { readLines } from "../../src/io/text.js";
+import { scaled } from "../support/runs.js";
 import { drain, fileWith } from "./files.js";
 
 const read = (splits, options = {}) => drain(splits.map((split) => readLines(split, options)));
@@ -30,7 +31,7 @@ describe.each(Object.entries(savedAs))("%s", (_, save) => {
         expect(await inSplitsOf(path, bytes)).toEqual(expectedLines(text));
       }
     });
-    await fc.assert(property, { seed: 1, numRuns: 100 });
+    await fc.assert(property, { seed: 1, numRuns: scaled(100) });
   });
 
   test("keeps breaks and characters whole across chunks", async () => {

@@ -7,6 +7,7 @@ import { rejectionOf } from "../support/call-sites.js";
 import { harm, scratchFiles } from "../support/damage.js";
 import { contextOn, stagesOf } from "../support/executors.js";
 import { upTo } from "../support/rows.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 import { METHODS, TYPES } from "./reference.js";
 
@@ -28,7 +29,7 @@ describe("a key filter", () => {
         const members = [...others].filter((word) => parts.some((words) => words.includes(word)));
         if (filter.least !== undefined) expect(passed).toEqual(members);
       }),
-      { seed: 1, numRuns: 300 },
+      { seed: 1, numRuns: scaled(300) },
     );
   });
 

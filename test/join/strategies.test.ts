@@ -1,7 +1,8 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { onEveryExecutor } from "../support/executors.js";
+import { MASTERS, onEveryExecutor } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { BOTH, buildable, isFilter, METHODS, nestedLoop, TYPES } from "./reference.js";
 
 /** Has no order, and hashes that collide. */
@@ -52,8 +53,9 @@ function rddOf(sc, { rows, slices }) {
   return rows.length === 0 ? sc.emptyRDD() : sc.parallelize(rows, rows.length);
 }
 
-/** Random sides, after each way of being empty. */
-function forSides(aRow, seed, check) {
+/** Random sides, after each way of being empty. Each executor tries sides of its own. */
+function forSides(sc, aRow, testSeed, check) {
+  const seed = 2 * testSeed + MASTERS.indexOf(sc.master);
   const some = { rows: fc.sample(aRow, { seed, numRuns: 4 }), slices: 2 };
   const [noRows, noPartitions] = [
     { rows: [], slices: 2 },
@@ -69,13 +71,13 @@ function forSides(aRow, seed, check) {
   return fc.assert(fc.asyncProperty(aSideOf(aRow), aSideOf(aRow), check), {
     seed,
     examples,
-    numRuns: examples.length + 4,
+    numRuns: examples.length + scaled(2),
   });
 }
 
 function checkKeyed(sc, type, options, expectRan) {
   const seed = Array.from(type + text(options)).reduce((sum, letter) => sum + letter.charCodeAt(0), 0);
-  return forSides(fc.tuple(aKey, aValue), seed, async (left, right) => {
+  return forSides(sc, fc.tuple(aKey, aValue), seed, async (left, right) => {
     const [lefts, rights] = [left, right].map(({ rows }) => rows.map(([key, value]) => [key, value, text(key)]));
     for (const where of lefts.length * rights.length === 0 ? [isAtMost] : [undefined, isAtMost]) {
       const rows = nestedLoop(type, lefts, rights, (l, r) => l[2] === r[2] && (!where || where(l[1], r[1])));
@@ -116,7 +118,7 @@ onEveryExecutor("joins against a nested loop", (sc) => {
   test.each(keyless.map((each, seed) => [...each, seed]))(
     "joinOn by %s, %s, building %s",
     (strategy, type, build, seed) =>
-      forSides(fc.oneof(aValue, fc.tuple(fc.nat(9))), seed, async (left, right) => {
+      forSides(sc, fc.oneof(aValue, fc.tuple(fc.nat(9))), seed, async (left, right) => {
         const expected = nestedLoop(type, left.rows, right.rows, isAtMost);
         const joined = rddOf(sc, left).joinOn(rddOf(sc, right), isAtMost, { strategy, type, build });
         expect(bag(await joined.collect())).toEqual(bag(expected));

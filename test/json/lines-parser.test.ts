@@ -6,6 +6,7 @@ import { partial } from "../../src/columns/demand.js";
 import { valuesOf } from "../../src/columns/values.js";
 import { JsonLinesParser } from "../../src/json/lines-parser.js";
 import { longDecimal } from "../../src/support/decimals.js";
+import { scaled } from "../support/runs.js";
 
 /** End to end and with nothing after them, so that a parser that reads on from a line's end is found out. */
 function columnOf(lines: string[]) {
@@ -113,7 +114,7 @@ describe("JsonLinesParser", () => {
           demand,
         );
       }),
-      { seed: 1, numRuns: 300 },
+      { seed: 1, numRuns: scaled(300) },
     );
     expect(odd / all).toBeLessThan(0.4);
   });
@@ -161,6 +162,6 @@ test("longDecimal rounds as Number does, at midpoints too", () => {
     fc.property(fc.oneof(midpoint, fc.stringMatching(/^\d{1,12}\.0{0,6}\d{5,16}$/)), (digits) => {
       return longDecimal(Buffer.from(digits), 0, digits.length) === Number(digits);
     }),
-    { seed: 1, numRuns: 5000 },
+    { seed: 1, numRuns: scaled(5000) },
   );
 });

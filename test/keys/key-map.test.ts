@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { KeyMap } from "../../src/keys/key-map.js";
+import { scaled } from "../support/runs.js";
 import { twins } from "./arbitraries.js";
 
 test("behaves as a Map keyed by each key's name", () => {
@@ -18,7 +19,7 @@ test("behaves as a Map keyed by each key's name", () => {
     });
     expect([...map.values()]).toEqual([...model.values()]);
   };
-  fc.assert(fc.property(fc.array(twins, { minLength: 1 }), steps, check), { seed: 1, numRuns: 300 });
+  fc.assert(fc.property(fc.array(twins, { minLength: 1 }), steps, check), { seed: 1, numRuns: scaled(300) });
 });
 
 test("the first key and the last value win", () => {

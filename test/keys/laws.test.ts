@@ -4,6 +4,7 @@ import { keysEqual } from "../../src/keys/equality.js";
 import { hashKey } from "../../src/keys/hash.js";
 import { jvmHash } from "../../src/keys/jvm-hash.js";
 import { compareKeys, hasNaturalOrder } from "../../src/keys/order.js";
+import { scaled } from "../support/runs.js";
 import { Id, twins } from "./arbitraries.js";
 
 test("equal keys hash alike and tie in order", () => {
@@ -13,7 +14,7 @@ test("equal keys hash alike and tie in order", () => {
     expect(hashKey(one)).toBe(hashKey(other) | 0);
     expect(jvmHash(one)).toBe(jvmHash(other) | 0);
   };
-  fc.assert(fc.property(twins, check), { seed: 1, numRuns: 2000 });
+  fc.assert(fc.property(twins, check), { seed: 1, numRuns: scaled(2000) });
 });
 
 test("the order is total, and ties only equal keys", () => {
@@ -26,7 +27,7 @@ test("the order is total, and ties only equal keys", () => {
       }
     });
   };
-  fc.assert(fc.property(fc.array(twins, { minLength: 15, maxLength: 15 }), check), { seed: 2, numRuns: 150 });
+  fc.assert(fc.property(fc.array(twins, { minLength: 15, maxLength: 15 }), check), { seed: 2, numRuns: scaled(150) });
 });
 
 test("the order of kinds, numbers, strings and arrays", () => {

@@ -20,10 +20,11 @@ import { HashPartitioner } from "../../src/partitioner/hash-partitioner.js";
 import { placeBy } from "../../src/shuffle/place.js";
 import { RangeBounds } from "../../src/shuffle/range-bounds.js";
 import { columns, textOf, types } from "../columns/arbitraries.js";
+import { scaled } from "../support/runs.js";
 import { closeKeys } from "./close-keys.js";
 
 const anyKeys = fc.oneof(columns, closeKeys);
-const options = { seed: 1, numRuns: 400 };
+const options = { seed: 1, numRuns: scaled(400) };
 
 function idsOf(table, method, column) {
   const ids = new Int32Array(column.length);

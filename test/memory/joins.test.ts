@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { buildable, isFilter, METHODS, nestedLoop, TYPES } from "../join/reference.js";
-import { onEveryExecutor } from "../support/executors.js";
+import { MASTERS, onEveryExecutor } from "../support/executors.js";
 import { upTo } from "../support/rows.js";
 import { Badge, expectSameAsInMemory, expectSameTexts, spilledRows, TINY, texts } from "./spilling.js";
 
@@ -34,8 +34,10 @@ const numbersOnly = (joined) =>
 onEveryExecutor(
   "joins under a tiny budget",
   (sc) => {
-    for (const [name, sides] of Object.entries(SIDES)) {
-      test.each(TYPES)(`%s with ${name}`, async (type) => {
+    for (const [row, [name, sides]] of Object.entries(SIDES).entries()) {
+      // The executors share the grid like a chessboard, so each meets every type and every input.
+      const types = TYPES.filter((_, column) => MASTERS[(row + column) % MASTERS.length] === sc.master);
+      test.each(types)(`%s with ${name}`, async (type) => {
         const wanted = expected(type, sides);
         const [left, right] = sides.map((rows) => sc.parallelize(rows, 2));
         const ways = ["shuffleHash", "broadcastHash", "partialBroadcast"].flatMap((strategy) =>

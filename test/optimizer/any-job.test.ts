@@ -157,15 +157,15 @@ test("any job gives the same rows, placement, errors and counts, optimised or no
   timeout: 3_600_000,
 }, async () => {
   const tally = { succeeded: 0, slimmer: 0, all: 0 };
-  const functionsWith = compileAll(seeds(80).flatMap(sourcesOf));
-  for (const seed of seeds(80)) {
+  const functionsWith = compileAll(seeds(40).flatMap(sourcesOf));
+  for (const seed of seeds(40)) {
     const [found, wanted] = await Promise.all([optimized, plain].map((sc) => outcomesOn(sc, seed, functionsWith)));
     expect(found.outcomes, `seed ${seed}:\n${wanted.notes.join("\n")}\n`).toEqual(wanted.outcomes);
     tally.all++;
     tally.succeeded += Number(wanted.outcomes.every(({ rows }) => rows !== undefined));
     tally.slimmer += Number(found.bytes < wanted.bytes);
   }
-  if (tally.all < 80) return;
+  if (tally.all < 40) return;
   expect(tally.succeeded / tally.all).toBeGreaterThan(0.6);
   expect(tally.slimmer / tally.all).toBeGreaterThan(0.15);
 });

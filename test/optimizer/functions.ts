@@ -1,5 +1,8 @@
 // Writes random functions from row to row, in the ways that could mislead an analysis.
+import { resolve } from "node:path";
+import { compileFunction } from "node:vm";
 import seedrandom from "seedrandom";
+import { scaled } from "../support/runs.js";
 
 export class Dice {
   #next;
@@ -14,7 +17,7 @@ export class Dice {
 
 /** The first seed and how many there are. `RDD_SEEDS=2000` tries more, and `RDD_SEEDS=17+1` just one. */
 export function seeds(byDefault) {
-  const [count, first = 0] = (process.env.RDD_SEEDS ?? String(byDefault)).split("+").map(Number).reverse();
+  const [count, first = 0] = (process.env.RDD_SEEDS ?? String(scaled(byDefault))).split("+").map(Number).reverse();
   return Array.from({ length: count }, (_, at) => first + at);
 }
 
@@ -53,14 +56,15 @@ const PRELUDE = `
   }`;
 
 /**
- * Gives a way to make functions that have captured the helpers above and a counter. All are in one script, since each new
- * script that a capture meets costs tens of milliseconds.
+ * Gives a way to make functions that have captured the helpers above and a counter. All are in one script with a file's
+ * name, since a capture spends tens of milliseconds on a new script, and on asking which package made a nameless one.
  */
 export function compileAll(all: string[]) {
   const sources = [...new Set(all)];
-  const make = new Function(
-    "counter",
+  const make = compileFunction(
     `${PRELUDE} return (at) => { switch (at) { ${sources.map((each, at) => `case ${at}: return ${each};`).join("\n")} } };`,
+    ["counter"],
+    { filename: resolve("generated-functions.js") },
   );
   return (counter) => {
     const functionAt = make(counter);

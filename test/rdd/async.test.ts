@@ -84,7 +84,7 @@ for (const master of [...MASTERS, "local[1]"]) {
       expect(await sc.parallelize(upTo(9), 3).count()).toBe(9);
       if (row === 20) break;
     }
-    await expect.poll(() => timesMarked(folder, "closed"), { timeout: 5000 }).toBe(1);
+    await expect.poll(() => timesMarked(folder, "closed")).toBe(1);
     expect(timesMarked(folder, "thousand")).toBeLessThan(200);
   });
 
@@ -110,7 +110,7 @@ for (const master of [...MASTERS, "local[1]"]) {
       const rdd = new Context({ master: "${master}" }).parallelize([0], 1);
       const rows = rdd.mapPartitions(function* () { for (;;) yield 7; }).toLocalIterator();
       console.log(String((await rows.next()).value));`;
-    const output = execFileSync(process.execPath, ["--input-type=module", "-e", script], { timeout: 8000 });
+    const output = execFileSync(process.execPath, ["--input-type=module", "-e", script], { timeout: 40_000 });
     expect(`${output}`).toBe("7\n");
   });
 

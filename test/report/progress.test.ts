@@ -64,7 +64,7 @@ test("a narrow terminal gets clipped lines, and NO_COLOR plain ones", async () =
   expect(await shown(output, 40)).toEqual(["first", "done"]);
 });
 
-test.each([
+test.concurrent.each([
   ["a failure", { ending: "failure" }, "failed", null],
   ["process.exit", { ending: "exit" }, "", null],
   ["Ctrl-C", { ending: "interrupt" }, "", "SIGINT"],
@@ -74,7 +74,7 @@ test.each([
   expect([await shown(ended.output), ended.signal]).toEqual([[left], signal]);
 });
 
-test.each([
+test.concurrent.each([
   ["in a pipe", { isTTY: false }, {}],
   ["in CI", {}, { CI: "true" }],
   ["on a dumb terminal", {}, { TERM: "dumb" }],

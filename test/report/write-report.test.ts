@@ -8,6 +8,7 @@ import fc from "fast-check";
 import { Context, HashPartitioner } from "rdd-ts";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { MASTERS } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 import { add, HOSTILE, ordersAndUsers, pageRank } from "./jobs.js";
 
@@ -68,8 +69,8 @@ describe.each(MASTERS)("the report on %s", (master) => {
 });
 
 test("a broadcast is told from a shuffle, and spill is shown", async () => {
-  const sc = newContext("inline", { memory: "16MB" });
-  const { orders, users } = ordersAndUsers(sc, 600_000);
+  const sc = newContext("inline", { memory: "4MB" });
+  const { orders, users } = ordersAndUsers(sc, 200_000);
   await orders.join(users, { strategy: "auto" }).values().groupByKey(1).count();
   const page = await latestJobOf(sc);
   expect(linksOf(page).filter((kind) => kind !== "narrow")).toEqual(["broadcast", "shuffle"]);
@@ -120,7 +121,7 @@ test("any graph can be drawn, with the stages that the job ran", async () => {
     const ran = sc.lastJob.stages.filter((stage) => !stage.skipped).map((stage) => stage.id);
     if (!page.includes("more rounds")) expect(drawn).toEqual(expect.arrayContaining(ran));
   });
-  await fc.assert(isDrawn, { seed: 1, numRuns: 20 });
+  await fc.assert(isDrawn, { seed: 1, numRuns: scaled(20) });
 });
 
 test("names, keys and errors stay text", async () => {

@@ -4,6 +4,7 @@ import { anyColumn } from "../../src/columns/column.js";
 import { compareKeys } from "../../src/keys/order.js";
 import { sortOrder } from "../../src/shuffle/sort-order.js";
 import { contextOn, MASTERS } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 
 const textOf = (...units: string[]) => fc.string({ unit: fc.constantFrom(...units), maxLength: 20, size: "max" });
 const edgeNumber = fc.constantFrom(0, -0, Number.NaN, Infinity, -Infinity, 1, 1 + 2 ** -52, -1, -1 - 2 ** -52);
@@ -27,7 +28,7 @@ it.each(Object.entries(KINDS))("orders %s as a stable comparator sort does", asy
   const agrees = (keys) => {
     expect(Array.from(sortOrder(anyColumn(keys)))).toEqual(positions(keys));
   };
-  fc.assert(fc.property(fc.array(aKey, { maxLength: 120, size: "max" }), agrees), { seed: 1, numRuns: 15 });
+  fc.assert(fc.property(fc.array(aKey, { maxLength: 120, size: "max" }), agrees), { seed: 1, numRuns: scaled(15) });
   const keys = fc.sample(aKey, { seed: 2, numRuns: 2000 });
   agrees([...keys, ...keys, ...keys]);
   for (const master of MASTERS) {

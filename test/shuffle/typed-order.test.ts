@@ -12,9 +12,10 @@ import { sorted } from "../../src/shuffle/sorted.js";
 import { TaskMemory } from "../../src/storage/task-memory.js";
 import { columns } from "../columns/arbitraries.js";
 import { closeKeys } from "../keys/close-keys.js";
+import { scaled } from "../support/runs.js";
 
 const anyKeys = fc.oneof(columns, closeKeys);
-const options = { seed: 1, numRuns: 300 };
+const options = { seed: 1, numRuns: scaled(300) };
 const rowsOf = (batches) => [...batches].flatMap((batch) => valuesOf(batch));
 const numbered = ([column, keys], run) => pairsOf(column, anyColumn(keys.map((_, row) => `${run}.${row}`)));
 

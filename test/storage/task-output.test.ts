@@ -7,6 +7,7 @@ import { Arena } from "../../src/storage/arena.js";
 import { BlockFile, LostBlock } from "../../src/storage/block-file.js";
 import { discardOutput, readPartition, TaskOutputWriter } from "../../src/storage/task-output.js";
 import { MASTERS } from "../support/executors.js";
+import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";
 
 const folder = newFolder();
@@ -34,7 +35,7 @@ it("gives back each partition's blocks in order, wherever they went, and then fr
     for (const output of outputs) discardOutput(arena, output);
     expect([arena.claim(9, capacity), readdirSync(folder)]).toEqual([0, []]);
   });
-  fc.assert(property, { seed: 1, numRuns: 60 });
+  fc.assert(property, { seed: 1, numRuns: scaled(60) });
 });
 
 it("makes a file only for what the arena cannot hold", () => {

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { type Context, HashPartitioner, RangePartitioner, type RDD } from "rdd-ts";
 import { expect } from "vitest";
+import { scaled } from "./runs.js";
 
 /** Every operator takes and gives such pairs, so any can follow any other. Keys are equal when their JSON is. */
 export type Row = [key: unknown, value: number];
@@ -286,7 +287,7 @@ export async function checkPipelines(sc: Context, options: PipelineOptions = {})
       for (const { rdd } of made) rdd.unpersist();
     },
   );
-  await fc.assert(property, { seed, numRuns: runs });
+  await fc.assert(property, { seed, numRuns: scaled(runs) });
 }
 
 async function expectRows(rdd: RDD<Row>, expected: Row[], actions: string[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,18 +10,13 @@ import { Page } from "../docs/page.js";
 
 const checkout = fileURLToPath(new URL("../..", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "rdd-install-"));
-const [copy, app] = [join(scratch, "copy"), join(scratch, "app")];
+const app = join(scratch, "app");
 const env = { ...process.env, FORCE_COLOR: "0", NO_COLOR: undefined };
 const run = (cwd, command, ...args) => promisify(execFile)(command, args, { cwd, env, timeout: 120_000 });
 
 beforeAll(async () => {
-  // Packing builds afresh, which would take dist/ from under the other tests, so a copy is packed.
-  for (const name of ["package.json", "tsconfig.json", "LICENSE", "scripts", "src"]) {
-    cpSync(join(checkout, name), join(copy, name), { recursive: true });
-  }
-  symlinkSync(join(checkout, "node_modules"), join(copy, "node_modules"), "junction");
-  const { stdout } = await run(copy, "npm", "pack", "--silent");
-  const tarball = join(copy, stdout.trim().split("\n").at(-1));
+  const { stdout } = await run(checkout, "npm", "pack", "--silent", "--pack-destination", scratch);
+  const tarball = join(scratch, stdout.trim().split("\n").at(-1));
 
   mkdirSync(app);
   writeFileSync(join(app, "package.json"), "{}");
