@@ -8,7 +8,7 @@ import base from "../vitest.config.js";
 const FOLDERS_ALONE = /^test\/(closure|optimizer)\//;
 const CHANGES_ITS_PROCESS = /vi\.(mock|stubGlobal)\(|setFlagsFromString|process\.env\.\w+ = /;
 
-const SLOW_FOLDERS = /^test\/(docs|faults|memory|remote|types)\//;
+const SLOW_FOLDERS = /^test\/(docs|faults|memory|remote|spark-cases|types)\//;
 const STARTS_PROCESSES = /node:child_process|support\/scripts\.js|newProject/;
 const IS_RANDOM = /"fast-check"|support\/(runs|pipelines)\.js|\bseeds\(/;
 

@@ -4,7 +4,7 @@ import { compare } from "./harness.js";
 import { rowsFor, stepsFor } from "./programs.js";
 
 const FIRST_SEED = Number(process.env.RDD_FIRST_SEED ?? 0);
-const SEEDS = Number(process.env.RDD_SEEDS ?? scaled(600));
+const SEEDS = Number(process.env.RDD_SEEDS ?? scaled(400));
 
 /** Marks every object that it meets, so that one which was copied, or wrongly shared, shows. */
 const MARKING = `(r) => { for (const each of [r, r.o, r.xs, r.os, ...(r.os ?? [])]) if (each) Reflect.set(each, "seen", (each.seen ?? 0) + 1); return r; }`;

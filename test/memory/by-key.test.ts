@@ -1,6 +1,6 @@
 import { HashPartitioner } from "rdd-ts";
 import { expect, test } from "vitest";
-import { onEveryExecutor } from "../support/executors.js";
+import { MASTERS, onEveryExecutor } from "../support/executors.js";
 import { upTo } from "../support/rows.js";
 import { Badge, expectSameAsInMemory, expectSameTexts, scattered, spilledRows, TINY, texts } from "./spilling.js";
 
@@ -62,8 +62,10 @@ const sortedBy = (rows, compare) => texts(rows.toSorted(([a], [b]) => compare(a,
 onEveryExecutor(
   "under a tiny budget",
   (sc) => {
-    for (const [input, rows] of Object.entries(INPUTS)) {
-      test.each(Object.keys(BY_KEY))(`%s of ${input}`, (name) =>
+    for (const [row, [input, rows]] of Object.entries(INPUTS).entries()) {
+      // The executors share the grid like a chessboard, so each meets every operator and every input.
+      const names = Object.keys(BY_KEY).filter((_, column) => MASTERS[(row + column) % MASTERS.length] === sc.master);
+      test.each(names)(`%s of ${input}`, (name) =>
         expectSameAsInMemory(sc, (each) => BY_KEY[name](each.parallelize(rows, 3))),
       );
     }

@@ -1,6 +1,5 @@
 import { inspect } from "node:util";
 import { expect, test } from "vitest";
-import { Accumulator } from "../../src/broadcast/accumulator.js";
 import { reviveHandle } from "../../src/broadcast/revive-handle.js";
 import { capture } from "../../src/closure/capture.js";
 import { setHandleReviver } from "../../src/closure/handles.js";
@@ -8,6 +7,7 @@ import { revive } from "../../src/closure/revive.js";
 import { type Demand, demandOfField } from "../../src/columns/demand.js";
 import { PLAIN } from "../../src/optimizer/summaries/model/survey.js";
 import { summarise } from "../../src/optimizer/summaries/summary.js";
+import { newCounter } from "./counter.js";
 import { body, compileAll, Dice, rowsOf, scalar, seeds } from "./functions.js";
 
 setHandleReviver(reviveHandle);
@@ -33,7 +33,7 @@ test("a chain of any functions gives the same on rows that are cut down to its d
   const tally = { partial: 0, pure: 0, all: 0 };
   let count = 0;
   const functionsWith = compileAll(seeds(400).flatMap(chainOf));
-  const [toStudy, toRun] = [new Accumulator(0), { add: () => count++ }].map(functionsWith);
+  const [toStudy, toRun] = [newCounter(), { add: () => count++ }].map(functionsWith);
   for (const seed of seeds(400)) {
     const sources = chainOf(seed);
     const summaries = [];

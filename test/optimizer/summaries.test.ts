@@ -1,7 +1,6 @@
 import { basename } from "node:path";
 import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
-import { Accumulator } from "../../src/broadcast/accumulator.js";
 import { Broadcast } from "../../src/broadcast/broadcast.js";
 import { reviveHandle } from "../../src/broadcast/revive-handle.js";
 import { capture } from "../../src/closure/capture.js";
@@ -11,6 +10,7 @@ import { type Demand, partial } from "../../src/columns/demand.js";
 import { KeyMap } from "../../src/keys/key-map.js";
 import { PLAIN } from "../../src/optimizer/summaries/model/survey.js";
 import { summarise } from "../../src/optimizer/summaries/summary.js";
+import { newCounter } from "./counter.js";
 import { priceOf } from "./fixtures/helpers.js";
 import { written } from "./notation.js";
 
@@ -39,7 +39,7 @@ const names = new KeyMap([[1, "x"]]);
 const table = new Map(Array.from({ length: 200 }, (_, at) => [at, { hits: 0, tags: ["x"] }]));
 const modes = new Set(["MAIL"]);
 const shared = new Broadcast({ value: table });
-const counter = new Accumulator(0);
+const counter = newCounter();
 const [pattern, restless] = [/x/, /x/g];
 const day = new Date(0);
 
