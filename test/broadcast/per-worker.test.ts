@@ -81,7 +81,7 @@ describe.each(["inline", "local[1]"])("dispose on %s", (master) => {
         return sc.range(0, 1).map(() => own.value + kept.value).count();
       }
       await request();
-      for (let round = 0; round < 5; round++) await sleep(20).then(gc);
+      for (let round = 0; round < 5; round++) await sleep(20).then(() => gc());
       await sc.range(0, 1).foreach(() => console.log("later"));
       await sc.stop();`,
       { flags: ["--expose-gc"] },

@@ -12,7 +12,7 @@ const gc = runInNewContext("gc");
 const folder = newFolder();
 
 async function collectGarbage() {
-  for (let round = 0; round < 2; round++) await setTimeout(5).then(gc);
+  for (let round = 0; round < 2; round++) await setTimeout(5).then(() => gc());
 }
 
 function ordersAt(rate, tables = []) {

@@ -29,7 +29,7 @@ test("tasks follow the driver's zone, locale and conditions, and their values an
     const kept = named("kept");
     await use(kept);
     await use(named("dropped"));
-    while (!existsSync(folder + "/dropped")) await sleep(50).then(gc).then(() => use(kept));
+    while (!existsSync(folder + "/dropped")) await sleep(50).then(() => gc()).then(() => use(kept));
     console.log("kept is disposed: " + existsSync(folder + "/kept"));
 
     process.on("unhandledRejection", (error) => console.log(error.message));
