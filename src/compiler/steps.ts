@@ -4,7 +4,7 @@ import type { ParsedLines } from "../json/lines-parser.js";
 import { type AnyArray, appendAll, eachItem, listOf } from "./built-ins/array-access.js";
 import { negated, truth } from "./built-ins/operators.js";
 import { Emitter, Unsupported, unsupported } from "./code/emitter.js";
-import { leave, PATH_ENDED, type Region, region, when } from "./code/flow.js";
+import { leave, PATH_ENDED, path, type Region, region, when } from "./code/flow.js";
 import { type Program, programOf, type Stop } from "./code/program.js";
 import { closureFor, newEvaluator } from "./syntax/evaluator.js";
 import type { Evaluator } from "./syntax/scope.js";
@@ -162,12 +162,30 @@ class StepsWriter {
       else if (kind === "filter") this.#filter(this.#call(fn, row), dropped);
       else {
         const items = this.#expand(fn, kind === "partitionLoop" ? newTuple(out, [row]) : value);
-        eachItem(out, items, (item) => this.#from(at + 1, withKey(item)));
+        const goOn = (item: Value): void => this.#from(at + 1, withKey(item));
+        // A later step may change the key, which all the items share.
+        if (key) eachItem(out, items, goOn);
+        else this.#takeItems(items, goOn);
         return;
       }
     }
     this.reached = this.#steps.length;
     this.#emit(row);
+  }
+
+  /** Where it can, the later steps are written in place of the push, so that no item is stored. */
+  #takeItems(items: AnyArray, goOn: (item: Value) => void): void {
+    const { out } = this;
+    const push = items.kind === "list" ? items.growth?.onlyPush() : undefined;
+    if (push === undefined) {
+      eachItem(out, items, goOn);
+      return;
+    }
+    const failure = path(out, push.place, () => {
+      out.depth++;
+      goOn(push.item());
+    });
+    if (failure) throw failure;
   }
 
   #call(fn: unknown, argument: Value): Value {

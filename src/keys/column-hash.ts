@@ -4,10 +4,10 @@ import type { Column, Numbers, TextColumn } from "../columns/column.js";
 import { gatherInts } from "../columns/gather.js";
 import { valuesOf } from "../columns/values.js";
 import { absorb, hashNumber, hashPart, hashString, hashUnits, mix, seedOf } from "./hash.js";
-import { jvmHash, jvmHashUnits, respread } from "./jvm-hash.js";
+import { jvmHash, jvmHashUtf8, respread } from "./jvm-hash.js";
 import { gapValue, type KeyColumn, keyColumnOf } from "./key-columns.js";
 import { Kind } from "./kinds.js";
-import { unitsOfUtf8 } from "./utf8.js";
+import { unitsOfUtf8, viewOf } from "./utf8.js";
 
 /** `hashKey` of each row. */
 export function hashKeys(keys: Column): Int32Array {
@@ -117,29 +117,25 @@ function withGaps(hashes: Int32Array, isGap: Uint8Array, gap: number): Int32Arra
   return hashes;
 }
 
-// The bytes of ASCII are its units. Each hash has a loop of its own, into which V8 inlines it.
-
+/** The bytes of ASCII are its units. */
 function hashText({ bytes, starts, ends, isAscii }: TextColumn, hashes: Int32Array): Int32Array {
   for (let row = 0; row < hashes.length; row++) {
     const from = starts[row];
     const to = ends[row];
-    hashes[row] = isAscii ? hashUnits(bytes, from, to) : hashDecoded(bytes, from, to, hashUnits);
+    hashes[row] = isAscii ? hashUnits(bytes, from, to) : hashDecoded(bytes, from, to);
   }
   return hashes;
 }
 
-function jvmHashText({ bytes, starts, ends, isAscii }: TextColumn, hashes: Int32Array): Int32Array {
-  for (let row = 0; row < hashes.length; row++) {
-    const from = starts[row];
-    const to = ends[row];
-    hashes[row] = isAscii ? jvmHashUnits(bytes, from, to) : hashDecoded(bytes, from, to, jvmHashUnits);
-  }
+function jvmHashText({ bytes, starts, ends }: TextColumn, hashes: Int32Array): Int32Array {
+  const words = viewOf(bytes);
+  for (let row = 0; row < hashes.length; row++) hashes[row] = jvmHashUtf8(words, starts[row], ends[row]);
   return hashes;
 }
 
 const someUnits = new Uint16Array(4096);
 
-function hashDecoded(bytes: Uint8Array, from: number, to: number, hash: typeof hashUnits): number {
+function hashDecoded(bytes: Uint8Array, from: number, to: number): number {
   const units = to - from <= someUnits.length ? someUnits : new Uint16Array(to - from);
-  return hash(units, 0, unitsOfUtf8(bytes, from, to, units));
+  return hashUnits(units, 0, unitsOfUtf8(bytes, from, to, units));
 }

@@ -4,14 +4,14 @@ import { keysEqual } from "./equality.js";
 import { hashKey, mix } from "./hash.js";
 import type { KeptKeys } from "./kept-keys.js";
 import type { KeyColumn } from "./key-columns.js";
-import { ABSENT, doublePairSlots, keepTouched, slotsFor, touchSlots, WORDS_IN_CACHE } from "./lane.js";
+import { ABSENT, doublePairSlots, slotsFor, touchEntries } from "./lane.js";
 import { hashSpelled, spelled, spellingEnds, spellRun, UNSPELLABLE, WORDS_FOR_EACH_KEY } from "./spelling.js";
 
 /** Entries are found by a 32-bit offset. Past this, new ones leave their spelling out. */
 const MOST_ENTRY_WORDS = 2 ** 30;
 
 /**
- * The lane of every key that is neither a short string nor a 32-bit integer. A slot is `[hash, entry + 1]`, and the
+ * The lane of every key that has no lane of its own. A slot is `[hash, entry + 1]`, and the
  * entry is `[id, length, ...spelling]`. With no spelling, it is `[id, ~index]`, and is compared through the real key that is held at that index.
  */
 export class GeneralLane {
@@ -39,23 +39,9 @@ export class GeneralLane {
       ids[row] =
         end === UNSPELLABLE ? mix(hashKey(valueAt(keys, row))) : hashSpelled((row - from) * WORDS_FOR_EACH_KEY, end);
     }
-    if (this.#slots.length + this.#entriesEnd > WORDS_IN_CACHE) this.#touch(ids, from, to);
+    touchEntries(this.#slots, this.#entries, ids, from, to);
     for (let row = from; row < to; row++) ids[row] = this.#probe(keys, row, ids[row], row - from, adding);
     return to;
-  }
-
-  #touch(hashes: Int32Array, from: number, to: number): void {
-    const slots = this.#slots;
-    const entries = this.#entries;
-    const mask = slots.length - 2;
-    touchSlots(slots, mask, hashes, from, to);
-    let sum = 0;
-    for (let i = from; i < to; i++) {
-      let at = hashes[i] & mask;
-      while (slots[at] !== hashes[i] && slots[at + 1] !== 0) at = (at + 2) & mask;
-      sum ^= entries[slots[at + 1]];
-    }
-    keepTouched(sum);
   }
 
   #probe(keys: KeyColumn, row: number, hash: number, position: number, adding: boolean): number {

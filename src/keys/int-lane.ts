@@ -1,7 +1,7 @@
 import type { Numbers } from "../columns/column.js";
 import { mix } from "./hash.js";
 import type { KeptKeys } from "./kept-keys.js";
-import { ABSENT, keepTouched, LONGEST_RUN, slotsFor, WORDS_IN_CACHE } from "./lane.js";
+import { ABSENT, absentRows, LONGEST_RUN, noteAbsent, slotsFor, wordIfEqual } from "./lane.js";
 
 /** Keys index an array directly once at least one in this many of the integers up to the largest is a key. */
 const SPARSEST_DIRECT = 40;
@@ -63,18 +63,14 @@ export class IntLane {
 
   /** @param first the row that `ints` starts with */
   #lookUp(ints: Int32Array, first: number, from: number, to: number, ids: Int32Array, adding: boolean): number {
-    let direct = this.#direct;
-    let slots = this.#slots;
-    if (direct.length + slots.length > WORDS_IN_CACHE) touchRun(ints, from - first, to - first, direct, slots);
-    for (let row = from; row < to; row++) {
+    const areDirect = guessIds(ints, first, from, to, this.#direct, this.#slots, ids);
+    if (areDirect && !adding) return to;
+    for (let next = 0, count = noteAbsent(ids, from, to); next < count; next++) {
+      const row = absentRows[next];
       const int = ints[row - first];
-      let id = (int >= 0 && int < direct.length ? direct[int] : slots[slotOf(int, slots) + 1]) - 1;
-      if (id === ABSENT && adding) {
-        id = this.#insert(int, row);
-        direct = this.#direct;
-        slots = this.#slots;
-      }
-      ids[row] = id;
+      const direct = this.#direct;
+      const id = (int >= 0 && int < direct.length ? direct[int] : this.#slots[slotOf(int, this.#slots) + 1]) - 1;
+      ids[row] = id === ABSENT && adding ? this.#insert(int, row) : id;
     }
     return to;
   }
@@ -115,14 +111,29 @@ export class IntLane {
   }
 }
 
-function touchRun(ints: Int32Array, from: number, to: number, direct: Int32Array, slots: Int32Array): void {
+/** Returns whether every key indexed the array. */
+function guessIds(
+  ints: Int32Array,
+  first: number,
+  from: number,
+  to: number,
+  direct: Int32Array,
+  slots: Int32Array,
+  ids: Int32Array,
+): boolean {
   const mask = slots.length - 2;
-  let sum = 0;
-  for (let i = from; i < to; i++) {
-    const int = ints[i];
-    sum ^= int >= 0 && int < direct.length ? direct[int] : slots[hashInt(int) & mask];
+  let areDirect = true;
+  for (let row = from; row < to; row++) {
+    const int = ints[(row - first) | 0];
+    if (int >= 0 && int < direct.length) {
+      ids[row] = (direct[int] - 1) | 0;
+    } else {
+      const at = hashInt(int) & mask;
+      ids[row] = (wordIfEqual(slots[at + 1], slots[at] ^ int) - 1) | 0;
+      areDirect = false;
+    }
   }
-  keepTouched(sum);
+  return areDirect;
 }
 
 /** The key's slot, or the free one where it belongs. */

@@ -7,6 +7,7 @@ import { KeptKeys } from "./kept-keys.js";
 import { type KeyColumn, keyColumnOf } from "./key-columns.js";
 import { ABSENT, LONGEST_RUN } from "./lane.js";
 import { isShortString, LONGEST_PACKED, StringLane } from "./string-lane.js";
+import { isText, isTextLength, TextLane } from "./text-lane.js";
 
 /** What is known of the ids of some codes: each is the id plus {@link BIAS}, or 0. */
 interface KnownIds {
@@ -18,7 +19,7 @@ interface KnownIds {
 const BIAS = 2;
 
 /**
- * Gives each distinct key a dense id, in order of first appearance. Integers, short strings and other keys each have a lane, made
+ * Gives each distinct key a dense id, in order of first appearance. Integers, short strings, longer ones and other keys each have a lane, made
  * when the first of them comes, so that no loop ever sees more than one type. A key's lane depends only on its value, and not on
  * the type of the column that it comes in.
  */
@@ -27,6 +28,7 @@ export class KeyTable {
   readonly #expectedKeys: number;
   #ints: IntLane | undefined;
   #strings: StringLane | undefined;
+  #texts: TextLane | undefined;
   #others: GeneralLane | undefined;
   #dictionaries: WeakMap<Column, KnownIds> | undefined;
 
@@ -40,7 +42,8 @@ export class KeyTable {
 
   /** An estimate of the memory held, on the heap and off it. */
   get bytes(): number {
-    return this.#kept.bytes + (this.#ints?.bytes ?? 0) + (this.#strings?.bytes ?? 0) + (this.#others?.bytes ?? 0);
+    const lanes = [this.#ints, this.#strings, this.#texts, this.#others];
+    return lanes.reduce((total, lane) => total + (lane?.bytes ?? 0), this.#kept.bytes);
   }
 
   /** Sets `ids[i]` to the id of key `i`. New keys get `size`, `size + 1` and so on. */
@@ -101,7 +104,8 @@ export class KeyTable {
         const { values } = keys;
         if (isShortString(values[from])) return this.#stringLane(adding).lookUpValues(values, from, limit, ids, adding);
         if (isIntKey(values[from])) return this.#intLane(adding).lookUpValues(values, from, limit, ids, adding);
-        while (end < limit && !isShortString(values[end]) && !isIntKey(values[end])) end++;
+        if (isText(values[from])) return this.#textLane(adding).lookUpValues(values, from, limit, ids, adding);
+        while (end < limit && typeof values[end] !== "string" && !isIntKey(values[end])) end++;
         break;
       }
       case "number":
@@ -115,7 +119,8 @@ export class KeyTable {
         const { starts, ends } = keys;
         if (ends[from] - starts[from] <= LONGEST_PACKED)
           return this.#stringLane(adding).lookUpText(keys, from, limit, ids, adding);
-        while (end < limit && ends[end] - starts[end] > LONGEST_PACKED) end++;
+        if (isTextLength(ends[from] - starts[from]))
+          return this.#textLane(adding).lookUpText(keys, from, limit, ids, adding);
         break;
       }
       case "constant": {
@@ -146,6 +151,11 @@ export class KeyTable {
   #stringLane(adding: boolean): StringLane {
     this.#strings ??= new StringLane(this.#kept, this.#expected(adding));
     return this.#strings;
+  }
+
+  #textLane(adding: boolean): TextLane {
+    this.#texts ??= new TextLane(this.#kept, this.#expected(adding));
+    return this.#texts;
   }
 
   /** The first key's lane is taken to be the one that fills. */

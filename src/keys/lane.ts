@@ -2,8 +2,8 @@
  * A lane is an open-addressing table for one type of key. Its slots lie in one `Int32Array`, each ending in a word
  * that is 0 only while the slot is free.
  *
- * A run of keys is looked up in three passes: hash them all, touch every first slot, then probe. The touches depend on
- * nothing and decide no branch, so the processor has many cache misses in flight at once, and the probes hit.
+ * A run of keys is looked up in passes. The first to reach the table tries only each key's first slot. What it finds there
+ * decides no branch and no address, so the processor has many cache misses in flight at once. The last probes for the rest.
  *
  * Each `lookUp…` of a lane takes the key at `from` and as many of the next as suit the lane, short of `limit`, and returns
  * where it stopped. An absent key is added if `adding`, and is {@link ABSENT} otherwise.
@@ -14,13 +14,31 @@ export const ABSENT = -1;
 /** Keys in a run: few enough that the slots they touch stay in the nearest cache. */
 export const LONGEST_RUN = 256;
 
+/** The rows of the current run that were not in their first slot. */
+export const absentRows: Int32Array = new Int32Array(LONGEST_RUN);
+
+/** Fills {@link absentRows}, and gives their number. */
+export function noteAbsent(ids: Int32Array, from: number, to: number): number {
+  let count = 0;
+  for (let row = from; row < to; row++) {
+    absentRows[count] = row;
+    count = (count + (ids[row] >>> 31)) | 0;
+  }
+  return count;
+}
+
+/** The word if `difference` is 0, and otherwise 0, with no branch. */
+export function wordIfEqual(word: number, difference: number): number {
+  return word & ~((difference | (0 - difference)) >> 31);
+}
+
 /** A table of fewer words than this is in cache already. */
-export const WORDS_IN_CACHE = 1 << 15;
+const WORDS_IN_CACHE = 1 << 15;
 
 const touched = new Int32Array(1);
 
 /** Takes the sum of touched words, so that the compiler cannot drop their loads. */
-export function keepTouched(sum: number): void {
+function keepTouched(sum: number): void {
   touched[0] = sum;
 }
 
@@ -56,4 +74,29 @@ export function touchSlots(slots: Int32Array, mask: number, hashes: Int32Array, 
   let sum = 0;
   for (let i = from; i < to; i++) sum ^= slots[hashes[i] & mask];
   keepTouched(sum);
+}
+
+/** The same for two-word slots that point into `entries`, and for the entries that they point to. */
+export function touchEntries(
+  slots: Int32Array,
+  entries: Int32Array,
+  hashes: Int32Array,
+  from: number,
+  to: number,
+): void {
+  if (slots.length + entries.length < WORDS_IN_CACHE) return;
+  const mask = slots.length - 2;
+  touchSlots(slots, mask, hashes, from, to);
+  let sum = 0;
+  for (let i = from; i < to; i++) {
+    const at = hashes[i] & mask;
+    sum ^= entries[wordIfEqual(slots[at + 1], slots[at] ^ hashes[i])];
+  }
+  keepTouched(sum);
+}
+
+/** Folds a word into a hash that no other table or process will see. */
+export function stir(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
 }

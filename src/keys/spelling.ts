@@ -7,10 +7,10 @@
  */
 import type { Numbers, Primitive, TextColumn } from "../columns/column.js";
 import { valuesOf } from "../columns/values.js";
-import { absorb, mix } from "./hash.js";
+import { mix } from "./hash.js";
 import { gapValue, type KeyColumn } from "./key-columns.js";
 import { type Fields, Kind, kindOf } from "./kinds.js";
-import { LONGEST_RUN } from "./lane.js";
+import { LONGEST_RUN, stir } from "./lane.js";
 import { encodeUtf8, NO_FIT, viewOf } from "./utf8.js";
 
 const Sign = { Constant: 0, Int: 1, Double: 2, Text: 3, Date: 4, Array: 5, Object: 6 } as const;
@@ -135,7 +135,7 @@ function spellText({ bytes, starts, ends }: TextColumn, first: number, count: nu
 
 export function hashSpelled(start: number, end: number): number {
   let hash = 0x3c6ef372;
-  for (let at = start; at < end; at++) hash = absorb(hash, spelled[at]);
+  for (let at = start; at < end; at++) hash = stir(hash, spelled[at]);
   return mix(hash);
 }
 

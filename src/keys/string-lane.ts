@@ -1,7 +1,7 @@
 import type { TextColumn } from "../columns/column.js";
 import { absorb } from "./hash.js";
 import type { KeptKeys } from "./kept-keys.js";
-import { ABSENT, LONGEST_RUN, slotsFor, touchSlots } from "./lane.js";
+import { ABSENT, absentRows, LONGEST_RUN, noteAbsent, slotsFor, touchSlots, wordIfEqual } from "./lane.js";
 import { encodeUtf8, NO_FIT, viewOf } from "./utf8.js";
 
 /** In bytes of UTF-8. */
@@ -51,23 +51,15 @@ export class StringLane {
 
   /** Replaces hashes by ids. */
   #probe(from: number, to: number, ids: Int32Array, adding: boolean): number {
-    let slots = this.#slots;
-    let mask = slots.length - 4;
-    touchSlots(slots, mask, ids, from, to);
-    for (let row = from, word = 0; row < to; row++, word += 3) {
-      const first = runWords[word];
-      const second = runWords[word + 1];
-      const third = runWords[word + 2];
-      let at = ids[row] & mask;
-      while (((slots[at] ^ first) | (slots[at + 1] ^ second) | (slots[at + 2] ^ third)) !== 0 && slots[at + 3] !== 0)
-        at = (at + 4) & mask;
-      let id = slots[at + 3] - 1;
-      if (id === ABSENT && adding) {
-        id = this.#insert(at, row, word);
-        slots = this.#slots;
-        mask = slots.length - 4;
-      }
-      ids[row] = id;
+    touchSlots(this.#slots, this.#slots.length - 4, ids, from, to);
+    guessIds(this.#slots, from, to, ids);
+    for (let next = 0, count = noteAbsent(ids, from, to); next < count; next++) {
+      const row = absentRows[next];
+      const word = 3 * (row - from);
+      const slots = this.#slots;
+      const at = slotOf(slots, runWords[word], runWords[word + 1], runWords[word + 2]);
+      const id = slots[at + 3] - 1;
+      ids[row] = id === ABSENT && adding ? this.#insert(at, row, word) : id;
     }
     return to;
   }
@@ -82,6 +74,27 @@ export class StringLane {
     if (++this.#count * 8 > slots.length) this.#slots = doubleSlots(slots);
     return id;
   }
+}
+
+function guessIds(slots: Int32Array, from: number, to: number, ids: Int32Array): void {
+  const mask = slots.length - 4;
+  for (let row = from, word = 0; row < to; row++, word = (word + 3) | 0) {
+    const at = ids[row] & mask;
+    const difference =
+      (slots[at] ^ runWords[word]) |
+      (slots[at | 1] ^ runWords[(word + 1) | 0]) |
+      (slots[at | 2] ^ runWords[(word + 2) | 0]);
+    ids[row] = (wordIfEqual(slots[at | 3], difference) - 1) | 0;
+  }
+}
+
+/** The string's slot, or the free one where it belongs. */
+function slotOf(slots: Int32Array, first: number, second: number, third: number): number {
+  const mask = slots.length - 4;
+  let at = hashWords(first, second, third) & mask;
+  while (((slots[at] ^ first) | (slots[at | 1] ^ second) | (slots[at | 2] ^ third)) !== 0 && slots[at | 3] !== 0)
+    at = (at + 4) & mask;
+  return at;
 }
 
 function packRanges({ bytes, starts, ends }: TextColumn, from: number, limit: number, hashes: Int32Array): number {

@@ -1,6 +1,7 @@
 // What compiled loops call before and after a batch.
 
 import { anyColumn, type Column, type Gap, nullableColumn, pickedColumn } from "../../columns/column.js";
+import { typedColumnOf } from "../../columns/typed.js";
 import { valuesOf } from "../../columns/values.js";
 
 export {
@@ -36,8 +37,13 @@ const dictionaries = new WeakMap<unknown[], Column>();
 
 /** The same table is the same dictionary in every batch, so that what a reader works out for it can be kept. */
 export function codedColumn(table: unknown[], codes: Int32Array, isPlain: boolean): Column {
-  if (!dictionaries.has(table)) dictionaries.set(table, anyColumn(table, isPlain));
+  if (!dictionaries.has(table)) dictionaries.set(table, dictionaryOf(table, isPlain));
   return pickedColumn(dictionaries.get(table) as Column, codes, true);
+}
+
+function dictionaryOf(table: unknown[], isPlain: boolean): Column {
+  const text = typeof table[0] === "string" ? typedColumnOf(Array.from(table)) : undefined;
+  return text ?? anyColumn(table, isPlain);
 }
 
 export function withGaps(gap: Gap, isGap: Uint8Array, present: () => Column): Column {

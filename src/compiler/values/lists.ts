@@ -65,6 +65,21 @@ class Items implements Growth {
   read(index: string, inTurn: boolean): Value {
     const { layout, arrays } = this.#settle();
     const leaves = arrays.map((array) => this.#out.bind(`${array}[${index}]`, "item"));
+    return this.#itemOf(layout, leaves, inTurn);
+  }
+
+  onlyPush(): ReturnType<Growth["onlyPush"]> {
+    const out = this.#out;
+    if (this.#settled || this.#waiting.size !== 1 || this.#identity.depth !== out.depth) return undefined;
+    const [[place, value]] = this.#waiting;
+    const layout = layoutOf(value);
+    // This keeps the count of items, and so the check that ends an endless generator.
+    out.bailIf(`${this.#length} > ${MOST_ITEMS}`);
+    const leaves = (): string[] => leavesOf(out, layout, value).map((leaf) => out.bind(leaf, "item"));
+    return { place, item: () => this.#itemOf(layout, leaves(), true) };
+  }
+
+  #itemOf(layout: Layout, leaves: string[], inTurn: boolean): Value {
     return valueIn(this.#out, layout, leaves, () => (inTurn && !this.#mayRepeat ? this.#identity.depth + 1 : REPEATED));
   }
 

@@ -1,3 +1,5 @@
+import type { Block } from "../code/block.js";
+
 /**
  * What the compiler knows of a value. All but the first two are virtual: they are a few variables in the loop, and the thing
  * that they stand for is not allocated. A `code` is an expression that is cheap, cannot throw and needs no brackets.
@@ -148,6 +150,8 @@ export interface Growth {
   push(value: Value): void;
   /** Whether no code so far pushes to it. */
   isAlwaysEmpty(): boolean;
+  /** If one place pushes to it and nothing has read it: that place, and the item as it can be read there. */
+  onlyPush(): { readonly place: Block; item(): Value } | undefined;
   /** The real array that holds its items, which must be numbers. */
   numbers(): string;
 }
