@@ -210,6 +210,23 @@ describe.each([{}, { dictionaries: true }, { use: "keeps" }])("with %j", (option
     ));
 });
 
+test("a flatMap that fails after some items gives none of them", async () => {
+  const f = (o) =>
+    [...o.tags, o.mode].map((tag, at) => {
+      if (o.units === 0 && at === o.tags.length) throw new Error("no units");
+      return `${tag} ${at}`;
+    });
+  const { rows } = await expectCompiled(
+    orders,
+    [
+      ["flatMap", f],
+      ["map", (text) => `${text}!`.toUpperCase()],
+    ],
+    { slowRows: 1 },
+  );
+  expect(rows).toContainEqual({ threw: "no units" });
+});
+
 test("a row that throws, or calls what is not known, runs as written in its place", async () => {
   const f = (o) => {
     if (o.units === 0) throw new Error("no units");

@@ -119,3 +119,25 @@ test("rows compare, and fall into ranges, as their values do", () => {
     options,
   );
 });
+
+test("a string has one id and one place, whether it comes as bytes or as a value, at the edges of each lane", () => {
+  const lengths = [11, 12, 13, 15, 16, 17, 300, 2 ** 14 - 3, 2 ** 14 - 1, 2 ** 14, 2 ** 14 + 1];
+  const keys = lengths.flatMap((length) =>
+    ["a", "b", "\0", "é", "€", "😀"].flatMap((odd) => {
+      const padding = "a".repeat(length - Buffer.byteLength(odd));
+      return [`${odd}${padding}`, `${padding}${odd}`, `${padding.slice(5)}${odd}aaaaa`];
+    }),
+  );
+  const distinct = [...new Set(keys)];
+  const expected = keys.map((key) => distinct.indexOf(key));
+  for (const [added, sought] of [
+    [textOf(keys), anyColumn(keys)],
+    [anyColumn(keys), textOf(keys)],
+  ]) {
+    const table = new KeyTable();
+    expect(idsOf(table, "addAll", added)).toEqual(expected);
+    expect(idsOf(table, "findAll", sought)).toEqual(expected);
+    expect(idsOf(table, "findAll", anyColumn([`${"a".repeat(20)}\ud83d`, "c".repeat(13)]))).toEqual([-1, -1]);
+  }
+  expect([...jvmHashes(textOf(keys))]).toEqual(keys.map(jvmHash));
+});
