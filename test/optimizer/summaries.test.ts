@@ -1,4 +1,5 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
+import { compileFunction } from "node:vm";
 import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { Broadcast } from "../../src/broadcast/broadcast.js";
@@ -179,7 +180,7 @@ describe("a summary", () => {
       const source = `class Box { tax = 2; constructor(r) { this.r = r; } }
         result.fn = (row) => { const twice = (x) => x.a * 2; function get(b) { return b.r.b * b.tax; } return twice(row) + get(new Box(row)); };`;
       const result = {};
-      new Function("result", transformSync(source, options).code)(result);
+      compileFunction(transformSync(source, options).code, ["result"], { filename: resolve("compiled.js") })(result);
       expect(await reads(result.fn)).toBe("{a b}");
     },
   );
