@@ -9,6 +9,7 @@ import sys
 import tarfile
 import threading
 import time
+import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -56,6 +57,10 @@ class Bridge:
             header, payload = getattr(self, request["method"])(request, blobs)
         except Exception as error:
             header, payload = {"error": describe(error)}, []
+            if header["error"].get("code") == "RDD_SPARK":
+                # The user's error has only the gist.
+                with suppress(Exception):
+                    traceback.print_exc()
         self._send(request["request"], header, payload)
 
     def _send(self, request: int, header: Header, blobs: list[bytes]) -> None:
