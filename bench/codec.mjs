@@ -4,7 +4,7 @@ import { deserialize, serialize } from "node:v8";
 import { decodeBlock, encodeBlock } from "../src/codec/block.ts";
 import { anyColumn } from "../src/columns/column.ts";
 import { KeyMap } from "../src/keys/key-map.ts";
-import { KeyTable } from "../src/keys/key-table.ts";
+import { KeyTable } from "../src/keys/table/key-table.ts";
 
 const filter = process.argv[2] ?? "";
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));

@@ -15,6 +15,8 @@ export { HashPartitioner } from "./partitioner/hash-partitioner.js";
 export type { Comparator, OrderOptions } from "./partitioner/order-options.js";
 export { Partitioner } from "./partitioner/partitioner.js";
 export { RangePartitioner } from "./partitioner/range-partitioner.js";
+export type { Stats } from "./rdd/actions/statistics.js";
+export type { ExplainOptions } from "./rdd/explain/explain.js";
 export type { BinaryFileOptions } from "./rdd/files/binary.js";
 export type { CsvFileOptions, CsvRow, CsvTypes } from "./rdd/files/csv.js";
 export type { JsonFileOptions } from "./rdd/files/json.js";
@@ -26,11 +28,9 @@ export type { SaveOptions, SaveTableOptions } from "./rdd/files/saving.js";
 export type { Paths, TextFileOptions } from "./rdd/files/sources.js";
 export type { TableOptions } from "./rdd/files/tables.js";
 export type { JoinedRow, JoinHow, JoinOnOptions, JoinOptions } from "./rdd/joins/options.js";
-export type { ExplainOptions } from "./rdd/ops/explaining.js";
-export type { MapAsyncOptions } from "./rdd/ops/map-async.js";
-export type { PipeOptions } from "./rdd/ops/pipe.js";
-export type { Stats } from "./rdd/ops/statistics.js";
 export { type Groups, RDD } from "./rdd/rdd.js";
+export type { MapAsyncOptions } from "./rdd/transformations/map-async.js";
+export type { PipeOptions } from "./rdd/transformations/pipe.js";
 export type {
   ActionOptions,
   Fractions,
@@ -50,7 +50,7 @@ export type {
   SourceRecord,
   StageRecord,
   TaskRecord,
-} from "./scheduler/job-record.js";
+} from "./scheduler/records/job-record.js";
 export { StorageLevel } from "./storage/storage-level.js";
 export { RddError } from "./support/errors.js";
 export type { Pair } from "./support/pair.js";

@@ -3,8 +3,8 @@ import type { LocalSettings } from "./executor/local/local-executor.js";
 import type { SparkSettings } from "./executor/spark/launch.js";
 import type { EngineSettings } from "./rdd/call.js";
 import type { MonitorSettings } from "./report/monitor.js";
-import type { SchedulerSettings } from "./scheduler/scope.js";
-import { MB, parseBytes } from "./support/bytes.js";
+import type { SchedulerSettings } from "./scheduler/stages/stage-request.js";
+import { MB, parseBytes } from "./support/byte-sizes.js";
 import {
   aBoolean,
   aFunction,
@@ -17,9 +17,9 @@ import {
   isPlainObject,
   oneOf,
 } from "./support/checks.js";
-import { usableCores } from "./support/cores.js";
 import type { CallSite } from "./support/errors.js";
-import { heapLimit } from "./support/heap.js";
+import { usableCores } from "./support/process/cores.js";
+import { heapLimit } from "./support/process/heap.js";
 
 /**
  * Options of a {@link Context}. None is needed.

@@ -14,7 +14,7 @@ import {
 import { HashPartitioner } from "./partitioner/hash-partitioner.js";
 import { Partitioner } from "./partitioner/partitioner.js";
 import { RangePartitioner } from "./partitioner/range-partitioner.js";
-import { RangeBounds } from "./shuffle/range-bounds.js";
+import { RangeBounds } from "./shuffle/placement/range-bounds.js";
 import { StorageLevel } from "./storage/storage-level.js";
 import { RddError } from "./support/errors.js";
 

@@ -2,10 +2,10 @@
 
 import { workerData } from "node:worker_threads";
 import { becomeWorker } from "./broadcast/task-scope.js";
-import { serveTasks } from "./executor/local/serve-tasks.js";
+import { serveTasks } from "./executor/local/threads/serve-tasks.js";
 import { type ProcessSettings, serveSparkTasks } from "./executor/spark/task-process.js";
 import { nameOwnExports } from "./own-exports.js";
-import { ownHeap } from "./support/heap.js";
+import { ownHeap } from "./support/process/heap.js";
 
 const { rddSparkSettings } = globalThis as { rddSparkSettings?: ProcessSettings };
 

@@ -5,7 +5,7 @@ import { lossless } from "../closure/recording/lossless.js";
 import { reviveValue } from "../closure/revive.js";
 import { decodeBlock, encodeBlock } from "../codec/block.js";
 import type { ClassTable } from "../codec/class-table.js";
-import { arePlain } from "../codec/plain.js";
+import { arePlain } from "../codec/heap/plain.js";
 import { Refusal } from "../support/errors.js";
 import { ClassLog } from "./class-log.js";
 import { registered } from "./registry.js";

@@ -4,7 +4,7 @@ import { classTable } from "../closure/classes.js";
 import { lossless } from "../closure/recording/lossless.js";
 import { isObject } from "../closure/reflection.js";
 import { decodeBlock, encodeBlock } from "../codec/block.js";
-import { copyValue } from "../codec/copy.js";
+import { copyValue } from "../codec/heap/copy.js";
 import { type CallSite, describeSite, Refusal, show } from "../support/errors.js";
 
 export type Combine = (sum: unknown, addend: unknown) => unknown;

@@ -1,7 +1,7 @@
 // Lets rows that are class instances keep their classes from thread to thread.
 import type { ClassTable } from "../codec/class-table.js";
 import { Refusal } from "../support/errors.js";
-import { lazily } from "../support/libraries.js";
+import { lazily } from "../support/process/libraries.js";
 import { AS_HANDLE, DRIVER_ONLY, handleOf } from "./handles.js";
 import { ensureIdentity, identified, identify, learntPrototype } from "./identities.js";
 import { hiddenStateOf } from "./kinds/instances.js";

@@ -6,11 +6,11 @@ import { valuesOf } from "../columns/values.js";
 import { Refusal } from "../support/errors.js";
 import { ByteReader, ByteWriter, damagedBlock } from "./bytes.js";
 import type { ClassTable } from "./class-table.js";
-import { ColumnReader } from "./column-reader.js";
-import { ColumnWriter } from "./column-writer.js";
-import { readColumns } from "./decoder.js";
-import { Encoder } from "./encoder.js";
 import { RECORDED, type Values } from "./format.js";
+import { ColumnReader } from "./typed/column-reader.js";
+import { ColumnWriter } from "./typed/column-writer.js";
+import { readColumns } from "./values/decoder.js";
+import { Encoder } from "./values/encoder.js";
 
 // Taken while in use, since a getter or a class table may code a block of its own meanwhile.
 let idleWriter: ByteWriter | undefined;

@@ -1,9 +1,9 @@
 import { types } from "node:util";
 import { KeyMap } from "../keys/key-map.js";
 import { type Fields, ImmutableMark, isPlainPrototype } from "../keys/kinds.js";
-import { binaryTypeOf } from "./binary-columns.js";
 import { Tag } from "./format.js";
-import { ownClassOf } from "./own-constructor.js";
+import { binaryTypeOf } from "./values/binary-columns.js";
+import { ownClassOf } from "./values/own-constructor.js";
 
 /** What {@link classify} gives for a value that cannot come out of a block as it went in. */
 export const UNENCODABLE = -1;

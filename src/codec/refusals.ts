@@ -4,8 +4,8 @@ import { type Fields, ImmutableMark } from "../keys/kinds.js";
 import { Refusal, show } from "../support/errors.js";
 import { classify, type Form, UNENCODABLE } from "./classify.js";
 import { DEEPEST_VALUE, Tag, type Values } from "./format.js";
-import { ownClassOf } from "./own-constructor.js";
-import { hiddenNamesOf } from "./stand-ins.js";
+import { ownClassOf } from "./values/own-constructor.js";
+import { hiddenNamesOf } from "./values/stand-ins.js";
 
 const MOST_STEPS_SHOWN = 12;
 

@@ -1,4 +1,4 @@
-import { allocateWithSpare, wordsOf } from "../support/words.js";
+import { allocateWithSpare, wordsOf } from "../support/buffers/words.js";
 import { type TextColumn, textColumn } from "./column.js";
 
 /** Up to this length, a loop beats a call into Node. */

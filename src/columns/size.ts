@@ -1,4 +1,4 @@
-import { estimateSize } from "../codec/size.js";
+import { estimateSize } from "../codec/heap/size.js";
 import { isPairs } from "./batch.js";
 import { type Column, isScalar, partsOf } from "./column.js";
 import { slice } from "./gather.js";

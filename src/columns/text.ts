@@ -1,5 +1,5 @@
 import buffer, { isAscii as isAllAscii } from "node:buffer";
-import { allocateWithSpare, wordsOf } from "../support/words.js";
+import { allocateWithSpare, wordsOf } from "../support/buffers/words.js";
 import type { TextColumn } from "./column.js";
 
 /** Decoding a stretch at once costs less than a call for each string, as long as the strings are this share of it. */

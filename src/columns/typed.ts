@@ -1,4 +1,4 @@
-import { copyExactly } from "../support/int-arrays.js";
+import { copyExactly } from "../support/buffers/int-arrays.js";
 import { anyColumn, type Column, isScalar, scalarColumn, type TextColumn, textColumn, tupleColumn } from "./column.js";
 /** The values as a typed column, if they are all numbers, all dates, all text, or arrays of one length that hold such. */
 export function typedColumnOf(values: readonly unknown[]): Column | undefined {

@@ -1,4 +1,4 @@
-import { shapeOf } from "../codec/shapes.js";
+import { shapeOf } from "../codec/values/shapes.js";
 import { defineField, type Fields } from "../keys/kinds.js";
 import {
   type Column,

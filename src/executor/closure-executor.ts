@@ -1,7 +1,7 @@
 import { CANNOT_TRAVEL } from "../closure/functions/problems.js";
 import type { CacheUsage } from "../graph/job.js";
+import { untilAborted } from "../support/abort-signals.js";
 import { type CallSite, describeSite, RddError } from "../support/errors.js";
-import { untilAborted } from "../support/signals.js";
 import { amendPlan, CAPTURED_WRITE, type PlanValue } from "../task/plan.js";
 import type { TaskProgress, TaskReport } from "../task/task-report.js";
 import type { Executor, Stage, StageOutcome, StageWatchers } from "./executor.js";

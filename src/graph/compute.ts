@@ -1,5 +1,5 @@
 import type { Kernel } from "./kernel.js";
-import type { Late } from "./late.js";
+import type { Late } from "./late-value.js";
 import type { Compute, Node, Read, Shuffle } from "./node.js";
 import type { Shipped } from "./shipped.js";
 

@@ -1,6 +1,6 @@
 import type { Batch } from "../columns/batch.js";
 import { type CallSite, Refusal } from "../support/errors.js";
-import { Late } from "./late.js";
+import { Late } from "./late-value.js";
 import type { Literal, Node, Shuffle } from "./node.js";
 
 /** What an action can ask of the scheduler while it runs. */

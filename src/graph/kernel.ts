@@ -61,7 +61,7 @@ export interface Kernel<Args = never> {
   mayPause(args: Args, partition: number): boolean;
 }
 
-/** Workers find only the kernels that are listed in `kernels/table.ts`. */
+/** Workers find only the kernels that are listed in `kernels/all-kernels.ts`. */
 export function defineKernel<Args, Takes extends Form>(
   name: string,
   takes: Takes,

@@ -4,7 +4,7 @@ import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import type { JoinPlan, JoinSide, JoinType, ShuffleTally } from "./join-plan.js";
 import type { Kernel } from "./kernel.js";
-import type { Late } from "./late.js";
+import type { Late } from "./late-value.js";
 import type { Shipped } from "./shipped.js";
 
 /** A dependency as the lineage shows it. */

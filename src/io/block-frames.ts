@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { DiskFile } from "./stores/disk-file.js";
+import { DiskFile } from "./stores/disk/file.js";
 import type { ByteSource } from "./stores/store.js";
 
 const HEADER_BYTES = 8;

@@ -1,4 +1,4 @@
-import { MB } from "../support/bytes.js";
+import { MB } from "../support/byte-sizes.js";
 import { compress, type SaveCompression } from "./compression/compress.js";
 import type { ByteSink } from "./sink-format.js";
 import type { Draft } from "./stores/store.js";

@@ -1,7 +1,7 @@
 import { Refusal, show } from "../support/errors.js";
 import { isHidden } from "./stores/glob.js";
 import type { InputFile, Listing } from "./stores/store.js";
-import { storeOf } from "./stores/stores.js";
+import { storeOf } from "./stores/store-of.js";
 import { isRemote, splitBeforeUrls, withoutSecrets } from "./stores/urls.js";
 
 export type { InputFile };

@@ -1,5 +1,5 @@
 import type { Column } from "../columns/column.js";
-import { hashKeys } from "../keys/column-hash.js";
+import { hashKeys } from "../keys/columns/column-hash.js";
 import { mix } from "../keys/hash.js";
 
 /** A set of keys' words that may hold too many, and never too few. It is plain data. */

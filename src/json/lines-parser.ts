@@ -1,6 +1,6 @@
 import { type Column, constantColumn, type TextColumn, textColumn } from "../columns/column.js";
 import type { Demand } from "../columns/demand.js";
-import { withSpare, wordsOf } from "../support/words.js";
+import { withSpare, wordsOf } from "../support/buffers/words.js";
 import { isNumeric, JsonShape, type JsonType, typeOf } from "./shape.js";
 import { compileShape, type ShapeParser } from "./shape-parser.js";
 

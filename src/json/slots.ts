@@ -3,7 +3,7 @@
 import { isAscii } from "node:buffer";
 import { type AnyColumn, anyColumn, type TextColumn, textColumn } from "../columns/column.js";
 import { decodeUtf8 } from "../columns/text.js";
-import { allocateWithSpare, wordsOf } from "../support/words.js";
+import { allocateWithSpare, wordsOf } from "../support/buffers/words.js";
 import { copyUnescaped } from "./tokens.js";
 
 /** The end of a string that has escapes is stored as its complement. */

@@ -1,7 +1,7 @@
 // JSON's grammar on bytes. Each function takes the offset of a token and gives the offset after it, or ODD. None reads on from
 // `end`, the end of the line, by more than a word; one that passes it leaves the line odd, since no offset ever moves back.
-import { EXACT_DIGITS, longDecimal, POWERS_OF_TEN } from "../support/decimals.js";
-import { firstMarked } from "../support/words.js";
+import { EXACT_DIGITS, longDecimal, POWERS_OF_TEN } from "../support/buffers/decimals.js";
+import { firstMarked } from "../support/buffers/words.js";
 
 /** Not JSON, or JSON that is left to the built-in. */
 export const ODD = -1;

@@ -1,4 +1,4 @@
-import { Snapshots } from "../codec/snapshot.js";
+import { Snapshots } from "../codec/heap/snapshots.js";
 import { type Batch, consume, expand, isPause, pairsWhere, rows } from "../columns/batch.js";
 import { constantColumn } from "../columns/column.js";
 import { someColumn } from "../columns/flatten.js";

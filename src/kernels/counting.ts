@@ -1,9 +1,9 @@
 import { consume, expand, pairsOf, rows } from "../columns/batch.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
-import { hashKeys } from "../keys/column-hash.js";
-import { combineIn } from "../shuffle/combine.js";
-import { type Fold, ownFold } from "../shuffle/fold.js";
+import { hashKeys } from "../keys/columns/column-hash.js";
+import { combineIn } from "../shuffle/aggregate/combine.js";
+import { type Fold, ownFold } from "../shuffle/aggregate/fold.js";
 import {
   addHashToSketch,
   addToSketch,
@@ -11,7 +11,7 @@ import {
   estimateDistinct,
   mergeSketches,
   type Sketch,
-} from "../shuffle/hyper-log-log.js";
+} from "../shuffle/aggregate/hyper-log-log.js";
 import type { Phased } from "./folds.js";
 
 const COUNTING = ownFold({

@@ -1,11 +1,11 @@
 import type { ClassTable } from "../codec/class-table.js";
-import { copierOf, copyValue } from "../codec/copy.js";
+import { copierOf, copyValue } from "../codec/heap/copy.js";
 import { consume, expand, pairs, rows } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
-import { combineIn, type FoldPhase } from "../shuffle/combine.js";
-import { Combiners } from "../shuffle/combiners.js";
-import type { Fold } from "../shuffle/fold.js";
-import { IdBuffer } from "../support/int-arrays.js";
+import { combineIn, type FoldPhase } from "../shuffle/aggregate/combine.js";
+import { Combiners } from "../shuffle/aggregate/combiners.js";
+import type { Fold } from "../shuffle/aggregate/fold.js";
+import { IdBuffer } from "../support/buffers/int-arrays.js";
 
 type Merge = (a: unknown, b: unknown) => unknown;
 

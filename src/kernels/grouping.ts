@@ -2,7 +2,7 @@ import { expand, pairsOf } from "../columns/batch.js";
 import { scalarColumn } from "../columns/column.js";
 import { defineKernel } from "../graph/kernel.js";
 import { mix } from "../keys/hash.js";
-import { group } from "../shuffle/group.js";
+import { group } from "../shuffle/aggregate/group.js";
 
 export const groupKernel = defineKernel<{ nested: boolean }, "pairs">("group", "pairs", ({ inputs, args, task }) =>
   group(inputs, args.nested, task),

@@ -1,10 +1,10 @@
-import { copyValue } from "../codec/copy.js";
+import { copyValue } from "../codec/heap/copy.js";
 import { consume, isPause, rows } from "../columns/batch.js";
 import { rowBytes } from "../columns/size.js";
 import { valueAt } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { detachKey } from "../keys/detach.js";
-import type { KeySample } from "../shuffle/range-bounds.js";
+import type { KeySample } from "../shuffle/placement/range-bounds.js";
 import { PortableBuilder } from "../storage/portable-builder.js";
 import { randomFor } from "../support/random.js";
 

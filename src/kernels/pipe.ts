@@ -2,7 +2,7 @@ import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { isPause, rows, type Stream } from "../columns/batch.js";
 import { defineKernel } from "../graph/kernel.js";
 import { Refusal, show } from "../support/errors.js";
-import { lazily } from "../support/libraries.js";
+import { lazily } from "../support/process/libraries.js";
 
 const childProcesses = lazily<typeof import("node:child_process")>("node:child_process");
 

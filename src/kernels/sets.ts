@@ -2,8 +2,8 @@ import { expand, type Pairs, pairsOf, rowsWhere, type Stream } from "../columns/
 import { constantColumn } from "../columns/column.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
-import { combine, combineIn } from "../shuffle/combine.js";
-import { ownFold } from "../shuffle/fold.js";
+import { combine, combineIn } from "../shuffle/aggregate/combine.js";
+import { ownFold } from "../shuffle/aggregate/fold.js";
 import type { Phased } from "./folds.js";
 
 function asKeys(input: Stream): Stream<Pairs> {

@@ -2,11 +2,11 @@ import { type Batch, consume, expand, pairsWhere, rows, rowsWhere } from "../col
 import { typedColumnOf } from "../columns/typed.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
-import { compareRows } from "../keys/column-order.js";
+import { compareRows } from "../keys/columns/column-order.js";
 import { compareKeys } from "../keys/order.js";
-import { comparatorOf, type Ordering } from "../shuffle/ordering.js";
-import { sort } from "../shuffle/sort.js";
-import type { Compare } from "../shuffle/sort-order.js";
+import { comparatorOf, type Ordering } from "../shuffle/sort/ordering.js";
+import { sort } from "../shuffle/sort/sort.js";
+import type { Compare } from "../shuffle/sort/sort-order.js";
 
 export const sortKernel = defineKernel<Ordering, "pairs">("sort", "pairs", ({ inputs, args, task }) =>
   sort(inputs[0], args, task),

@@ -1,5 +1,5 @@
 import type { Node } from "../graph/node.js";
-import { MB } from "../support/bytes.js";
+import { MB } from "../support/byte-sizes.js";
 import { postOrder } from "../support/trampoline.js";
 
 export type Optimize = boolean | "always";

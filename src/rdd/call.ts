@@ -10,7 +10,7 @@ import { aFunction, aSignal, badArgument, type Check, checkArgument, checkOption
 import { type CallSite, describeSite, onBehalfOf, RddError } from "../support/errors.js";
 import { driverFailure } from "../task/task-failure.js";
 import { listAhead } from "./files/listing-ahead.js";
-import type { PersistentNodes } from "./persistent-nodes.js";
+import type { PersistentNodes } from "./keeping/persistent-nodes.js";
 import type { ActionOptions } from "./types.js";
 
 /** What operators need of their context. */

@@ -1,7 +1,7 @@
 import type { JobRunner } from "../graph/job.js";
 import { ScratchFolder } from "../storage/scratch-folder.js";
 import type { Engine, EngineSettings } from "./call.js";
-import { PersistentNodes } from "./persistent-nodes.js";
+import { PersistentNodes } from "./keeping/persistent-nodes.js";
 
 /** @param folders - is given the private folders, by their parents, for the context to remove */
 export function newEngine(

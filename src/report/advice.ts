@@ -2,11 +2,11 @@ import type { Node, Shuffle } from "../graph/node.js";
 import { buildableSides, otherSide, SIDES } from "../join/join-type.js";
 import { describeWholeRows } from "../optimizer/scans.js";
 import { describePartitioner, isPlacedBy } from "../partitioner/partitioner.js";
-import type { FunctionTrace } from "../scheduler/function-totals.js";
-import type { Advice, JoinRecord } from "../scheduler/job-record.js";
-import type { JobTrace, Pass } from "../scheduler/pass.js";
-import type { SourceTrace } from "../scheduler/source-totals.js";
-import { formatBytes, KB, MB } from "../support/bytes.js";
+import type { FunctionTrace } from "../scheduler/records/function-totals.js";
+import type { JobTrace, Pass } from "../scheduler/records/job-observer.js";
+import type { Advice, JoinRecord } from "../scheduler/records/job-record.js";
+import type { SourceTrace } from "../scheduler/records/source-totals.js";
+import { formatBytes, KB, MB } from "../support/byte-sizes.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import { formatCount, formatShare } from "./text.js";
 

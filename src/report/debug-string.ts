@@ -2,7 +2,7 @@ import type { CacheUsage } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
 import { describePartitioner } from "../partitioner/partitioner.js";
 import type { StorageLevel } from "../storage/storage-level.js";
-import { formatBytes } from "../support/bytes.js";
+import { formatBytes } from "../support/byte-sizes.js";
 import { shortSite } from "../support/errors.js";
 import { oneLine } from "./text.js";
 

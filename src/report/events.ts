@@ -1,4 +1,4 @@
-import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/job-record.js";
+import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/records/job-record.js";
 
 /**
  * What {@link Context.on} can listen to, and what each listener is given.

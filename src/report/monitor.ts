@@ -1,5 +1,5 @@
-import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/job-record.js";
-import type { JobObserver, JobTrace, Pass } from "../scheduler/pass.js";
+import type { JobObserver, JobTrace, Pass } from "../scheduler/records/job-observer.js";
+import type { JobRecord, StageRecord, TaskRecord } from "../scheduler/records/job-record.js";
 import { Adviser } from "./advice.js";
 import { Listeners } from "./events.js";
 import type { History } from "./page/page.js";

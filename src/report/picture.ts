@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { HIDDEN, type Node, type Shuffle } from "../graph/node.js";
 import { SIDES } from "../join/join-type.js";
 import { describePartitioner } from "../partitioner/partitioner.js";
-import { filesOf } from "../scheduler/source-totals.js";
+import { filesOf } from "../scheduler/records/source-totals.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import { clipStart, columnsOf, counted } from "./text.js";

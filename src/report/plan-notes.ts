@@ -4,7 +4,7 @@ import type { Node, Shuffle } from "../graph/node.js";
 import { otherSide } from "../join/join-type.js";
 import type { LeadingFilter, Preview } from "../optimizer/preview.js";
 import { describeWholeRows } from "../optimizer/scans.js";
-import { filesOf } from "../scheduler/source-totals.js";
+import { filesOf } from "../scheduler/records/source-totals.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import { counted, oneLine } from "./text.js";

@@ -1,6 +1,6 @@
-import type { Pass } from "../scheduler/pass.js";
-import { formatBytes } from "../support/bytes.js";
-import { offFatalSignal, onFatalSignal } from "../support/fatal-signals.js";
+import type { Pass } from "../scheduler/records/job-observer.js";
+import { formatBytes } from "../support/byte-sizes.js";
+import { offFatalSignal, onFatalSignal } from "../support/process/fatal-signals.js";
 import { clip, oneLine } from "./text.js";
 
 /** A job that is done sooner shows nothing. */

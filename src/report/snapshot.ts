@@ -1,6 +1,6 @@
 import type { Node, Shuffle } from "../graph/node.js";
-import type { JobRecord, TaskRecord } from "../scheduler/job-record.js";
-import type { AttemptTrace, JobTrace, Pass } from "../scheduler/pass.js";
+import type { AttemptTrace, JobTrace, Pass } from "../scheduler/records/job-observer.js";
+import type { JobRecord, TaskRecord } from "../scheduler/records/job-record.js";
 import { type CallSite, RddError, show } from "../support/errors.js";
 import { type Picture, pictureOf, type Run, type Work } from "./picture.js";
 import { clip } from "./text.js";

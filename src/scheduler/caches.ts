@@ -3,9 +3,9 @@ import type { Executor } from "../executor/executor.js";
 import type { CacheUsage } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
 import { StorageLevel } from "../storage/storage-level.js";
-import type { JobLog } from "./job-log.js";
-import type { Output } from "./scope.js";
+import type { JobLog } from "./records/job-log.js";
 import { SharedWork } from "./shared-work.js";
+import type { Output } from "./stages/stage-request.js";
 
 export interface Fill {
   /** What this reader needs of each row, and what a new fill should hold. */

@@ -1,7 +1,7 @@
 import { perWorkersDeclared } from "../broadcast/per-worker.js";
 import type { Executor } from "../executor/executor.js";
-import { MB } from "../support/bytes.js";
-import { suggestCollection } from "../support/heap.js";
+import { MB } from "../support/byte-sizes.js";
+import { suggestCollection } from "../support/process/heap.js";
 
 const MOST_BYTES_BETWEEN_SWEEPS = 64 * MB;
 /** Even a tiny output costs a plan, a page or a file. */

@@ -4,15 +4,15 @@ import type { Executor } from "../executor/executor.js";
 import type { CacheUsage, Job, JobRunner, Trial } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
 import { JobOptimizer } from "../optimizer/job-optimizer.js";
+import { linkedController } from "../support/abort-signals.js";
 import { attribute, type CallSite, RddError } from "../support/errors.js";
-import { keepAlive } from "../support/keep-alive.js";
-import { linkedController } from "../support/signals.js";
+import { keepAlive } from "../support/process/keep-alive.js";
 import { Caches } from "./caches.js";
-import { JobLog, Numbering } from "./job-log.js";
-import type { JobObserver } from "./pass.js";
-import type { SchedulerSettings } from "./scope.js";
-import { StageRunner } from "./stage-runner.js";
-import { TrialObserver } from "./trial.js";
+import { JobLog, Numbering } from "./records/job-log.js";
+import type { JobObserver } from "./records/job-observer.js";
+import { TrialObserver } from "./records/trial-observer.js";
+import type { SchedulerSettings } from "./stages/stage-request.js";
+import { StageRunner } from "./stages/stage-runner.js";
 
 /** Runs a context's jobs, any number at a time. */
 export class Scheduler implements JobRunner {

@@ -4,15 +4,15 @@ import type { Batch } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
 import type { StageOutcome } from "../executor/executor.js";
 import { type Fetched, type Job, resultTooLarge } from "../graph/job.js";
-import type { Late } from "../graph/late.js";
+import type { Late } from "../graph/late-value.js";
 import { everyPartition, type Node, type Shuffle } from "../graph/node.js";
-import { formatBytes } from "../support/bytes.js";
+import { linkedController, untilAborted } from "../support/abort-signals.js";
+import { formatBytes } from "../support/byte-sizes.js";
 import type { CallSite } from "../support/errors.js";
-import { heapLimit, heapUsed } from "../support/heap.js";
-import { linkedController, untilAborted } from "../support/signals.js";
+import { heapLimit, heapUsed } from "../support/process/heap.js";
 import { bytesOverLimit, type PushBlock, type TaskReport } from "../task/task-report.js";
-import type { Output, SchedulerSettings, Scope, StageRequest } from "./scope.js";
 import type { SharedWork } from "./shared-work.js";
+import type { Output, SchedulerSettings, Scope, StageRequest } from "./stages/stage-request.js";
 
 /** What a job needs of the stage runner. */
 export interface Stages {

@@ -1,4 +1,4 @@
-import { newController, untilAborted } from "../support/signals.js";
+import { newController, untilAborted } from "../support/abort-signals.js";
 
 /** Work that several jobs may wait for, such as a shuffle. It is abandoned only when the last of them gives up. */
 export class SharedWork<T> {

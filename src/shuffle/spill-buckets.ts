@@ -1,5 +1,5 @@
 import type { Pairs } from "../columns/batch.js";
-import { hashKeys } from "../keys/column-hash.js";
+import { hashKeys } from "../keys/columns/column-hash.js";
 import { absorb, mix } from "../keys/hash.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { BlockList } from "../storage/row-buffer.js";

@@ -1,4 +1,4 @@
-import { KB } from "../support/bytes.js";
+import { KB } from "../support/byte-sizes.js";
 
 /** An arena as it is posted to another thread. */
 export interface ArenaMemory {

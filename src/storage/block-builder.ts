@@ -5,8 +5,8 @@ import type { Demand } from "../columns/demand.js";
 import { unshared } from "../columns/flatten.js";
 import { gather, slice } from "../columns/gather.js";
 import { prune } from "../columns/prune.js";
-import { KB, MB } from "../support/bytes.js";
-import { rowsById, withRoom } from "../support/int-arrays.js";
+import { rowsById, withRoom } from "../support/buffers/int-arrays.js";
+import { KB, MB } from "../support/byte-sizes.js";
 import { HeldRows } from "./held-rows.js";
 import type { Workspace } from "./workspace.js";
 

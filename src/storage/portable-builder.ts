@@ -1,9 +1,9 @@
 import { encodeBlock } from "../codec/block.js";
 import type { ClassTable } from "../codec/class-table.js";
-import { estimateSize } from "../codec/size.js";
+import { estimateSize } from "../codec/heap/size.js";
 import type { Batch } from "../columns/batch.js";
 import { valuesOf } from "../columns/values.js";
-import { KB, MB } from "../support/bytes.js";
+import { KB, MB } from "../support/byte-sizes.js";
 import type { BlockSink } from "./block-builder.js";
 
 const MOST_ROWS = 4096;

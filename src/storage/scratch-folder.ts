@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { offFatalSignal, onFatalSignal } from "../support/fatal-signals.js";
+import { offFatalSignal, onFatalSignal } from "../support/process/fatal-signals.js";
 import { randomUUID } from "../support/random-ids.js";
 
 /** A scratch folder as any thread can use it. */

@@ -1,8 +1,8 @@
 import { types } from "node:util";
 import type { Batch } from "../columns/batch.js";
 import { type Column, partsOf } from "../columns/column.js";
-import { MB } from "../support/bytes.js";
-import { collectGarbage, heapUsed } from "../support/heap.js";
+import { MB } from "../support/byte-sizes.js";
+import { collectGarbage, heapUsed } from "../support/process/heap.js";
 
 /** Garbage in the young generation explains this much growth. */
 const SLACK_BYTES = 40 * MB;

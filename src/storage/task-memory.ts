@@ -1,6 +1,6 @@
-import { formatBytes, KB, MB } from "../support/bytes.js";
+import { formatBytes, KB, MB } from "../support/byte-sizes.js";
 import { Refusal } from "../support/errors.js";
-import { collectGarbage, heapLimit, heapUsed } from "../support/heap.js";
+import { collectGarbage, heapLimit, heapUsed } from "../support/process/heap.js";
 
 /** The budget as one task sees it. */
 export interface MemorySettings {

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { crc32 } from "node:zlib";
-import { MB } from "../support/bytes.js";
+import { MB } from "../support/byte-sizes.js";
 import type { Arena } from "./arena.js";
 import { type BlockFile, readBlock, removeFile } from "./block-file.js";
 

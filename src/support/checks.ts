@@ -1,4 +1,4 @@
-import { parseBytes } from "./bytes.js";
+import { parseBytes } from "./byte-sizes.js";
 import { type CallSite, RddError, show } from "./errors.js";
 
 /** What an argument or option must be. */

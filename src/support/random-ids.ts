@@ -1,4 +1,4 @@
-import { lazily } from "./libraries.js";
+import { lazily } from "./process/libraries.js";
 
 const crypto = lazily<typeof import("node:crypto")>("node:crypto");
 

@@ -1,4 +1,4 @@
-import { lazily } from "./libraries.js";
+import { lazily } from "./process/libraries.js";
 
 /** Uniform from 0 up to 1. */
 export type Random = () => number;

@@ -1,6 +1,6 @@
 import type { AnyNode, Options } from "acorn";
 import type { ScopeManager } from "eslint-scope";
-import { lazily } from "../support/libraries.js";
+import { lazily } from "../support/process/libraries.js";
 
 const acorn = lazily<typeof import("acorn")>("acorn");
 const eslintScope = lazily<typeof import("eslint-scope")>("eslint-scope");

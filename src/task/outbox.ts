@@ -1,5 +1,5 @@
 import type { ClassLog } from "../broadcast/class-log.js";
-import { untilAborted } from "../support/signals.js";
+import { untilAborted } from "../support/abort-signals.js";
 import type { PushBlock } from "./task-report.js";
 
 /** Sends a streamed result, staying one block ahead of its reader. */

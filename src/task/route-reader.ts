@@ -3,13 +3,13 @@ import { type Batch, consume, isPause, type Stream } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
 import { gather } from "../columns/gather.js";
 import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
-import { kernelNamed } from "../kernels/table.js";
+import { kernelNamed } from "../kernels/all-kernels.js";
 import { RowBuffer } from "../storage/row-buffer.js";
 import type { ComputedPiece, InputPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
 import { MOST_CHAINED_STEPS, StepChains } from "./step-chains.js";
 import { type RunStep, StepRun } from "./step-run.js";
 import { blame, blaming } from "./task-failure.js";
-import type { Consumer } from "./written-loop.js";
+import type { Consumer } from "./written/written-loop.js";
 
 type OpenInput = (pieces: readonly number[], reader: Consumer) => Stream;
 

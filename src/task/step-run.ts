@@ -8,9 +8,9 @@ import { FastPath } from "../compiler/fast-path.js";
 import type { LoopLog } from "../compiler/loop-log.js";
 import type { Step } from "../compiler/steps.js";
 import type { LazyRows, TaskContext } from "../graph/kernel.js";
-import { BATCH_HEAP_BYTES } from "./loop-input.js";
 import { blaming } from "./task-failure.js";
-import { type Consumer, type ReadyStep, WrittenLoop } from "./written-loop.js";
+import { BATCH_HEAP_BYTES } from "./written/loop-input.js";
+import { type Consumer, type ReadyStep, WrittenLoop } from "./written/written-loop.js";
 
 export interface RunStep extends ReadyStep<Step["kind"]> {
   /** Whether, as written, a new loop begins with it. */

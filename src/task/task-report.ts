@@ -1,6 +1,6 @@
 import type { AccumulatorUpdates } from "../broadcast/task-sums.js";
 import type { ClassDefinition } from "../closure/classes.js";
-import type { HotKey } from "../shuffle/key-sampler.js";
+import type { HotKey } from "../shuffle/placement/key-sampler.js";
 import type { Counters } from "../support/counters.js";
 import { type CallSite, Refusal } from "../support/errors.js";
 

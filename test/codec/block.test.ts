@@ -5,7 +5,7 @@ import fc from "fast-check";
 import Immutable from "immutable";
 import { describe, expect, test } from "vitest";
 import { decodeBlock, encodeBlock, rowsInBlock } from "../../src/codec/block.js";
-import { copyValue } from "../../src/codec/copy.js";
+import { copyValue } from "../../src/codec/heap/copy.js";
 import { KeyMap } from "../../src/keys/key-map.js";
 import { Refusal } from "../../src/support/errors.js";
 import { scaled } from "../support/runs.js";

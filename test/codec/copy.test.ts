@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { copyValue } from "../../src/codec/copy.js";
+import { copyValue } from "../../src/codec/heap/copy.js";
 import { localClasses } from "./classes.js";
 
 class Bag {

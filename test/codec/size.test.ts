@@ -1,6 +1,6 @@
 import { List, Range } from "immutable";
 import { expect, test } from "vitest";
-import { estimateSize, forgetFieldLists } from "../../src/codec/size.js";
+import { estimateSize, forgetFieldLists } from "../../src/codec/heap/size.js";
 
 const texts = Array.from({ length: 10_000 }, (_, i) => String(i).padEnd(1000));
 

@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { cpuQuota } from "../../src/support/cores.js";
-import { flagsForTasks } from "../../src/support/node-flags.js";
+import { cpuQuota } from "../../src/support/process/cores.js";
+import { flagsForTasks } from "../../src/support/process/node-flags.js";
 import { newFolder } from "../support/scratch.js";
 import { runScript } from "../support/scripts.js";
 

@@ -7,7 +7,7 @@ import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { decompress } from "../../src/io/compression/decompress.js";
 import { planSplits } from "../../src/io/splits.js";
-import { readLines } from "../../src/io/text.js";
+import { readLines } from "../../src/io/text/lines.js";
 import { onEveryExecutor } from "../support/executors.js";
 import { scaled } from "../support/runs.js";
 import { newFolder } from "../support/scratch.js";

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { asStrings } from "../../src/io/csv/layouts.js";
-import { CsvParser } from "../../src/io/csv/records.js";
+import { CsvParser } from "../../src/io/csv/parser.js";
 import { Signs } from "../../src/io/csv/signs.js";
 import { scaled } from "../support/runs.js";
 import { fileWith, folderWith } from "./files.js";

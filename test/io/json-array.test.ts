@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readJsonArray } from "../../src/io/json-array.js";
+import { readJsonArray } from "../../src/io/json/array.js";
 import { listFiles } from "../../src/io/paths.js";
 import { parseExactly } from "../../src/json/exact.js";
 import { contextOn } from "../support/executors.js";

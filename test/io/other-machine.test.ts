@@ -2,7 +2,7 @@ import { renameSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { DiskFile, openOnDisk } from "../../src/io/stores/disk-file.js";
+import { DiskFile, openOnDisk } from "../../src/io/stores/disk/file.js";
 import { newFolder } from "../support/scratch.js";
 
 vi.mock("node:os", async (original) => ({ ...(await original()), hostname: vi.fn(() => "driver") }));

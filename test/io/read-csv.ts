@@ -1,6 +1,6 @@
 import type { Demand } from "../../src/columns/demand.js";
 import { compressionNamedBy } from "../../src/io/compression/kinds.js";
-import { chainScans } from "../../src/io/csv/quotes.js";
+import { chainScans } from "../../src/io/csv/quote-scan.js";
 import { checkCsvOptions, readCsv, scanCsv } from "../../src/io/csv/read.js";
 import { listFiles } from "../../src/io/paths.js";
 import { cutFile } from "../../src/io/splits.js";

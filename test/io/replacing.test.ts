@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import { dirname, join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { DiskDestination } from "../../src/io/stores/disk-destination.js";
+import { DiskDestination } from "../../src/io/stores/disk/destination.js";
 import { contextOn, onEveryExecutor } from "../support/executors.js";
 import { hasModes, isRoot, unprivileged } from "../support/permissions.js";
 import { contentsOf, folderWith } from "./files.js";

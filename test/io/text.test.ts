@@ -3,10 +3,10 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { valuesOf } from "../../src/columns/values.js";
-import { CHUNK_BYTES } from "../../src/io/bytes.js";
 import { gunzip } from "../../src/io/compression/gunzip.js";
+import { CHUNK_BYTES } from "../../src/io/input-files.js";
 import { cutFile, planSplits } from "../../src/io/splits.js";
-import { readLines } from "../../src/io/text.js";
+import { readLines } from "../../src/io/text/lines.js";
 import { scaled } from "../support/runs.js";
 import { drain, fileWith } from "./files.js";
 

@@ -5,7 +5,7 @@ import { textColumn } from "../../src/columns/column.js";
 import { partial } from "../../src/columns/demand.js";
 import { valuesOf } from "../../src/columns/values.js";
 import { JsonLinesParser } from "../../src/json/lines-parser.js";
-import { longDecimal } from "../../src/support/decimals.js";
+import { longDecimal } from "../../src/support/buffers/decimals.js";
 import { scaled } from "../support/runs.js";
 
 /** End to end and with nothing after them, so that a parser that reads on from a line's end is found out. */

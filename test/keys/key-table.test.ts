@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { anyColumn } from "../../src/columns/column.js";
 import { valuesOf } from "../../src/columns/values.js";
-import { KeyTable } from "../../src/keys/key-table.js";
+import { KeyTable } from "../../src/keys/table/key-table.js";
 import { twins } from "./arbitraries.js";
 
 function idsOf(table, method, keys) {

@@ -9,16 +9,16 @@ import {
   tupleColumn,
 } from "../../src/columns/column.js";
 import { valuesOf } from "../../src/columns/values.js";
-import { hashKeys, jvmHashes } from "../../src/keys/column-hash.js";
-import { compareRows } from "../../src/keys/column-order.js";
+import { hashKeys, jvmHashes } from "../../src/keys/columns/column-hash.js";
+import { compareRows } from "../../src/keys/columns/column-order.js";
 import { keysEqual } from "../../src/keys/equality.js";
 import { hashKey } from "../../src/keys/hash.js";
 import { jvmHash } from "../../src/keys/jvm-hash.js";
-import { KeyTable } from "../../src/keys/key-table.js";
 import { compareKeys } from "../../src/keys/order.js";
+import { KeyTable } from "../../src/keys/table/key-table.js";
 import { HashPartitioner } from "../../src/partitioner/hash-partitioner.js";
-import { placeBy } from "../../src/shuffle/place.js";
-import { RangeBounds } from "../../src/shuffle/range-bounds.js";
+import { placeBy } from "../../src/shuffle/placement/place.js";
+import { RangeBounds } from "../../src/shuffle/placement/range-bounds.js";
 import { columns, textOf, types } from "../columns/arbitraries.js";
 import { scaled } from "../support/runs.js";
 import { closeKeys } from "./close-keys.js";

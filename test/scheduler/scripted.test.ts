@@ -1,6 +1,6 @@
 import { beforeEach, expect, it } from "vitest";
 import { Call } from "../../src/rdd/call.js";
-import { parallelize } from "../../src/rdd/ops/sources.js";
+import { parallelize } from "../../src/rdd/memory-sources.js";
 import { RDD } from "../../src/rdd/rdd.js";
 import { Monitor } from "../../src/report/monitor.js";
 import { Scheduler } from "../../src/scheduler/scheduler.js";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { anyColumn } from "../../src/columns/column.js";
 import { compareKeys } from "../../src/keys/order.js";
-import { sortOrder } from "../../src/shuffle/sort-order.js";
+import { sortOrder } from "../../src/shuffle/sort/sort-order.js";
 import { contextOn, MASTERS } from "../support/executors.js";
 import { scaled } from "../support/runs.js";
 

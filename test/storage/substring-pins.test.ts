@@ -3,8 +3,8 @@ import { runInNewContext } from "node:vm";
 import { expect, it } from "vitest";
 import { rows } from "../../src/columns/batch.js";
 import { SubstringPins } from "../../src/storage/substring-pins.js";
-import { MB } from "../../src/support/bytes.js";
-import { heapUsed } from "../../src/support/heap.js";
+import { MB } from "../../src/support/byte-sizes.js";
+import { heapUsed } from "../../src/support/process/heap.js";
 
 const SHAPES = [
   (text) => text,

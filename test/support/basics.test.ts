@@ -1,7 +1,7 @@
 import { getEventListeners } from "node:events";
 import { expect, it } from "vitest";
+import { linkedController, untilAborted } from "../../src/support/abort-signals.js";
 import { show } from "../../src/support/errors.js";
-import { linkedController, untilAborted } from "../../src/support/signals.js";
 import { postOrder } from "../../src/support/trampoline.js";
 
 it("walks a graph parents first, each once, at any depth", () => {

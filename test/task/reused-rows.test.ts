@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ReusedRows } from "../../src/task/reused-rows.js";
+import { ReusedRows } from "../../src/task/written/reused-rows.js";
 
 /** 100 rows, asked for as a task asks, and the limits that the loop was given. */
 function run(rowAt, isOnlyEncoded, sizes = [4, 32, 64]) {

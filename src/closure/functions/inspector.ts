@@ -1,7 +1,7 @@
 // What only V8's inspector can see. The session is on this thread, answers synchronously and opens no port.
 import type { Debugger, Runtime, Session } from "node:inspector";
 import { runInThisContext } from "node:vm";
-import { lazily } from "../../support/libraries.js";
+import { lazily } from "../../support/process/libraries.js";
 import { pathOf } from "../origins/modules.js";
 import { ANY_ARGUMENTS, type Callable } from "../reflection.js";
 

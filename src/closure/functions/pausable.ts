@@ -2,7 +2,7 @@
 import { types } from "node:util";
 import type { AnyNode, Function as FunctionNode } from "acorn";
 import type { Variable } from "eslint-scope";
-import { MISSING_LIBRARY } from "../../support/libraries.js";
+import { MISSING_LIBRARY } from "../../support/process/libraries.js";
 import type { Edit } from "../../syntax/class-syntax.js";
 import { syntaxOf } from "../../syntax/function-syntax.js";
 import { analyseScopes, parentsUnder, parse } from "../../syntax/parser.js";

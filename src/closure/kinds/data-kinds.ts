@@ -1,6 +1,6 @@
 // The built-in kinds of data, each taken apart and put together again.
 import { types } from "node:util";
-import { namedKeysOf } from "../../codec/plain.js";
+import { namedKeysOf } from "../../codec/heap/plain.js";
 import { KeyMap } from "../../keys/key-map.js";
 import { type Handle, reviveHandle } from "../handles.js";
 import { type Kind, Obstacle } from "./object-parts.js";

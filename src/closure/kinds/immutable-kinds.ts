@@ -1,5 +1,5 @@
 // Immutable's collections are rebuilt from their entries, since their layout depends on one thread's hashes.
-import { lazily } from "../../support/libraries.js";
+import { lazily } from "../../support/process/libraries.js";
 import { type Callable, chainOf, isObject, ownValue, sourceOf } from "../reflection.js";
 import type { Kind, Parts } from "./object-parts.js";
 

@@ -1,7 +1,7 @@
 // Finds the values that every thread has: JavaScript's, Node's and our own.
 import { builtinModules } from "node:module";
 import { types } from "node:util";
-import { requireFromHome } from "../../support/libraries.js";
+import { requireFromHome } from "../../support/process/libraries.js";
 import { ownExports } from "../handles.js";
 import { isNative, isObject, ownValue, sourceOf } from "../reflection.js";
 import type { Reference } from "./modules.js";

@@ -5,7 +5,7 @@ import { createRequire, Module } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Refusal } from "../../support/errors.js";
-import { homeUrl, requireFromHome } from "../../support/libraries.js";
+import { homeUrl, requireFromHome } from "../../support/process/libraries.js";
 import { CANNOT_TRAVEL, problems } from "../functions/problems.js";
 import { ownExports } from "../handles.js";
 import { isObject } from "../reflection.js";

@@ -5,7 +5,7 @@ import { createRequire } from "node:module";
 import { dirname, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { types } from "node:util";
-import { requireFromHome } from "../../support/libraries.js";
+import { requireFromHome } from "../../support/process/libraries.js";
 import { scriptOf, scriptsUnder } from "../functions/inspector.js";
 import { type Callable, chainOf, constructorOf, isObject, ownValue } from "../reflection.js";
 import { addToIndex, builtInReference, type Index } from "./built-ins.js";

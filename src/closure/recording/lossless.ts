@@ -5,7 +5,7 @@ import { encodeBlock } from "../../codec/block.js";
 import type { ClassTable } from "../../codec/class-table.js";
 import { classify, isBuiltIn } from "../../codec/classify.js";
 import { Tag, type Values } from "../../codec/format.js";
-import { arePlain } from "../../codec/plain.js";
+import { arePlain } from "../../codec/heap/plain.js";
 import { PROTOTYPE } from "../functions/blueprint.js";
 import { BORROWED, carrying, ENCODED } from "../kinds/borrowed-kinds.js";
 import { Bytes, HANDLE } from "../kinds/data-kinds.js";

@@ -1,7 +1,7 @@
 // Walks all that a value reaches, breadth first and without recursion, and writes it to a tape.
 
 import { Refusal } from "../../support/errors.js";
-import { MISSING_LIBRARY } from "../../support/libraries.js";
+import { MISSING_LIBRARY } from "../../support/process/libraries.js";
 import { displayName } from "../../syntax/function-syntax.js";
 import { problems } from "../functions/problems.js";
 import { ensureIdentity, ensureMark } from "../identities.js";

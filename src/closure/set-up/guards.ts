@@ -1,6 +1,6 @@
 // Keeps set-up that a worker runs again from acting on the world, and from drawing on chance or the clock.
 import { syncBuiltinESMExports } from "node:module";
-import { requireFromHome } from "../../support/libraries.js";
+import { requireFromHome } from "../../support/process/libraries.js";
 
 type Fn = (...values: unknown[]) => unknown;
 type Holder = Record<string, unknown>;

@@ -1,7 +1,7 @@
 // On the driver: collects what a captured value needs of packages, and writes the recipe for it.
 
 import type { AnyNode } from "acorn";
-import { lazily } from "../../support/libraries.js";
+import { lazily } from "../../support/process/libraries.js";
 import { contains } from "../../syntax/nodes.js";
 import { keepingDebugger, scriptOf } from "../functions/inspector.js";
 import { problems, Unrepeatable } from "../functions/problems.js";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, resolve } from "node:path";
 import type { AnyNode, Identifier } from "acorn";
-import { homeUrl, isBundled, requireFromHome } from "../../support/libraries.js";
+import { homeUrl, isBundled, requireFromHome } from "../../support/process/libraries.js";
 import { lastName, rootOf } from "../../syntax/nodes.js";
 import { parse } from "../../syntax/parser.js";
 import { allScripts, textOf } from "../functions/inspector.js";

@@ -1,6 +1,6 @@
 // Text as numbers, with no string made for the usual forms.
 
-import { EXACT_DIGITS, POWERS_OF_TEN } from "../../support/decimals.js";
+import { EXACT_DIGITS, POWERS_OF_TEN } from "../../support/buffers/decimals.js";
 
 const ZEROS = 0x30303030;
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { TextColumn } from "../../columns/column.js";
 import { decodeUtf8, isAsciiBetween, stringsOf } from "../../columns/text.js";
-import { withSpare, wordsOf } from "../../support/words.js";
+import { withSpare, wordsOf } from "../../support/buffers/words.js";
 
 /** A substring keeps its whole parent alive. */
 const MOST_DECODED_AT_ONCE = 1 << 21;

@@ -1,4 +1,4 @@
-import { allocateWithSpare, copyWithSpare } from "../../support/words.js";
+import { allocateWithSpare, copyWithSpare } from "../../support/buffers/words.js";
 import { CaseTable } from "./case-table.js";
 import { StringMaker } from "./string-maker.js";
 

@@ -1,6 +1,6 @@
 // What compiled loops call on ranges of valid UTF-8. Positions are bytes, except where they are called units: those are UTF-16's.
 
-import { firstMarked } from "../../support/words.js";
+import { firstMarked } from "../../support/buffers/words.js";
 import { widthOf } from "./characters.js";
 import { surplusOf } from "./string-maker.js";
 

@@ -9,7 +9,7 @@ import { DriverSlot } from "./driver-slot.js";
 import { Pool } from "./pool.js";
 import { type Machinery, type Observer, StageCompleter } from "./stage-completer.js";
 import { StoredStage } from "./stored-stage.js";
-import { ThreadSlot } from "./thread-slot.js";
+import { ThreadSlot } from "./threads/thread-slot.js";
 
 export interface LocalSettings {
   /** With none, every stage must be one for the driver's thread. */

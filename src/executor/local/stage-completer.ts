@@ -1,7 +1,7 @@
 import { LostBlock } from "../../storage/block-file.js";
 import { readPartition, type TaskOutput } from "../../storage/task-output.js";
+import { type LinkedController, linkedController, untilAborted } from "../../support/abort-signals.js";
 import { RddError } from "../../support/errors.js";
-import { type LinkedController, linkedController, untilAborted } from "../../support/signals.js";
 import { uniqueId } from "../../support/unique-id.js";
 import type { FailedAttempt, TaskReport } from "../../task/task-report.js";
 import type { StreamOutput, Task } from "../executor.js";

@@ -4,7 +4,7 @@ import { dirname, join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { packagesInUse } from "../../closure/origins/modules.js";
 import { Refusal } from "../../support/errors.js";
-import { homeUrl, isBundled, MISSING_LIBRARY } from "../../support/libraries.js";
+import { homeUrl, isBundled, MISSING_LIBRARY } from "../../support/process/libraries.js";
 import type { ShippedPackage } from "./task-order.js";
 
 /** The names of our own dependencies. The build fills it in. */

@@ -1,10 +1,10 @@
 import { deserialize } from "node:v8";
 import { livePerWorkers } from "../../broadcast/per-worker.js";
-import { MB } from "../../support/bytes.js";
+import { newController, untilAborted } from "../../support/abort-signals.js";
+import { MB } from "../../support/byte-sizes.js";
 import { type CallSite, RddError, shortSite } from "../../support/errors.js";
-import { YOUNG_GENERATION_MB } from "../../support/heap.js";
-import { resolutionFlags } from "../../support/node-flags.js";
-import { newController, untilAborted } from "../../support/signals.js";
+import { YOUNG_GENERATION_MB } from "../../support/process/heap.js";
+import { resolutionFlags } from "../../support/process/node-flags.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { encodePlan, type Plan } from "../../task/plan.js";
 import { type FailureReport, toRddError } from "../../task/task-failure.js";

@@ -1,9 +1,9 @@
 import { cpSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { MB } from "../../support/bytes.js";
+import { untilAborted } from "../../support/abort-signals.js";
+import { MB } from "../../support/byte-sizes.js";
 import { Refusal } from "../../support/errors.js";
-import { untilAborted } from "../../support/signals.js";
 import { workerSource } from "../worker-source.js";
 import { Bridge } from "./bridge.js";
 import { checkMasterAnswers, launchFor, type SparkSettings } from "./launch.js";

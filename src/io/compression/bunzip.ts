@@ -1,5 +1,5 @@
-import { lazily } from "../../support/libraries.js";
-import { CHUNK_BYTES } from "../bytes.js";
+import { lazily } from "../../support/process/libraries.js";
+import { CHUNK_BYTES } from "../input-files.js";
 
 /** Reads so many bits, or with `null` moves on to a whole byte. */
 type ReadBits = (count: number | null) => number;

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { libraryPath } from "../../support/libraries.js";
+import { libraryPath } from "../../support/process/libraries.js";
 
 /** The part of WebAssembly's API that is used here, which Node's types lack. */
 declare const WebAssembly: {

@@ -1,7 +1,7 @@
 import type { Gunzip } from "node:zlib";
 import { Refusal } from "../../support/errors.js";
-import { lazily } from "../../support/libraries.js";
-import { CHUNK_BYTES } from "../bytes.js";
+import { lazily } from "../../support/process/libraries.js";
+import { CHUNK_BYTES } from "../input-files.js";
 
 const zlib = lazily<typeof import("node:zlib")>("node:zlib");
 

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES } from "../bytes.js";
+import { CHUNK_BYTES } from "../input-files.js";
 import { embeddedWasm, type WithMemory } from "./embedded-wasm.js";
 
 interface Zstd extends WithMemory {

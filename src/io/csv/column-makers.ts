@@ -9,11 +9,11 @@ import {
   textColumn,
 } from "../../columns/column.js";
 import { shareDecoding } from "../../columns/text.js";
-import { copyWithSpare } from "../../support/words.js";
+import { copyWithSpare } from "../../support/buffers/words.js";
 import { PARSED, type ScannedCells } from "./scanned-cells.js";
 import type { Signs } from "./signs.js";
-import type { CellType } from "./types.js";
-import { readUsual } from "./usual-forms.js";
+import type { CellType } from "./types/cell-types.js";
+import { readUsual } from "./types/usual-forms.js";
 
 /** The text columns of one block share a copy of it. */
 export class TextMaker {

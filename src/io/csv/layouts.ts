@@ -2,14 +2,14 @@
 import { type Column, constantColumn, listColumn, nullableColumn, objectColumn } from "../../columns/column.js";
 import { type Demand, demandOfField, demandOfItems } from "../../columns/demand.js";
 import { show } from "../../support/errors.js";
-import { RowProblem } from "../bad-rows.js";
+import { RowProblem } from "../text/bad-rows.js";
 import { emptyFlags, TextMaker, TypedColumn } from "./column-makers.js";
-import { columnNames } from "./header.js";
-import type { Layout } from "./records.js";
+import { columnNames } from "./dialect/header.js";
+import type { Layout } from "./parser.js";
 import type { ScannedCells } from "./scanned-cells.js";
 import type { Signs } from "./signs.js";
-import type { CellType } from "./types.js";
-import { Form } from "./usual-forms.js";
+import type { CellType } from "./types/cell-types.js";
+import { Form } from "./types/usual-forms.js";
 import { scanOfLists, scanOfTable, type UsualScan } from "./usual-records.js";
 
 /** Hands over each record's fields, and keeps nothing. */

@@ -1,11 +1,8 @@
 import type { Column } from "../../columns/column.js";
 import { Refusal, show } from "../../support/errors.js";
-import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "../bad-rows.js";
-import { encodingNamed } from "../encodings.js";
-import { afterLines } from "../line-breaks.js";
-import type { RecordScan } from "../record-scan.js";
 import type { FileSplit } from "../splits.js";
 import { withFolderColumns, withFolderItems } from "../tables/folder-columns.js";
+import { type BadRowOptions, badRow, badRowPolicy, type Skipped } from "../text/bad-rows.js";
 import {
   type BlockParser,
   encodingOf,
@@ -15,13 +12,16 @@ import {
   parseSplit,
   type Reading,
   readHead,
-} from "../text-blocks.js";
-import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect.js";
-import { columnNames } from "./header.js";
+} from "../text/blocks.js";
+import { encodingNamed } from "../text/encodings.js";
+import { afterLines } from "../text/line-breaks.js";
+import type { RecordScan } from "../text/record-scan.js";
+import { columnNames } from "./dialect/header.js";
+import { type Dialect, type DialectOptions, sampleRows, sniff } from "./dialect/sniff.js";
 import { asLists, TableLayout } from "./layouts.js";
-import { type QuoteScan, QuoteScanner } from "./quotes.js";
-import { CsvParser, type RecordRules } from "./records.js";
-import { type CellType, cellTypes, type TypeOptions } from "./types.js";
+import { CsvParser, type RecordRules } from "./parser.js";
+import { type QuoteScan, QuoteScanner } from "./quote-scan.js";
+import { type CellType, cellTypes, type TypeOptions } from "./types/cell-types.js";
 
 export interface CsvOptions extends DialectOptions, TypeOptions, BadRowOptions {
   readonly blankRows?: "skip" | "keep" | undefined;

@@ -1,6 +1,6 @@
 import { isAscii } from "node:buffer";
-import { withRoom } from "../../support/int-arrays.js";
-import { wordsOf } from "../../support/words.js";
+import { withRoom } from "../../support/buffers/int-arrays.js";
+import { wordsOf } from "../../support/buffers/words.js";
 import type { Signs } from "./signs.js";
 
 /** In `starts`: the cell is no longer a range of bytes, but its entry in `values`. */

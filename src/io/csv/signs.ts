@@ -1,5 +1,5 @@
-import { firstMarked } from "../../support/words.js";
-import { afterBreak, CR, LF } from "../line-breaks.js";
+import { firstMarked } from "../../support/buffers/words.js";
+import { afterBreak, CR, LF } from "../text/line-breaks.js";
 
 /** How a file spells its records, besides the delimiter. */
 export interface Spelling {

@@ -3,9 +3,9 @@ import type { Batch } from "../../columns/batch.js";
 import { valuesOf } from "../../columns/values.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { ByteSink, Part, PartWriter, SinkFormat, Survey } from "../sink-format.js";
-import { refuseIllFormed } from "../text-sink.js";
-import { isAllFields } from "../written-values.js";
-import { CsvCells } from "./cells.js";
+import { refuseIllFormed } from "../text/sink.js";
+import { isAllFields } from "../text/written-values.js";
+import { CsvCells } from "./written-cells.js";
 
 export interface CsvSettings {
   readonly delimiter: string;

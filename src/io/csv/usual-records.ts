@@ -1,11 +1,12 @@
 // Writes the loop over the usual records of one layout, with the code for each column in a line. That is twice as fast as looking up
 // what to do for each cell. Only numbers enter the code.
+
+import { EXACT_DIGITS, POWERS_OF_TEN } from "../../support/buffers/decimals.js";
 import { compileBound } from "../../support/compile-bound.js";
-import { EXACT_DIGITS, POWERS_OF_TEN } from "../../support/decimals.js";
-import { CR, LF } from "../line-breaks.js";
+import { CR, LF } from "../text/line-breaks.js";
 import { PARSED, type ScannedCells } from "./scanned-cells.js";
 import { nextSign, type Signs } from "./signs.js";
-import { Form, markOf, readUsual } from "./usual-forms.js";
+import { Form, markOf, readUsual } from "./types/usual-forms.js";
 
 /**
  * Adds records from `at` on, and gives the offset of the first that it leaves. A usual record is one line and not blank, and has a

@@ -9,7 +9,7 @@
 import { crc32 } from "node:zlib";
 import { Refusal } from "../../support/errors.js";
 import { DamagedFrame, frameHeader, frameSize, readFrame } from "../block-frames.js";
-import { type OpenFile, openInput, readAt } from "../bytes.js";
+import { type OpenFile, openInput, readAt } from "../input-files.js";
 import type { InputFile } from "../paths.js";
 
 const MAGIC = Buffer.from("RDDTSOBJ");

@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import type { ClassTable } from "../../codec/class-table.js";
-import { classCarriedBy } from "../../codec/own-constructor.js";
+import { classCarriedBy } from "../../codec/values/own-constructor.js";
 import type { BlockSink } from "../../storage/block-builder.js";
 import { PortableBuilder } from "../../storage/portable-builder.js";
 import { frameHeader, frameSize } from "../block-frames.js";

@@ -14,10 +14,10 @@ import {
 import { type Demand, demandOfField, demandOfItems } from "../../columns/demand.js";
 import { gather, gatherFlags, gatherInts, itemsOfLists } from "../../columns/gather.js";
 import { valuesOf } from "../../columns/values.js";
-import type { Conversion } from "./conversion.js";
-import type { Field } from "./fields.js";
-import type { Entries } from "./leaf-reader.js";
+import type { Field } from "./metadata/fields.js";
+import type { Entries } from "./pages/leaf-reader.js";
 import type { Nesting, Shape } from "./shapes.js";
+import type { Conversion } from "./values/conversion.js";
 
 /** The places for a field's values: one in each row, or in each item of the innermost list above it. */
 interface Slots {

@@ -1,4 +1,4 @@
-import { lazily } from "../../support/libraries.js";
+import { lazily } from "../../support/process/libraries.js";
 
 // Pages are decoded here and not by hyparquet, which makes a bigint or an array of bytes for each value.
 export const alp = lazily<typeof import("hyparquet/src/alp.js")>("hyparquet/src/alp.js");

@@ -1,11 +1,11 @@
 // One type for the rows of files whose schemas differ.
 import { Refusal, show } from "../../support/errors.js";
-import { type InputFile, inTurn, openInput } from "../bytes.js";
-import type { Decimals } from "./decimals.js";
-import { holdsRanges } from "./encodings.js";
-import type { Field } from "./fields.js";
-import { damaged, readFooter, rowsOf } from "./footer.js";
+import { type InputFile, inTurn, openInput } from "../input-files.js";
+import type { Field } from "./metadata/fields.js";
+import { damaged, readFooter, rowsOf } from "./metadata/footer.js";
+import { holdsRanges } from "./pages/encodings.js";
 import { type Shape, shapeOfRows } from "./shapes.js";
+import type { Decimals } from "./values/decimals.js";
 
 /** What a column's values are in a row. It is plain data. */
 export type RowType =

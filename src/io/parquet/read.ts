@@ -1,19 +1,19 @@
 import type { Condition } from "../../columns/conditions.js";
 import type { Demand } from "../../columns/demand.js";
 import type { UnreadRows } from "../../columns/unread-rows.js";
-import { MB } from "../../support/bytes.js";
+import { MB } from "../../support/byte-sizes.js";
 import { Refusal } from "../../support/errors.js";
-import { type OpenFile, openInput } from "../bytes.js";
+import { type OpenFile, openInput } from "../input-files.js";
 import { Assembler } from "./assembly.js";
-import type { Decimals } from "./decimals.js";
-import { type Field, leavesOf, withColumns } from "./fields.js";
-import { type Chunk, chunkOf, damaged, type ParquetFile, readGroup, readSchema, rowsOf } from "./footer.js";
-import { type Entries, LeafReader } from "./leaf-reader.js";
-import { pagesOf, rangeOf } from "./pages.js";
+import { type Field, leavesOf, withColumns } from "./metadata/fields.js";
+import { type Chunk, chunkOf, damaged, type ParquetFile, readGroup, readSchema, rowsOf } from "./metadata/footer.js";
+import { canSkip, type DemandedLeaf } from "./metadata/statistics.js";
+import { type Entries, LeafReader } from "./pages/leaf-reader.js";
+import { pagesOf, rangeOf } from "./pages/pages.js";
 import type { ParquetSplit } from "./row-groups.js";
 import { leavesIn, shapeOfRows } from "./shapes.js";
-import { canSkip, type DemandedLeaf } from "./statistics.js";
-import { conversionFor } from "./values.js";
+import type { Decimals } from "./values/decimals.js";
+import { conversionFor } from "./values/leaf-types.js";
 
 export interface ParquetScan {
   readonly decimals: Decimals;

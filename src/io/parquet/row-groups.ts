@@ -1,7 +1,7 @@
-import { MB } from "../../support/bytes.js";
-import { type InputFile, inTurn, openInput } from "../bytes.js";
-import { leavesOf, withColumns } from "./fields.js";
-import { chunkOf, damaged, type Extent, type ParquetFile, readFooter, rowsOf } from "./footer.js";
+import { MB } from "../../support/byte-sizes.js";
+import { type InputFile, inTurn, openInput } from "../input-files.js";
+import { leavesOf, withColumns } from "./metadata/fields.js";
+import { chunkOf, damaged, type Extent, type ParquetFile, readFooter, rowsOf } from "./metadata/footer.js";
 
 /** A run of rows in one row group. It is small, since every task's plan holds them all. */
 export interface ParquetSplit {

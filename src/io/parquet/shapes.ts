@@ -1,6 +1,6 @@
 import { type Demand, demandOfField, demandOfItems } from "../../columns/demand.js";
 import { Refusal } from "../../support/errors.js";
-import { describeColumn, type Field, leavesOf, unsupported } from "./fields.js";
+import { describeColumn, type Field, leavesOf, unsupported } from "./metadata/fields.js";
 
 /** What is demanded of a field, with the format's groups and wrappers read as the values that they stand for. */
 export type Shape =

@@ -1,6 +1,6 @@
 import type { readdirSync } from "node:fs";
 import { resolve } from "node:path";
-import { lazily } from "../../support/libraries.js";
+import { lazily } from "../../support/process/libraries.js";
 
 const tinyglobby = lazily<typeof import("tinyglobby")>("tinyglobby");
 

@@ -1,7 +1,7 @@
 // Turns a format's many small reads into a few large requests, sent ahead of need.
-import { KB, MB } from "../../support/bytes.js";
+import { KB, MB } from "../../support/byte-sizes.js";
 import { NotYet } from "./network/client.js";
-import { Piece } from "./piece.js";
+import { Piece } from "./remote-piece.js";
 import type { ByteRange, ByteSource, InputFile, OpenFile } from "./store.js";
 
 const BLOCK_BYTES = 64 * KB;

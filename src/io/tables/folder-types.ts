@@ -1,8 +1,8 @@
 // What the text in a table's folder names stands for.
 import { Refusal, show } from "../../support/errors.js";
-import { RowProblem } from "../bad-rows.js";
-import type { FolderValue } from "../bytes.js";
-import { type ColumnType, cellTypes } from "../csv/types.js";
+import { type ColumnType, cellTypes } from "../csv/types/cell-types.js";
+import type { FolderValue } from "../input-files.js";
+import { RowProblem } from "../text/bad-rows.js";
 
 /** DuckDB has written this for null. Among other words it is a word. */
 const OTHER_NULL = "NULL";

@@ -1,6 +1,6 @@
 import { defineKernel } from "../../graph/kernel.js";
 import { readBinaryFile, readRecords } from "../../io/binary.js";
-import { inTurn } from "../../io/bytes.js";
+import { inTurn } from "../../io/input-files.js";
 import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
 

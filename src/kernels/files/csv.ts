@@ -1,6 +1,6 @@
 import { rows } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
-import { startsInside } from "../../io/csv/quotes.js";
+import { startsInside } from "../../io/csv/quote-scan.js";
 import { type CsvOptions, readCsv, scanCsv } from "../../io/csv/read.js";
 import { type RecordArgs, scanRecords } from "./records.js";
 

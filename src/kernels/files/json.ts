@@ -1,6 +1,6 @@
 import { defineKernel } from "../../graph/kernel.js";
-import { inTurn } from "../../io/bytes.js";
-import { type JsonArrayOptions, readJsonArray } from "../../io/json-array.js";
+import { inTurn } from "../../io/input-files.js";
+import { type JsonArrayOptions, readJsonArray } from "../../io/json/array.js";
 import type { InputFile } from "../../io/paths.js";
 
 export const jsonKernel = defineKernel<{ splits: InputFile[][]; options: JsonArrayOptions }, "rows">(

@@ -1,5 +1,5 @@
 import { defineKernel } from "../../graph/kernel.js";
-import { type JsonlOptions, readJsonl } from "../../io/jsonl.js";
+import { type JsonlOptions, readJsonl } from "../../io/json/lines.js";
 import { type RecordArgs, scanRecords } from "./records.js";
 
 export const jsonlKernel = defineKernel<RecordArgs<JsonlOptions>, "rows">("jsonlFile", "rows", (invocation) => {

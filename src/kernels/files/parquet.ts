@@ -1,10 +1,10 @@
 import type { UnreadRows } from "../../columns/unread-rows.js";
 import { defineKernel, type Invocation } from "../../graph/kernel.js";
 import { conditionsBeforeWidening, conform } from "../../io/parquet/conforming.js";
-import type { Decimals } from "../../io/parquet/decimals.js";
 import type { RowType } from "../../io/parquet/merged-types.js";
 import { readSplit, type ScanSummary } from "../../io/parquet/read.js";
 import { type ParquetShare, type ParquetSplit, splitsOfShare } from "../../io/parquet/row-groups.js";
+import type { Decimals } from "../../io/parquet/values/decimals.js";
 import { conditionsWithin, withFolderColumns } from "../../io/tables/folder-columns.js";
 import { type FilterArgs, isRuledOut } from "../../io/tables/folder-filters.js";
 import { typedBatchRows } from "../../storage/workspace.js";

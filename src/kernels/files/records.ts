@@ -1,10 +1,10 @@
 import type { Column } from "../../columns/column.js";
 import { demandOfField } from "../../columns/demand.js";
 import type { Invocation } from "../../graph/kernel.js";
-import type { BadRowOptions, Skipped } from "../../io/bad-rows.js";
-import type { RecordScan } from "../../io/record-scan.js";
 import type { FileSplit } from "../../io/splits.js";
 import { type FilterArgs, isRuledOut } from "../../io/tables/folder-filters.js";
+import type { BadRowOptions, Skipped } from "../../io/text/bad-rows.js";
+import type { RecordScan } from "../../io/text/record-scan.js";
 import { countingText } from "./text.js";
 
 export interface RecordArgs<Options extends BadRowOptions = BadRowOptions> extends FilterArgs {

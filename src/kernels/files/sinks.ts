@@ -2,16 +2,16 @@ import { consume, rows, wait } from "../../columns/batch.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import { loadCompressor, type SaveCompression } from "../../io/compression/compress.js";
 import { csvSink } from "../../io/csv/sink.js";
-import { jsonlSink } from "../../io/jsonl-sink.js";
+import { jsonlSink } from "../../io/json/sink.js";
 import { objectSink } from "../../io/object/sink.js";
-import { parquetSink } from "../../io/parquet/sink.js";
+import { parquetSink } from "../../io/parquet/writing/sink.js";
 import { PartFile } from "../../io/part-file.js";
 import type { PartWriter, SinkFormat } from "../../io/sink-format.js";
 import { partName } from "../../io/stores/saved-names.js";
 import type { Attempt, Draft } from "../../io/stores/store.js";
-import { storeOf } from "../../io/stores/stores.js";
+import { storeOf } from "../../io/stores/store-of.js";
 import { byFolder } from "../../io/tables/by-folder.js";
-import { textSink } from "../../io/text-sink.js";
+import { textSink } from "../../io/text/sink.js";
 
 export interface SurveyArgs {
   partitionBy: readonly string[];

@@ -2,11 +2,11 @@ import { type Column, partsOf } from "../../columns/column.js";
 import { rowBytes } from "../../columns/size.js";
 import type { TaskContext } from "../../graph/kernel.js";
 import { defineKernel } from "../../graph/kernel.js";
-import { CHUNK_BYTES, inTurn } from "../../io/bytes.js";
+import { CHUNK_BYTES, inTurn } from "../../io/input-files.js";
 import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
-import { readLines } from "../../io/text.js";
-import { readWhole } from "../../io/whole-text.js";
+import { readLines } from "../../io/text/lines.js";
+import { readWhole } from "../../io/text/whole-files.js";
 
 /** Counts the text that a reader's strings may keep alive: a chunk for each batch, which is longer only if a row is. */
 export function* countingText(batches: Iterable<Column>, task: TaskContext): Generator<Column, void> {

@@ -1,6 +1,6 @@
 import type { Node } from "../../graph/node.js";
 import { planRecords } from "../../io/binary.js";
-import { groupFiles } from "../../io/whole-text.js";
+import { groupFiles } from "../../io/text/whole-files.js";
 import { binaryFilesKernel, binaryRecordsKernel } from "../../kernels/files/binary.js";
 import { aPositiveCount } from "../../support/checks.js";
 import type { Call } from "../call.js";

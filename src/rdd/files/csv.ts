@@ -1,16 +1,16 @@
 import { byKernel } from "../../graph/compute.js";
 import { late } from "../../graph/job.js";
 import type { Compute, Node } from "../../graph/node.js";
-import { chainScans, type QuoteScan } from "../../io/csv/quotes.js";
+import { chainScans, type QuoteScan } from "../../io/csv/quote-scan.js";
 import { checkCsvOptions } from "../../io/csv/read.js";
 import { splitFiles } from "../../io/splits.js";
 import { listTables } from "../../io/tables/listing.js";
 import { type CsvArgs, csvKernel, scanCsvKernel } from "../../kernels/files/csv.js";
 import { aBoolean, aCount, aName, aString, type Check, oneOf } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
+import { gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
-import { gatherRows } from "../ops/actions.js";
-import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
+import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipped-rows.js";
 import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
 import { someTypes } from "./tables.js";
 

@@ -1,6 +1,6 @@
 import type { Node } from "../../graph/node.js";
-import { encodingNamed } from "../../io/encodings.js";
-import { groupFiles } from "../../io/whole-text.js";
+import { encodingNamed } from "../../io/text/encodings.js";
+import { groupFiles } from "../../io/text/whole-files.js";
 import { jsonKernel } from "../../kernels/files/json.js";
 import { aBoolean, aName, aString, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";

@@ -1,13 +1,13 @@
 import type { Node } from "../../graph/node.js";
-import { encodingNamed } from "../../io/encodings.js";
-import type { JsonlOptions } from "../../io/jsonl.js";
+import type { JsonlOptions } from "../../io/json/lines.js";
 import { splitFiles } from "../../io/splits.js";
+import { encodingNamed } from "../../io/text/encodings.js";
 import { jsonlKernel } from "../../kernels/files/jsonl.js";
 import type { RecordArgs } from "../../kernels/files/records.js";
 import { aBoolean } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipping.js";
+import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipped-rows.js";
 import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
 import { someTypes, type TableOptions, tableLister } from "./tables.js";
 

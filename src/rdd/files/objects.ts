@@ -1,6 +1,6 @@
 import { classTable } from "../../closure/classes.js";
 import { identified } from "../../closure/identities.js";
-import { carrierOf } from "../../codec/own-constructor.js";
+import { carrierOf } from "../../codec/values/own-constructor.js";
 import type { Node } from "../../graph/node.js";
 import { compressionNamedBy } from "../../io/compression/kinds.js";
 import type { SavedClass } from "../../io/object/format.js";

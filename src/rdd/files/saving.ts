@@ -1,14 +1,14 @@
 import type { Job } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
 import { compressionNamedBy, EXTENSIONS } from "../../io/compression/kinds.js";
-import { storeOf } from "../../io/stores/stores.js";
+import { storeOf } from "../../io/stores/store-of.js";
 import { withoutSecrets } from "../../io/stores/urls.js";
 import type { Sink, Written } from "../../kernels/files/sinks.js";
 import { aBoolean, aName, aSignal, type Check, oneOf } from "../../support/checks.js";
 import { describeSite, show } from "../../support/errors.js";
+import { finishing, gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
-import { finishing, gatherRows } from "../ops/actions.js";
-import { neighbours } from "../ops/repartitioning.js";
+import { neighbours } from "../transformations/repartitioning.js";
 import type { ActionOptions } from "../types.js";
 import { aPath } from "./sources.js";
 

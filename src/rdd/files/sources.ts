@@ -7,7 +7,7 @@ import { withoutSecrets } from "../../io/stores/urls.js";
 import { aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { narrowSpec } from "../ops/narrow.js";
+import { narrowSpec } from "../transformations/narrow.js";
 import { noteIfRemote } from "./listing-ahead.js";
 
 /**

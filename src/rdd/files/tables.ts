@@ -1,5 +1,5 @@
 // What the readers of partitioned tables share.
-import { COLUMN_TYPES } from "../../io/csv/types.js";
+import { COLUMN_TYPES } from "../../io/csv/types/cell-types.js";
 import type { InputFile } from "../../io/paths.js";
 import { withoutSecrets } from "../../io/stores/urls.js";
 import { folderColumnsOf, listTables } from "../../io/tables/listing.js";

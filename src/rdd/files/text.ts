@@ -1,6 +1,6 @@
 import type { Node } from "../../graph/node.js";
-import { encodingNamed } from "../../io/encodings.js";
 import { planSplits } from "../../io/splits.js";
+import { encodingNamed } from "../../io/text/encodings.js";
 import { SINKS } from "../../kernels/files/sinks.js";
 import { textKernel } from "../../kernels/files/text.js";
 import { onBehalfOf } from "../../support/errors.js";

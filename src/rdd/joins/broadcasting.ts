@@ -5,14 +5,14 @@ import { type Fetched, type Job, late } from "../../graph/job.js";
 import type { JoinSide, Preparation, Strategy } from "../../graph/join-plan.js";
 import type { Kernel } from "../../graph/kernel.js";
 import { type Node, type NodeSpec, oneToOne, type Read } from "../../graph/node.js";
-import { broadcastHashJoin } from "../../join/broadcast-hash.js";
 import type { BroadcastJoinArgs } from "../../join/broadcast-side.js";
+import { broadcastHashJoin } from "../../join/hash/broadcast-hash.js";
 import { otherSide } from "../../join/join-type.js";
 import { asPairsKernel } from "../../kernels/actions.js";
-import { formatBytes } from "../../support/bytes.js";
+import { formatBytes } from "../../support/byte-sizes.js";
 import { RddError } from "../../support/errors.js";
+import { finishing } from "../actions/collecting.js";
 import type { Call } from "../call.js";
-import { finishing } from "../ops/actions.js";
 import { type Arrangement, alternativesTo, type JoinRequest, wholeOf } from "./request.js";
 
 export const BROADCAST: Preparation = { text: "Broadcast to every worker", endsStage: true };

@@ -1,8 +1,8 @@
 import type { Job } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
 import { type Size, sizeKernel } from "../../kernels/measuring.js";
+import { finishing, gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
-import { finishing, gatherRows } from "../ops/actions.js";
 
 /** A side's exact size. Its rows are kept for the join that follows. */
 export async function measure(call: Call, job: Job, node: Node): Promise<Size> {

@@ -5,7 +5,7 @@ import type { JoinArgs } from "../../join/join-args.js";
 import { buildableSides } from "../../join/join-type.js";
 import { describePartitioner } from "../../partitioner/partitioner.js";
 import type { Call } from "../call.js";
-import { neighbours } from "../ops/repartitioning.js";
+import { neighbours } from "../transformations/repartitioning.js";
 
 /** A join as the user asked for it. */
 export interface JoinRequest {

@@ -2,7 +2,7 @@
 import type { JoinSide } from "../../graph/join-plan.js";
 import type { Edge, Node } from "../../graph/node.js";
 import type { SideFacts } from "../../join/join-args.js";
-import { likelySize, likelySmaller } from "../ops/likely-size.js";
+import { likelySize, likelySmaller } from "../by-key/likely-size.js";
 
 export function factsOfSides([left, right]: readonly Edge[], likelyBuild: JoinSide): SideFacts {
   const tallyOf = (edge: Edge) => (edge.kind === "shuffle" ? edge.tally : undefined);

@@ -7,12 +7,12 @@ import { aloneIf, otherSide } from "../../join/join-type.js";
 import { filterOf } from "../../join/key-filter.js";
 import { keyWordsKernel, sieveKernel } from "../../join/sieve.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
-import { MB } from "../../support/bytes.js";
+import { MB } from "../../support/byte-sizes.js";
 import { uniqueId } from "../../support/unique-id.js";
-import { gatherRows } from "../ops/actions.js";
-import { likelySize, likelySmaller } from "../ops/likely-size.js";
-import { narrowSpec } from "../ops/narrow.js";
-import { sourceOf } from "../ops/shuffling.js";
+import { gatherRows } from "../actions/collecting.js";
+import { likelySize, likelySmaller } from "../by-key/likely-size.js";
+import { sourceOf } from "../by-key/shuffle-edges.js";
+import { narrowSpec } from "../transformations/narrow.js";
 import type { JoinRequest } from "./request.js";
 
 /** A whole table tends to have every key of the table that refers to it. Its keys are worth a try only if they cost nothing. */

@@ -1,4 +1,4 @@
-import { lazily } from "../../support/libraries.js";
+import { lazily } from "../../support/process/libraries.js";
 
 const dagre = lazily<typeof import("@dagrejs/dagre")>("@dagrejs/dagre");
 

@@ -1,4 +1,4 @@
-import type { FunctionRecord, SourceRecord } from "../../scheduler/job-record.js";
+import type { FunctionRecord, SourceRecord } from "../../scheduler/records/job-record.js";
 import type { JobSnapshot } from "../snapshot.js";
 import { clipStart, counted, formatCount, formatShare } from "../text.js";
 import { html, type Markup } from "./markup.js";

@@ -1,6 +1,6 @@
-import type { Advice } from "../../scheduler/job-record.js";
-import { formatBytes } from "../../support/bytes.js";
-import { lazily } from "../../support/libraries.js";
+import type { Advice } from "../../scheduler/records/job-record.js";
+import { formatBytes } from "../../support/byte-sizes.js";
+import { lazily } from "../../support/process/libraries.js";
 import type { JobSnapshot } from "../snapshot.js";
 import { clip, counted, formatDuration } from "../text.js";
 import { graphOf } from "./graph.js";

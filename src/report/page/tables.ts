@@ -1,5 +1,5 @@
-import type { JoinRecord, StageRecord } from "../../scheduler/job-record.js";
-import { formatBytes } from "../../support/bytes.js";
+import type { JoinRecord, StageRecord } from "../../scheduler/records/job-record.js";
+import { formatBytes } from "../../support/byte-sizes.js";
 import type { JobSnapshot, StageSnapshot } from "../snapshot.js";
 import { counted, formatCount } from "../text.js";
 import { type Content, html, type Markup } from "./markup.js";
