@@ -9,6 +9,16 @@ describe.each(["inline", "local[2]"])("on %s", (master) => {
   const numbers = sc.range(0, 3000, 1, 2);
   const own = perWorker(() => ({ n: 0 }));
 
+  test("reuse that begins late in a partition is refused", async () => {
+    const rdd = numbers.mapPartitions(function* (rows) {
+      const row = { n: 0 };
+      for (row.n of rows) yield row.n % 1500 < 500 ? { ...row } : row;
+    });
+    const refusal = { code: "RDD_REUSED_ROW", message: expect.stringMatching(/reused-rows.test.ts.*new object/s) };
+    await expect(rdd.collect()).rejects.toMatchObject(refusal);
+    await expect(rdd.sortBy((row) => row.n).count()).rejects.toMatchObject(refusal);
+  });
+
   test.each([
     [
       "a generator",

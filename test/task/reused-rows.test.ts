@@ -3,7 +3,7 @@ import { ReusedRows } from "../../src/task/written/reused-rows.js";
 
 /** 100 rows, asked for as a task asks, and the limits that the loop was given. */
 function run(rowAt, isOnlyEncoded, sizes = [4, 32, 64]) {
-  const reused = new ReusedRows(isOnlyEncoded);
+  const reused = new ReusedRows(isOnlyEncoded, () => new Error("reused late"));
   const limits = [];
   let next = 0;
   const loop = (limit) => {
@@ -38,4 +38,12 @@ test("rows that are left alone stay the same objects, and soon cost nothing", ()
   const { rows, limits } = run(() => ({ shared }), false);
   expect(rows.every((row) => row.shared === shared)).toBe(true);
   expect(limits.at(-1)).toBe(64);
+});
+
+test("reuse that begins late is an error, but an object that is only repeated is not", () => {
+  const [sizes, one, two] = [[4, 32, 64, 64], {}, {}];
+  const late = (rowAt) => () => run((n) => (n < 50 ? { n } : rowAt(n)), true, sizes).rows;
+  expect(late((n) => Object.assign(one, { n }))).toThrow("reused late");
+  expect(late((n) => Object.assign(n % 2 ? one : two, { n }))).toThrow("reused late");
+  expect(late(() => one)().at(-1)).toBe(one);
 });

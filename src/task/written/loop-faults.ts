@@ -30,6 +30,12 @@ export class Faults {
     return this.#refuse(at, "RDD_PROMISE", `a function returned a promise, which is not awaited here. ${remedy}.`);
   }
 
+  reused(at: number, row: unknown): TaskFailure {
+    const problem = `a function before it gives one object for many rows and keeps changing it, now to ${show(row)}`;
+    const remedy = "Make a new object for each row, as with { ...row }";
+    return this.#refuse(at, "RDD_REUSED_ROW", `${problem}, so the earlier rows have lost their values. ${remedy}.`);
+  }
+
   iteratorOf(at: number, result: unknown, row: unknown): Iterator<unknown> {
     const candidate = result as Partial<Iterable<unknown> & PromiseLike<unknown>> | null | undefined;
     try {

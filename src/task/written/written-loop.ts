@@ -52,7 +52,7 @@ export class WrittenLoop {
     this.#task = task;
     this.#faults = new Faults([...steps.map((step) => step.site), consumer.site]);
     this.#pace = new Pace(task);
-    this.#reused = new ReusedRows(consumer.copies === true);
+    this.#reused = new ReusedRows(consumer.copies === true, (row) => this.#faults.reused(steps.length, row));
   }
 
   *run(item: Batch | LazyRows): Stream<Batch> {
