@@ -24,7 +24,9 @@ test("every public member of RDD has a row under Methods", () => {
 });
 
 test("nothing that RDD has is said to be left out", () => {
-  const leftOut = namesIn(section("Left out").replace(/^(\|[^|]*).*/gm, "$1"));
+  // Each item reads "**Topic:** `name`, `name`. What to use."
+  const lists = section("Left out").match(/(?<=:\*\* )(`[^`]+`,?\s*)+/g);
+  const leftOut = lists.flatMap((list) => list.match(/\w+(?=`)/g));
   expect(leftOut).toContain("barrier");
   expect(leftOut.filter((name) => members.includes(name))).toEqual([]);
 });
