@@ -312,6 +312,47 @@ test("a change through one name shows through another", async () => {
   ]);
 });
 
+test("a function that outlives a round of a loop keeps that round's variable", async () => {
+  const inBody = (x) => {
+    let f = () => -1;
+    for (let i = 0; i < 2; i++) if (i === 0) f = () => i + x;
+    return f();
+  };
+  const inHead = (x) => {
+    let total = x;
+    for (let i = 0, first = () => i; i < 3; i++) total += first();
+    return total;
+  };
+  for (const f of [inBody, inHead]) expect((await compare([1, 2], [["map", f]])).rows).toEqual([1, 2]);
+});
+
+test("a function that is called within its round of a loop is compiled", () =>
+  expectCompiled(orders, [
+    [
+      "map",
+      (o) => {
+        let found = 0;
+        for (let i = 0; i < o.units; i++) if (o.tags.some((tag) => tag.length === i)) found++;
+        return found;
+      },
+    ],
+  ]));
+
+test("a function in a parameter's default does not see the body's variables", async () => {
+  const f = (x) => {
+    const y = 5;
+    function g(a, outer = () => [a, y]) {
+      const y = 7;
+      // biome-ignore lint/suspicious/noRedeclare: it is what is tested
+      var a: number;
+      a += 100;
+      return [a, y, ...outer()];
+    }
+    return g(x);
+  };
+  expect((await expectCompiled([1], [["map", f]])).rows).toEqual([[101, 7, 1, 5]]);
+});
+
 test("a shadowed or patched built-in is not replaced", async () => {
   // biome-ignore lint/suspicious/noShadowRestrictedNames: it is what is tested
   const parseFloat = (text) => text.length;

@@ -1,6 +1,5 @@
 import type { AnyNode } from "acorn";
 import { unsupported } from "../code/emitter.js";
-import { UNDEFINED } from "../values/value.js";
 import type { Scope } from "./scope.js";
 
 export function namesIn(pattern: AnyNode | null): string[] {
@@ -31,14 +30,14 @@ export function declareLexical(statements: readonly (AnyNode | null | undefined)
   }
 }
 
-/** Declares each `var` under a statement of a function's body. */
-export function declareHoisted(node: AnyNode, scope: Scope, isTopLevel = true): void {
+/** The names that `var` declares under a statement of a function's body. */
+export function hoistedNames(node: AnyNode, isTopLevel = true): string[] {
   // Its scope hangs on whether the code is strict.
   if (node.type === "FunctionDeclaration" && !isTopLevel) unsupported("a function that is declared in a block");
-  if (/Function|Expression$|^Class/.test(node.type)) return;
-  if (node.type === "VariableDeclaration" && node.kind === "var") {
-    for (const name of node.declarations.flatMap(({ id }) => namesIn(id))) scope.declare(name, false, UNDEFINED);
-  }
-  for (const child of Object.values(node).flat())
-    if (typeof child?.type === "string") declareHoisted(child, scope, false);
+  if (/Function|Expression$|^Class/.test(node.type)) return [];
+  if (node.type === "VariableDeclaration" && node.kind === "var")
+    return node.declarations.flatMap(({ id }) => namesIn(id));
+  return Object.values(node)
+    .flat()
+    .flatMap((child) => (typeof child?.type === "string" ? hoistedNames(child, false) : []));
 }

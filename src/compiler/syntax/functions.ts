@@ -8,7 +8,7 @@ import { newComposite, newTuple, setField } from "../values/composites.js";
 import { newList } from "../values/lists.js";
 import { isPrimitive, typeOf } from "../values/primitives.js";
 import { type Closure, constant, UNDEFINED, type Value } from "../values/value.js";
-import { declareHoisted, declareLexical, namesIn } from "./declarations.js";
+import { declareLexical, hoistedNames, namesIn } from "./declarations.js";
 import { type Evaluator, Scope } from "./scope.js";
 
 /** A function that is written inside another. */
@@ -50,23 +50,27 @@ function inline(evaluator: Evaluator, tree: FunctionNode, args: readonly Value[]
   const yielded = tree.generator ? newList(out) : undefined;
   const result = region(out, "call", (returned) => {
     const parameters = outer.inner({ returned, yielded, broken: undefined, continued: undefined });
-    for (const name of tree.params.flatMap(namesIn)) parameters.declare(name, false);
+    const names = tree.params.flatMap(namesIn);
+    for (const name of names) parameters.declare(name, false);
     for (const [at, pattern] of tree.params.entries()) {
       if (pattern.type === "RestElement")
         evaluator.bind(pattern.argument, newTuple(out, args.slice(at)), parameters, true);
       else evaluator.bind(pattern, args[at] ?? UNDEFINED, parameters, true);
     }
     if (tree.body.type !== "BlockStatement") return evaluator.evaluate(tree.body, parameters);
-    runBody(evaluator, tree.body.body, parameters);
+    // A function in a parameter's default does not see the body's variables. A `var` starts as the parameter of its name.
+    const body = parameters.inner();
+    for (const name of tree.body.body.flatMap((statement) => hoistedNames(statement)))
+      body.declare(name, false, names.includes(name) ? parameters.read(name) : UNDEFINED);
+    runBody(evaluator, tree.body.body, body);
     return UNDEFINED;
   });
   return yielded ?? result;
 }
 
-export function runBody(evaluator: Evaluator, statements: readonly AnyNode[], scope: Scope): void {
+function runBody(evaluator: Evaluator, statements: readonly AnyNode[], scope: Scope): void {
   declareLexical(statements, scope);
   for (const statement of statements) {
-    declareHoisted(statement, scope);
     if (statement.type !== "FunctionDeclaration" || !statement.id) continue;
     scope.declare(statement.id.name, false);
     scope.initialise(statement.id.name, closureOf(evaluator, statement, scope));

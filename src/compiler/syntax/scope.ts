@@ -44,6 +44,13 @@ export class Scope {
     return new Scope(this.#out, { ...this.frame, ...changes }, this);
   }
 
+  /** Lends this scope's variables to `use`. A function that is made there and called afterwards is not compiled if it names one. */
+  lend(use: (scope: Scope) => void): void {
+    const borrower = this.inner();
+    use(borrower);
+    for (const name of this.#variables.keys()) borrower.declare(name, true);
+  }
+
   /** A variable with no value cannot be read yet, as before its `let`. */
   declare(name: string, isConstant: boolean, value?: Value): void {
     if (!this.#variables.has(name)) this.#variables.set(name, { cell: newCell(this.#out, name, value), isConstant });

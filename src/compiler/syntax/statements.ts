@@ -92,15 +92,16 @@ function conditionalLoop(
   const { init, update } = node as Partial<ForStatement>;
   const scope = outer.inner();
   declareLexical([init], scope);
-  if (init) (init.type === "VariableDeclaration" ? execute : evaluate)(init, scope);
+  // Each round has its own copy of a `let`, which only a function that outlives the round can tell from the one cell here.
+  if (init) scope.lend((lent) => (init.type === "VariableDeclaration" ? execute : evaluate)(init, lent));
   const { test, body } = node;
   const round = (end: Region): void => {
-    const check = (): void =>
-      when(out, test ? negated(truth(out, evaluate(test, scope))) : false, () => leave(out, end));
-    if (node.type !== "DoWhileStatement") check();
-    runRound(evaluator, body, scope, end);
-    if (update) evaluate(update, scope);
-    if (node.type === "DoWhileStatement") check();
+    const check = (lent: Scope): void =>
+      when(out, test ? negated(truth(out, evaluate(test, lent))) : false, () => leave(out, end));
+    if (node.type !== "DoWhileStatement") scope.lend(check);
+    scope.lend((lent) => runRound(evaluator, body, lent, end));
+    if (update) scope.lend((lent) => evaluate(update, lent));
+    if (node.type === "DoWhileStatement") scope.lend(check);
   };
   const isShort = (): boolean =>
     test?.type === "BinaryExpression" &&
