@@ -18,7 +18,7 @@ export const problems = {
     "Seed it inside the function, from the row.",
   lostIdentity: (name: string) =>
     `the function compares a value with the captured \`${name}\` by identity, and met a copy that looks the same. ` +
-    "Rows are copied when they are stored or shuffled: compare a field, or use a string or a symbol as the marker.",
+    "Rows are copied when they are stored or shuffled: compare a field, or use a string as the marker.",
   write: (code: string) =>
     `It writes to the captured \`${code}\`, and a worker's write would be lost. Count with sc.accumulator(), ` +
     "keep a cache in perWorker(), or return the values and collect them.",
