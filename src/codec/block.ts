@@ -115,7 +115,3 @@ function readRecorded(input: ByteReader, classes: ClassTable): unknown[][] {
   const length = input.u32();
   return classes.rebuild(new Uint8Array(input.buffer, input.take(length), length));
 }
-
-export function rowsInBlock(bytes: Uint8Array): number {
-  return (bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24)) >>> 0;
-}

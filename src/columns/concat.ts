@@ -46,7 +46,7 @@ export function joinArrays(arrays: readonly unknown[][]): unknown[] {
   return joinArrays(arrays.slice(0, half)).concat(joinArrays(arrays.slice(half)));
 }
 
-export function isDictionary(column: Column): column is PickedColumn {
+function isDictionary(column: Column): column is PickedColumn {
   return column.kind === "picked" && column.isShared && column.from.kind === "text";
 }
 

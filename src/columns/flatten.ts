@@ -39,7 +39,7 @@ export function someColumn(column: Column, test: (part: Column) => boolean): boo
 }
 
 /** Whether some of its values have been made real and shared, so that its arrays may be out of date. */
-export function mayHaveChanged(column: Column): boolean {
+function mayHaveChanged(column: Column): boolean {
   return someColumn(column, (part) => part.kind !== "any" && isExposed(part));
 }
 

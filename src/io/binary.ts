@@ -2,9 +2,9 @@ import { anyColumn, type Column } from "../columns/column.js";
 import { formatBytes, MB } from "../support/byte-sizes.js";
 import { Refusal } from "../support/errors.js";
 import { CHUNK_BYTES, openInput } from "./input-files.js";
-import { type InputFile, listFiles, type PathList } from "./paths.js";
+import { listFiles, type PathList } from "./paths.js";
 import { cutFile, type FileSplit, splitSizeFor } from "./splits.js";
-import { changed } from "./stores/store.js";
+import { changed, type InputFile } from "./stores/store.js";
 
 const LARGEST_FILE = 1024 * MB;
 

@@ -1,8 +1,6 @@
 import { type ByteSource, changed, type InputFile, type OpenFile } from "./stores/store.js";
 import { storeOf } from "./stores/store-of.js";
 
-export type { ByteSource, FolderValue, InputFile, OpenFile } from "./stores/store.js";
-
 /** Small enough for a batch of rows to stay in the processor's cache and die young. */
 export const CHUNK_BYTES = 64 * 1024;
 const FILES_AHEAD = 16;

@@ -4,8 +4,6 @@ import type { InputFile, Listing } from "./stores/store.js";
 import { storeOf } from "./stores/store-of.js";
 import { isRemote, splitBeforeUrls, withoutSecrets } from "./stores/urls.js";
 
-export type { InputFile };
-
 export type PathList = string | URL | readonly (string | URL)[];
 
 /** Gives the files of a folder that was named outright, or nothing to have it read as a plain one. */

@@ -1,5 +1,6 @@
 import { compressionNamedBy } from "./compression/kinds.js";
-import { type InputFile, listFiles, type PathList } from "./paths.js";
+import { listFiles, type PathList } from "./paths.js";
+import type { InputFile } from "./stores/store.js";
 
 /** The part of a file that one task reads. Plain data, so that it can travel to a worker. */
 export interface FileSplit extends InputFile {

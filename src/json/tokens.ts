@@ -4,7 +4,7 @@ import { EXACT_DIGITS, longDecimal, POWERS_OF_TEN } from "../support/buffers/dec
 import { firstMarked } from "../support/buffers/words.js";
 
 /** Not JSON, or JSON that is left to the built-in. */
-export const ODD = -1;
+const ODD = -1;
 
 const QUOTE = 0x22;
 const PLUS = 0x2b;

@@ -2,7 +2,7 @@
 import type { AnyNode, ClassExpression } from "acorn";
 import { isFunctionNode } from "./nodes.js";
 
-/** The name by which rewritten source reaches what `compile` gives it. */
+/** The name by which rewritten source reaches what its blueprint gives it. */
 export const GIVEN = "__rdd";
 
 /** Replaces a range of the source. */

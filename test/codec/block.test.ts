@@ -4,7 +4,7 @@ import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import Immutable from "immutable";
 import { describe, expect, test } from "vitest";
-import { decodeBlock, encodeBlock, rowsInBlock } from "../../src/codec/block.js";
+import { decodeBlock, encodeBlock } from "../../src/codec/block.js";
 import { copyValue } from "../../src/codec/heap/copy.js";
 import { KeyMap } from "../../src/keys/key-map.js";
 import { Refusal } from "../../src/support/errors.js";
@@ -91,7 +91,6 @@ describe("values come out as they went in", () => {
     const check = (pairs) => {
       const columns = [pairs.map(([key]) => key), pairs.map(([, value]) => value)];
       const bytes = encodeBlock(columns, classes);
-      expect(rowsInBlock(bytes)).toBe(pairs.length);
       expect(decodeBlock(bytes, classes)).toStrictEqual(columns);
       expect(copyValue(columns, classes)).toStrictEqual(columns);
     };

@@ -23,7 +23,7 @@ export const HANDLE: Kind = {
   create: ([kind, id, state]: [string, number, unknown]) => reviveHandle({ kind, id, state } satisfies Handle),
 };
 
-export const ARRAY: Kind<unknown[]> = {
+const ARRAY: Kind<unknown[]> = {
   name: "array",
   create: () => [],
   contents: (array) => array,

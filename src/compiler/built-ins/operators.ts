@@ -150,7 +150,7 @@ export function binary(out: Emitter, operator: string, left: Value, right: Value
 }
 
 /** The code of a bigint that a number can stand for. */
-export function int64Code(value: Value): string | undefined {
+function int64Code(value: Value): string | undefined {
   if (value.kind === "int64") return value.code;
   const isSafe =
     value.kind === "constant" && typeof value.value === "bigint" && Number.isSafeInteger(Number(value.value));

@@ -9,7 +9,7 @@ import { type Growth, type Identity, isVirtualObject, type List, mayBeOne, newId
 const MOST_ITEMS = 1 << 20;
 
 /** The depth of an object that may turn up any number of times. */
-export const REPEATED = -1;
+const REPEATED = -1;
 
 /** An empty array of the user's. Its items go leaf by leaf to scratch arrays, which the next row uses again. */
 export function newList(out: Emitter, length: string = out.bind("0", "length")): List & { readonly growth: Growth } {

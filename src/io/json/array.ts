@@ -4,7 +4,7 @@ import { optionThatReads, parseExactly } from "../../json/exact.js";
 import { MB } from "../../support/byte-sizes.js";
 import { type Refusal, show } from "../../support/errors.js";
 import { CHUNK_BYTES } from "../input-files.js";
-import type { InputFile } from "../paths.js";
+import type { InputFile } from "../stores/store.js";
 import { badRow } from "../text/bad-rows.js";
 import { LONGEST_RECORD, LONGEST_RECORD_TEXT, type Reading } from "../text/blocks.js";
 import { JsonCursor } from "./cursor.js";

@@ -1,6 +1,6 @@
 // Walks JSON of any size. It finds where values begin and end, and leaves the rest of the grammar to `JSON.parse`.
 
-import type { InputFile } from "../paths.js";
+import type { InputFile } from "../stores/store.js";
 import { parseSplit, type Reading } from "../text/blocks.js";
 import type { Encoding } from "../text/encodings.js";
 import { countBreaks } from "../text/line-breaks.js";

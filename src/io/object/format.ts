@@ -9,8 +9,8 @@
 import { crc32 } from "node:zlib";
 import { Refusal } from "../../support/errors.js";
 import { DamagedFrame, frameHeader, frameSize, readFrame } from "../block-frames.js";
-import { type OpenFile, openInput, readAt } from "../input-files.js";
-import type { InputFile } from "../paths.js";
+import { openInput, readAt } from "../input-files.js";
+import type { InputFile, OpenFile } from "../stores/store.js";
 
 const MAGIC = Buffer.from("RDDTSOBJ");
 const VERSION = 1;

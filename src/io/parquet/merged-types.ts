@@ -1,6 +1,7 @@
 // One type for the rows of files whose schemas differ.
 import { Refusal, show } from "../../support/errors.js";
-import { type InputFile, inTurn, openInput } from "../input-files.js";
+import { inTurn, openInput } from "../input-files.js";
+import type { InputFile } from "../stores/store.js";
 import type { Field } from "./metadata/fields.js";
 import { damaged, readFooter, rowsOf } from "./metadata/footer.js";
 import { holdsRanges } from "./pages/encodings.js";

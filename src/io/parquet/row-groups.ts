@@ -1,5 +1,6 @@
 import { MB } from "../../support/byte-sizes.js";
-import { type InputFile, inTurn, openInput } from "../input-files.js";
+import { inTurn, openInput } from "../input-files.js";
+import type { InputFile } from "../stores/store.js";
 import { leavesOf, withColumns } from "./metadata/fields.js";
 import { chunkOf, damaged, type Extent, type ParquetFile, readFooter, rowsOf } from "./metadata/footer.js";
 

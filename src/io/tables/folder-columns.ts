@@ -5,7 +5,7 @@ import { type Demand, demandOfField } from "../../columns/demand.js";
 import { valuesOf } from "../../columns/values.js";
 import { isPlainObject } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
-import type { FolderValue, InputFile } from "../input-files.js";
+import type { FolderValue, InputFile } from "../stores/store.js";
 
 /** The conditions that the file's own columns can answer, up to the first other that might throw. */
 export function conditionsWithin({ folderValues }: InputFile, conditions: readonly Condition[]): Condition[] {

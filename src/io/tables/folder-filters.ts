@@ -1,6 +1,6 @@
 // Asks a pure filter about a file's folders alone. If it answers without looking at anything else, that holds for every row.
 import { type Condition, rulesOut } from "../../columns/conditions.js";
-import type { InputFile } from "../input-files.js";
+import type { InputFile } from "../stores/store.js";
 import { type Filter, readingLate } from "./late-fields.js";
 
 type FolderValues = InputFile["folderValues"];

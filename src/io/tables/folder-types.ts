@@ -1,7 +1,7 @@
 // What the text in a table's folder names stands for.
 import { Refusal, show } from "../../support/errors.js";
 import { type ColumnType, cellTypes } from "../csv/types/cell-types.js";
-import type { FolderValue } from "../input-files.js";
+import type { FolderValue } from "../stores/store.js";
 import { RowProblem } from "../text/bad-rows.js";
 
 /** DuckDB has written this for null. Among other words it is a word. */

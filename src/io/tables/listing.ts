@@ -1,10 +1,9 @@
 // Lists a folder of `year=2024/month=1/...` as one table. No file is opened, so that a filter can spare it altogether.
 import { Refusal, show } from "../../support/errors.js";
 import type { ColumnType } from "../csv/types/cell-types.js";
-import type { InputFile } from "../input-files.js";
 import { fileAt, listFiles, type PathList } from "../paths.js";
 import { isHidden } from "../stores/glob.js";
-import type { Listing } from "../stores/store.js";
+import type { InputFile, Listing } from "../stores/store.js";
 import { isColumnFolder, parseFolderName } from "./folder-names.js";
 import { folderReader, typeShownBy } from "./folder-types.js";
 

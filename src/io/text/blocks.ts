@@ -4,8 +4,9 @@ import { allocateWithSpare } from "../../support/buffers/words.js";
 import { Refusal } from "../../support/errors.js";
 import { decompress } from "../compression/decompress.js";
 import { compressionNamedBy, compressionShownBy, refuseIfNotText, TELLING_BYTES } from "../compression/kinds.js";
-import { type OpenFile, openInput, readAt, readRange } from "../input-files.js";
+import { openInput, readAt, readRange } from "../input-files.js";
 import type { FileSplit } from "../splits.js";
+import type { OpenFile } from "../stores/store.js";
 import { byteOrderMark, type Encoding, encodingNamed, LONGEST_MARK } from "./encodings.js";
 import { afterFirstBreak, afterLastBreak, countBreaks, linesBefore, nextLineStart } from "./line-breaks.js";
 

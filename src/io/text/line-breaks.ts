@@ -1,5 +1,6 @@
 // Finds line breaks, mostly in undecoded bytes. LF, CRLF and a lone CR each end a line.
-import { type OpenFile, readAt } from "../input-files.js";
+import { readAt } from "../input-files.js";
+import type { OpenFile } from "../stores/store.js";
 import type { Encoding } from "./encodings.js";
 
 export const LF = 0x0a;

@@ -1,7 +1,8 @@
 import { anyColumn, type Column } from "../../columns/column.js";
 import { decodeUtf8 } from "../../columns/text.js";
 import { Refusal } from "../../support/errors.js";
-import { type InputFile, listFiles, type PathList } from "../paths.js";
+import { listFiles, type PathList } from "../paths.js";
+import type { InputFile } from "../stores/store.js";
 import { LONGEST_RECORD, LONGEST_RECORD_TEXT, parseSplit, type Reading } from "./blocks.js";
 import { afterLines } from "./line-breaks.js";
 

@@ -1,8 +1,8 @@
 import { defineKernel } from "../../graph/kernel.js";
 import { readBinaryFile, readRecords } from "../../io/binary.js";
 import { inTurn } from "../../io/input-files.js";
-import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
+import type { InputFile } from "../../io/stores/store.js";
 
 export const binaryFilesKernel = defineKernel<{ splits: InputFile[][] }, "rows">(
   "binaryFiles",

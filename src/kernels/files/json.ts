@@ -1,7 +1,7 @@
 import { defineKernel } from "../../graph/kernel.js";
 import { inTurn } from "../../io/input-files.js";
 import { type JsonArrayOptions, readJsonArray } from "../../io/json/array.js";
-import type { InputFile } from "../../io/paths.js";
+import type { InputFile } from "../../io/stores/store.js";
 
 export const jsonKernel = defineKernel<{ splits: InputFile[][]; options: JsonArrayOptions }, "rows">(
   "jsonFile",

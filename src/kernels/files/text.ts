@@ -3,8 +3,8 @@ import { rowBytes } from "../../columns/size.js";
 import type { TaskContext } from "../../graph/kernel.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { CHUNK_BYTES, inTurn } from "../../io/input-files.js";
-import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
+import type { InputFile } from "../../io/stores/store.js";
 import { readLines } from "../../io/text/lines.js";
 import { readWhole } from "../../io/text/whole-files.js";
 

@@ -37,11 +37,11 @@ const numericKind = ({ kind }: ScalarColumn): string => (kind === "bigint" ? "nu
  * Each byte's place in the order of UTF-16. That differs from the order of the bytes in one thing: a character beyond U+FFFF comes
  * before those from U+E000, which start with 0xEE or 0xEF.
  */
-export const BYTE_RANKS: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) =>
+const BYTE_RANKS: Uint8Array = Uint8Array.from({ length: 256 }, (_, byte) =>
   byte === 0xee || byte === 0xef ? byte + 16 : byte,
 );
 
-export function compareText(a: TextColumn, row: number, b: TextColumn, otherRow: number): number {
+function compareText(a: TextColumn, row: number, b: TextColumn, otherRow: number): number {
   const { bytes } = a;
   const otherBytes = b.bytes;
   const start = a.starts[row];

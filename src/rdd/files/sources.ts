@@ -1,8 +1,8 @@
 import { byKernel, concatenating } from "../../graph/compute.js";
 import type { Kernel } from "../../graph/kernel.js";
 import type { Node, NodeSpec, Read } from "../../graph/node.js";
-import type { InputFile } from "../../io/paths.js";
 import type { FileSplit } from "../../io/splits.js";
+import type { InputFile } from "../../io/stores/store.js";
 import { withoutSecrets } from "../../io/stores/urls.js";
 import { aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";

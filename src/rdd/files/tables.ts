@@ -1,6 +1,6 @@
 // What the readers of partitioned tables share.
 import { COLUMN_TYPES } from "../../io/csv/types/cell-types.js";
-import type { InputFile } from "../../io/paths.js";
+import type { InputFile } from "../../io/stores/store.js";
 import { withoutSecrets } from "../../io/stores/urls.js";
 import { folderColumnsOf, listTables } from "../../io/tables/listing.js";
 import { type Check, isPlainObject, oneOf } from "../../support/checks.js";

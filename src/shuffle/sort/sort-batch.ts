@@ -10,7 +10,7 @@ export function sorted(batch: Pairs, ordering: Ordering): Iterable<Pairs> {
   return inBatches(batch.length, (from, to) => compact(gather(batch, order.subarray(from, to))) as Pairs);
 }
 
-export function orderOf(keys: Column, { compare, ascending }: Ordering): Int32Array {
+function orderOf(keys: Column, { compare, ascending }: Ordering): Int32Array {
   const forward = compare && comparatorOf({ compare, ascending: true });
   if (ascending) return sortOrder(keys, forward);
   // Reversing both before and after keeps ties in order.

@@ -1,5 +1,6 @@
 import { Refusal } from "../../../support/errors.js";
-import { type InputFile, type OpenFile, readAt } from "../../input-files.js";
+import { readAt } from "../../input-files.js";
+import type { InputFile, OpenFile } from "../../stores/store.js";
 import { type Field, schemaFrom } from "./fields.js";
 import { type Struct, sizeIn, ThriftReader } from "./thrift.js";
 

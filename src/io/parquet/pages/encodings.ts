@@ -59,7 +59,7 @@ export function storedReader(leaf: Field, encoding: number, bytes: Buffer, most:
   throw new Error(`a column of ${type} has the encoding number ${encoding}`);
 }
 
-export function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
+function viewOf({ buffer, byteOffset, byteLength }: ArrayBufferView): DataView {
   return new DataView(buffer, byteOffset, byteLength);
 }
 

@@ -1,6 +1,6 @@
 import { MB } from "../../../support/byte-sizes.js";
-import { type ByteSource, readAt } from "../../input-files.js";
-import type { ByteRange } from "../../stores/store.js";
+import { readAt } from "../../input-files.js";
+import type { ByteRange, ByteSource } from "../../stores/store.js";
 import { zlib } from "../libraries.js";
 import type { Field } from "../metadata/fields.js";
 import type { Chunk } from "../metadata/footer.js";
