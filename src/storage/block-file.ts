@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
+import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { crc32 } from "node:zlib";
 import { Refusal } from "../support/errors.js";
@@ -71,12 +71,4 @@ export function readBlock(path: string, offset: number, length: number, checksum
     if (descriptor !== undefined) closeSync(descriptor);
   }
   throw new LostBlock(path);
-}
-
-export function removeFile(path: string): void {
-  try {
-    unlinkSync(path);
-  } catch {
-    // It was never made or is already gone. Whatever else remains goes with the scratch folder.
-  }
 }

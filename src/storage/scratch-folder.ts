@@ -1,7 +1,8 @@
-import { mkdirSync, rmSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { offFatalSignal, onFatalSignal } from "../support/process/fatal-signals.js";
 import { randomUUID } from "../support/random-ids.js";
+import { removeFolder } from "./removal.js";
 
 /** A scratch folder as any thread can use it. */
 export interface ScratchPlace {
@@ -26,23 +27,6 @@ export function scratchIn({ path, closed }: ScratchPlace, onMade: () => void): S
       return join(path, name);
     },
   };
-}
-
-const MOST_SWEEPS = 100;
-
-/** A task that is being cancelled may still add a file. Node's own retries do not list the folder again. */
-export function removeFolder(path: string): void {
-  for (let sweep = 1; ; sweep++) {
-    try {
-      rmSync(path, { recursive: true, force: true, maxRetries: 3, retryDelay: 10 });
-      return;
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      // A parent that is no folder has already failed the job that needed it.
-      if (code === "ENOTDIR") return;
-      if (code !== "ENOTEMPTY" || sweep === MOST_SWEEPS) throw error;
-    }
-  }
 }
 
 const open = new Set<ScratchFolder>();

@@ -2,7 +2,8 @@ import { statSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { MB } from "../support/byte-sizes.js";
 import type { Arena } from "./arena.js";
-import { type BlockFile, readBlock, removeFile } from "./block-file.js";
+import { type BlockFile, readBlock } from "./block-file.js";
+import { removeFile } from "./removal.js";
 
 /** Where the blocks of one task are: in the arena as far as they fitted, and otherwise in one file. */
 export interface TaskOutput {

@@ -1,7 +1,8 @@
 import { onWorker, TaskScope } from "../../broadcast/task-scope.js";
 import type { Pause } from "../../columns/batch.js";
 import type { Arena } from "../../storage/arena.js";
-import { BlockFile, removeFile } from "../../storage/block-file.js";
+import { BlockFile } from "../../storage/block-file.js";
+import { removeFile } from "../../storage/removal.js";
 import type { Scratch } from "../../storage/scratch-folder.js";
 import type { MemorySettings } from "../../storage/task-memory.js";
 import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";

@@ -1,5 +1,5 @@
 import { UNSURE_COUNT } from "../../broadcast/task-scope.js";
-import { removeFile } from "../../storage/block-file.js";
+import { removeFile } from "../../storage/removal.js";
 import type { TaskOutput } from "../../storage/task-output.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { toRddError } from "../../task/task-failure.js";

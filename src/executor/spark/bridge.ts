@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
-import { removeFolder } from "../../storage/scratch-folder.js";
+import { removeFolder } from "../../storage/removal.js";
 import { Refusal } from "../../support/errors.js";
 import { encodeMessage, type Message, messageReader } from "./frames.js";
 import type { Launch } from "./launch.js";

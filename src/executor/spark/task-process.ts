@@ -1,4 +1,4 @@
-import { mkdirSync, read, readSync, rmSync, symlinkSync, writeSync } from "node:fs";
+import { mkdirSync, read, readSync, symlinkSync, writeSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { setImmediate } from "node:timers/promises";
@@ -11,7 +11,8 @@ import { disposeValues, MOST_MS_TO_DISPOSE } from "../../broadcast/made-value.js
 import { releasePerWorker, revivedPerWorkers } from "../../broadcast/revive-handle.js";
 import { TaskScope } from "../../broadcast/task-scope.js";
 import { relocatePackage, shippedProject } from "../../closure/origins/modules.js";
-import { BlockFile, removeFile } from "../../storage/block-file.js";
+import { BlockFile } from "../../storage/block-file.js";
+import { removeFile, removeFolder } from "../../storage/removal.js";
 import { type Scratch, scratchIn } from "../../storage/scratch-folder.js";
 import { newController } from "../../support/abort-signals.js";
 import { KB, MB } from "../../support/byte-sizes.js";
@@ -70,7 +71,7 @@ export async function serveSparkTasks(settings: ProcessSettings): Promise<never>
   // The watchdog's read would hold up an ordinary exit, so the code goes as a message.
   process.on("exit", (exitCode) => {
     try {
-      rmSync(home, { recursive: true, force: true });
+      removeFolder(home);
       send(settings.answers, { exitCode, uncaught }, []);
     } finally {
       process.kill(0, "SIGKILL");
@@ -120,7 +121,7 @@ async function prepare(
     if (linked.has(`${link} ${place}`)) continue;
     relocatePackage(root, join(files, place));
     mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
-    rmSync(link, { force: true });
+    removeFile(link);
     symlinkSync(join(files, place), link);
     linked.add(`${link} ${place}`);
   }

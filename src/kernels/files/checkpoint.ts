@@ -4,8 +4,8 @@ import { decodeBatch } from "../../codec/block.js";
 import { consume } from "../../columns/batch.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
-import { removeFile } from "../../storage/block-file.js";
 import { PortableBuilder } from "../../storage/portable-builder.js";
+import { removeFile } from "../../storage/removal.js";
 import { Refusal } from "../../support/errors.js";
 import { randomUUID } from "../../support/random-ids.js";
 

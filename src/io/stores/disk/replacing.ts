@@ -17,7 +17,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { removeFolder } from "../../../storage/scratch-folder.js";
+import { removeFolder } from "../../../storage/removal.js";
 import { MB } from "../../../support/byte-sizes.js";
 import { Refusal } from "../../../support/errors.js";
 
