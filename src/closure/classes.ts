@@ -1,7 +1,7 @@
 // Lets rows that are class instances keep their classes from thread to thread.
 import type { ClassTable } from "../codec/class-table.js";
+import { sha256 } from "../support/crypto.js";
 import { Refusal } from "../support/errors.js";
-import { lazily } from "../support/process/libraries.js";
 import { AS_HANDLE, DRIVER_ONLY, handleOf } from "./handles.js";
 import { ensureIdentity, identified, identify, learntPrototype } from "./identities.js";
 import { hiddenStateOf } from "./kinds/instances.js";
@@ -10,8 +10,6 @@ import { Graph } from "./recording/rebuilt-graph.js";
 import { Recorder } from "./recording/recorder.js";
 import { readTape } from "./recording/tape-format.js";
 import { constructorOf } from "./reflection.js";
-
-const hashing = lazily<typeof import("node:crypto")>("node:crypto");
 
 export interface ClassDefinition {
   token: string;
@@ -71,7 +69,7 @@ function remember(prototype: object, definition: ClassDefinition): ClassDefiniti
 
 function tokenByContent(prototype: object): string {
   const definition = define(prototype);
-  const token = hashing().createHash("sha256").update(definition.bytes).digest("base64url").slice(0, 22);
+  const token = sha256().update(definition.bytes).digest("base64url").slice(0, 22);
   adopt(prototype, token, true);
   if (classTable.prototypeOf(token) === prototype) remember(prototype, { token, ...definition });
   return token;

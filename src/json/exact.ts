@@ -1,4 +1,4 @@
-import { randomUUID } from "../support/random-ids.js";
+import { randomUUID } from "../support/crypto.js";
 
 /** `JSON.parse`, but an integer past 2^53 is a bigint. With `allowNaN`, Python's bare `NaN` and `Infinity` are numbers. */
 export function parseExactly(text: string, allowNaN = false): unknown {

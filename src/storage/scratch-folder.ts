@@ -1,7 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { randomUUID } from "../support/crypto.js";
 import { offFatalSignal, onFatalSignal } from "../support/process/fatal-signals.js";
-import { randomUUID } from "../support/random-ids.js";
 import { removeFolder } from "./removal.js";
 
 /** A scratch folder as any thread can use it. */

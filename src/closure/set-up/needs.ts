@@ -1,7 +1,7 @@
 // On the driver: collects what a captured value needs of packages, and writes the recipe for it.
 
 import type { AnyNode } from "acorn";
-import { lazily } from "../../support/process/libraries.js";
+import { sha256 } from "../../support/crypto.js";
 import { contains } from "../../syntax/nodes.js";
 import { keepingDebugger, scriptOf } from "../functions/inspector.js";
 import { problems, Unrepeatable } from "../functions/problems.js";
@@ -24,8 +24,6 @@ import { surfaceOf } from "./state.js";
 import { noteTaskCode, Timeline } from "./timeline.js";
 import type { Slot, UserModule } from "./user-module.js";
 import { userProgram } from "./user-program.js";
-
-const hashing = lazily<typeof import("node:crypto")>("node:crypto");
 
 /** A call that starts a generator's sequence anew. */
 const SEEDS = /seed\w*\)?\s*\(/i;
@@ -218,8 +216,7 @@ export class Needs implements PackageWatcher {
     const text = JSON.stringify([steps, products, exports, isWatched], (_, value) =>
       value instanceof Map ? [...value].join() : typeof value === "bigint" ? `${value}` : value,
     );
-    const key = hashing()
-      .createHash("sha256")
+    const key = sha256()
       .update(text)
       .update(inputs ?? "")
       .digest("base64url");

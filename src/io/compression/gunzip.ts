@@ -1,9 +1,6 @@
-import type { Gunzip } from "node:zlib";
+import { constants, createGunzip, type Gunzip } from "node:zlib";
 import { Refusal } from "../../support/errors.js";
-import { lazily } from "../../support/process/libraries.js";
 import { CHUNK_BYTES } from "../input-files.js";
-
-const zlib = lazily<typeof import("node:zlib")>("node:zlib");
 
 /**
  * Node unzips either a whole buffer at once or a stream in the background. Both stand on this undocumented step, which
@@ -19,7 +16,6 @@ interface SteppedGunzip extends Gunzip {
 
 /** The bytes inside every member of a gzip file, whose `path` is for messages. Each chunk is overwritten by the next. */
 export function* gunzip(path: string, compressed: Iterable<Buffer>): Generator<Buffer, void> {
-  const { createGunzip, constants } = zlib();
   const stream = createGunzip() as SteppedGunzip;
   // A failure is read from `errored`, before its event comes.
   stream.on("error", () => {});

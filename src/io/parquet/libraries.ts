@@ -6,4 +6,3 @@ export const conversions = lazily<typeof import("hyparquet/src/convert.js")>("hy
 export const slowSnappy = lazily<typeof import("hyparquet/src/snappy.js")>("hyparquet/src/snappy.js");
 export const codecs = lazily<typeof import("hyparquet-compressors")>("hyparquet-compressors");
 export const writer = lazily<typeof import("hyparquet-writer")>("hyparquet-writer");
-export const zlib = lazily<typeof import("node:zlib")>("node:zlib");

@@ -6,8 +6,8 @@ import { defineKernel } from "../../graph/kernel.js";
 import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
 import { PortableBuilder } from "../../storage/portable-builder.js";
 import { removeFile } from "../../storage/removal.js";
+import { randomUUID } from "../../support/crypto.js";
 import { Refusal } from "../../support/errors.js";
-import { randomUUID } from "../../support/random-ids.js";
 
 interface CheckpointArgs {
   folder: string;

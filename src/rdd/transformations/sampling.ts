@@ -16,9 +16,9 @@ import {
 } from "../../kernels/sampling.js";
 import { KeyMap } from "../../keys/key-map.js";
 import { aBoolean, aCount, anInteger, type Check, isPlainObject } from "../../support/checks.js";
+import { randomInt } from "../../support/crypto.js";
 import { show } from "../../support/errors.js";
 import { randomFor, shareOut, shuffleInPlace } from "../../support/random.js";
-import { randomInt } from "../../support/random-ids.js";
 import { finishing, gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";

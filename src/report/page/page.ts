@@ -1,6 +1,6 @@
 import type { Advice } from "../../scheduler/records/job-record.js";
 import { formatBytes } from "../../support/byte-sizes.js";
-import { lazily } from "../../support/process/libraries.js";
+import { sha256 } from "../../support/crypto.js";
 import type { JobSnapshot } from "../snapshot.js";
 import { clip, counted, formatDuration } from "../text.js";
 import { graphOf } from "./graph.js";
@@ -9,8 +9,6 @@ import { functionTable, sourceTable } from "./optimizer-tables.js";
 import { STYLE } from "./style.js";
 import { joinTable, stageTable } from "./tables.js";
 import { timelineOf } from "./timeline.js";
-
-const hashing = lazily<typeof import("node:crypto")>("node:crypto");
 
 /** With more jobs than this, only the latest and those that failed start unfolded. */
 const MOST_OPEN = 3;
@@ -35,7 +33,7 @@ export interface History {
 
 /** A page that stands alone. Its policy allows nothing but its own style sheet. */
 export function reportPage(master: string, { jobs, jobCount }: History): string {
-  const styleHash = hashing().createHash("sha256").update(STYLE).digest("base64");
+  const styleHash = sha256().update(STYLE).digest("base64");
   const policy = `default-src 'none'; style-src 'sha256-${styleHash}'; base-uri 'none'; form-action 'none'`;
   const scope = `${jobs.length < jobCount ? `The last ${jobs.length} of ` : ""}${counted(jobCount, "job")} on ${master}`;
   const sections = jobs

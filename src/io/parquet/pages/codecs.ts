@@ -1,6 +1,6 @@
-import type { ZlibOptions } from "node:zlib";
+import zlib, { type ZlibOptions } from "node:zlib";
 import { MB } from "../../../support/byte-sizes.js";
-import { codecs, zlib } from "../libraries.js";
+import { codecs } from "../libraries.js";
 import { unsnap } from "./snappy.js";
 
 export const UNCOMPRESSED = 0;
@@ -26,9 +26,9 @@ function inflate(codec: number, packed: Buffer, size: number): Uint8Array {
     case SNAPPY:
       return unsnap(packed, plausible(size, packed));
     case GZIP:
-      return zlib().gunzipSync(packed, limits);
+      return zlib.gunzipSync(packed, limits);
     case BROTLI:
-      return zlib().brotliDecompressSync(packed, limits);
+      return zlib.brotliDecompressSync(packed, limits);
     case LZ4:
       return codecs().decompressLz4(packed, plausible(size, packed));
     case LZ4_RAW:
@@ -51,7 +51,7 @@ const MOST_WINDOW_BITS = 27;
 
 function unzstd(packed: Buffer, size: number, limits: ZlibOptions): Uint8Array {
   // Node has a decoder from 22.15 on, which may stop after the first of several frames.
-  const { zstdDecompressSync } = zlib() as { zstdDecompressSync?: (packed: Buffer, limits: ZlibOptions) => Buffer };
+  const { zstdDecompressSync } = zlib as { zstdDecompressSync?: (packed: Buffer, limits: ZlibOptions) => Buffer };
   const bytes = zstdDecompressSync?.(packed, limits);
   if (bytes?.length === size) return bytes;
   if (packed.readUInt32LE(0) === ZSTD_MAGIC) checkZstdFrame(packed, size);

@@ -1,7 +1,7 @@
+import { crc32 } from "node:zlib";
 import { MB } from "../../../support/byte-sizes.js";
 import { readAt } from "../../input-files.js";
 import type { ByteRange, ByteSource } from "../../stores/store.js";
-import { zlib } from "../libraries.js";
 import type { Field } from "../metadata/fields.js";
 import type { Chunk } from "../metadata/footer.js";
 import { CutShort, type Struct, sizeIn, ThriftReader } from "../metadata/thrift.js";
@@ -81,7 +81,7 @@ function readStored(source: ByteSource, start: number, header: Struct): Buffer {
   const stored = length <= SCRATCH_BYTES ? scratch.subarray(0, length) : Buffer.allocUnsafeSlow(length);
   if (source.read(stored, length, start) < length) throw new Error("a page is cut short");
   const checksum = header[CHECKSUM] as number | undefined;
-  if (checksum !== undefined && checksum >>> 0 !== zlib().crc32(stored)) {
+  if (checksum !== undefined && checksum >>> 0 !== crc32(stored)) {
     throw new Error("a page does not match its checksum");
   }
   return stored;

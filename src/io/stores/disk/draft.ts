@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { randomUUID } from "../../../support/random-ids.js";
+import { randomUUID } from "../../../support/crypto.js";
 import type { Draft, DraftPlace } from "../store.js";
 import { writingTo } from "./errors.js";
 

@@ -1,10 +1,8 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { hostname } from "node:os";
-import { lazily } from "../../../support/process/libraries.js";
+import { crc32 } from "node:zlib";
 import { type ByteRange, type ByteSource, changed, type InputFile, type OpenFile } from "../store.js";
 import { unreadable } from "./errors.js";
-
-const zlib = lazily<typeof import("node:zlib")>("node:zlib");
 
 const STAMPED_BYTES = 4096;
 
@@ -52,7 +50,7 @@ export class DiskFile implements OpenFile {
     const ends = Buffer.allocUnsafe(2 * length);
     const head = this.read(ends, length, 0);
     const tail = this.read(ends.subarray(head), length, size - length);
-    return `${zlib().crc32(ends.subarray(0, head + tail))} ${fstatSync(this.#descriptor).ino} ${hostname()}`;
+    return `${crc32(ends.subarray(0, head + tail))} ${fstatSync(this.#descriptor).ino} ${hostname()}`;
   }
 
   close(): void {

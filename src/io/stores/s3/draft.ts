@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { type BlockFile, readBlock } from "../../../storage/block-file.js";
 import { MB } from "../../../support/byte-sizes.js";
-import { randomUUID } from "../../../support/random-ids.js";
+import { randomUUID } from "../../../support/crypto.js";
 import { ask, type Ticket } from "../network/client.js";
 import type { ResultOf, S3Access, S3Request, Upload } from "../network/protocol.js";
 import type { Draft, DraftPlace } from "../store.js";
