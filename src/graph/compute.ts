@@ -1,6 +1,7 @@
 import type { Kernel } from "./kernel.js";
 import type { Late } from "./late-value.js";
 import type { Compute, Node, Read, Shuffle } from "./node.js";
+import { isShuffle } from "./node.js";
 import type { Shipped } from "./shipped.js";
 
 type Sent<T> = T | Shipped<T>;
@@ -22,5 +23,5 @@ export function concatenating(sources: readonly (Node | Shuffle)[]): Compute {
 
 function samePartitionOf(sources: readonly (Node | Shuffle)[]): (partition: number) => Read[] {
   return (partition) =>
-    sources.map((source) => ("mapSide" in source ? { shuffle: source, partition } : { node: source, partition }));
+    sources.map((source) => (isShuffle(source) ? { shuffle: source, partition } : { node: source, partition }));
 }

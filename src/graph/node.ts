@@ -194,8 +194,7 @@ export class Node {
   /** May list files, and throws if they are missing. */
   get partitions(): number {
     if (typeof this.#partitions === "function") {
-      const uncounted = (node: Node): Node[] =>
-        node.edges.map((edge) => edge.parent).filter((parent) => !parent.isCounted);
+      const uncounted = (node: Node): Node[] => parentsOf(node).filter((parent) => !parent.isCounted);
       for (const node of postOrder<Node>(this, uncounted)) {
         if (typeof node.#partitions === "function") node.#partitions = node.#partitions();
       }
@@ -209,4 +208,20 @@ export const HIDDEN = -1;
 
 export function everyPartition(node: Node): number[] {
   return Array.from({ length: node.partitions }, (_, partition) => partition);
+}
+
+/** What has rows that a node can read. */
+export type Producer = Node | Shuffle;
+
+export function isShuffle(producer: Producer): producer is Shuffle {
+  return "mapSide" in producer;
+}
+
+export function parentsOf(node: Node): Node[] {
+  return node.edges.map((edge) => edge.parent);
+}
+
+/** A node and all that its edges lead to, parents first. */
+export function lineageOf(node: Node): Node[] {
+  return postOrder(node, parentsOf);
 }

@@ -1,5 +1,5 @@
 import { covers, type Demand, union } from "../columns/demand.js";
-import type { Producer } from "./lineage.js";
+import type { Producer } from "../graph/node.js";
 import { widened } from "./reordering.js";
 
 /** The graph that demand flows through. */

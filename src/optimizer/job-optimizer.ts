@@ -1,10 +1,11 @@
 import type { Condition } from "../columns/conditions.js";
 import { type Demand, union } from "../columns/demand.js";
 import type { Node, Shuffle } from "../graph/node.js";
+import { isShuffle, type Producer } from "../graph/node.js";
 import type { CallSite } from "../support/errors.js";
 import { builtInsArePristine } from "../syntax/pristine-built-ins.js";
 import { DemandMap } from "./demand-map.js";
-import { isShuffle, Lineage, type Producer } from "./lineage.js";
+import { Lineage } from "./lineage.js";
 import type { Hints } from "./rules/rule.js";
 import { hintsFor } from "./rules/rules.js";
 import { mayShareTables } from "./rules/share-fold-tables.js";

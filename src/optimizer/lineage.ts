@@ -1,6 +1,7 @@
 import { classTable } from "../closure/classes.js";
 import type { Demand } from "../columns/demand.js";
 import type { Compute, Node, Read, Shuffle } from "../graph/node.js";
+import { isShuffle, type Producer, parentsOf } from "../graph/node.js";
 import { Shipped } from "../graph/shipped.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
@@ -10,9 +11,6 @@ import { kernelFlow, passing, passingByKey, unknownFlow } from "./flows/kernels.
 import { STEP_FLOWS } from "./flows/steps.js";
 import { snapshotOf } from "./snapshots.js";
 import { behaviourOfClass, DECODED, either, PLAIN } from "./summaries/model/survey.js";
-
-/** What has rows that can be demanded. */
-export type Producer = Node | Shuffle;
 
 export interface Reading {
   readonly producer: Producer;
@@ -39,10 +37,6 @@ interface Outline {
   readonly inputCount: number;
   readonly readsLiterals: boolean;
   readonly classTokens: ReadonlySet<string>;
-}
-
-export function isShuffle(producer: Producer): producer is Shuffle {
-  return "mapSide" in producer;
 }
 
 /** What one job has learnt of the graph. A node that is still to be decided is known by what it means. */
@@ -132,18 +126,15 @@ function outlineOf(node: Node, compute: Compute): Outline {
   }
 }
 
-function outlineOfUndecided({ join, edges }: Node): Outline {
+function outlineOfUndecided(node: Node): Outline {
+  const { join } = node;
   if (join) {
     const { type, where, isKeyed, sides } = join;
     return reading(isKeyed ? joinOfBoth : joinWithoutKeys, { type, where }, [sides.left, sides.right]);
   }
   // Its demand is passed on by the node that it turns out to be.
   const rule: FlowRule = (operation) => ({ ...unknownFlow(operation), inputDemand: () => "none" });
-  return reading(
-    rule,
-    {},
-    edges.map((edge) => edge.parent),
-  );
+  return reading(rule, {}, parentsOf(node));
 }
 
 function reading(rule: FlowRule, args: object, producers: readonly Producer[]): Outline {

@@ -2,11 +2,12 @@ import type { Condition } from "../columns/conditions.js";
 import { covers, type Demand } from "../columns/demand.js";
 import type { JoinPlan, JoinSide } from "../graph/join-plan.js";
 import type { JoinTrace, Node } from "../graph/node.js";
+import { isShuffle, type Producer } from "../graph/node.js";
 import { SIDES } from "../join/join-type.js";
 import type { CallSite } from "../support/errors.js";
 import { postOrder } from "../support/trampoline.js";
 import { DemandMap } from "./demand-map.js";
-import { isShuffle, Lineage, type Producer } from "./lineage.js";
+import { Lineage } from "./lineage.js";
 import { readComparisons } from "./rules/comparisons.js";
 import { type WholeRows, whyWhole } from "./scans.js";
 

@@ -2,9 +2,10 @@
 import type { Condition } from "../columns/conditions.js";
 import type { Demand } from "../columns/demand.js";
 import type { Node } from "../graph/node.js";
+import { isShuffle, type Producer } from "../graph/node.js";
 import { type CallSite, shortSite } from "../support/errors.js";
 import type { DemandMap } from "./demand-map.js";
-import { isShuffle, type Lineage, type Producer, type Reading } from "./lineage.js";
+import type { Lineage, Reading } from "./lineage.js";
 
 export interface Scan {
   /** The node that reads the files or the items. */

@@ -1,8 +1,9 @@
 import type { Demand } from "../columns/demand.js";
 import type { Node } from "../graph/node.js";
+import { isShuffle, type Producer } from "../graph/node.js";
 import type { Shipped } from "../graph/shipped.js";
 import { DemandMap } from "./demand-map.js";
-import { isShuffle, type Lineage, type Producer } from "./lineage.js";
+import type { Lineage } from "./lineage.js";
 
 /** Where a stage ends, and what its undecided nodes have turned out to be. */
 export interface StageBounds {

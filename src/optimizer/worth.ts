@@ -1,6 +1,6 @@
 import type { Node } from "../graph/node.js";
+import { lineageOf } from "../graph/node.js";
 import { MB } from "../support/byte-sizes.js";
-import { postOrder } from "../support/trampoline.js";
 
 export type Optimize = boolean | "always";
 
@@ -26,10 +26,6 @@ export function isLarge(target: Node): boolean {
   let bytes = 0;
   for (const node of lineageOf(target)) bytes += ifListed(node.sourceBytes) ?? 0;
   return bytes >= LARGE_BYTES;
-}
-
-function lineageOf(target: Node): Iterable<Node> {
-  return postOrder(target, ({ edges }) => edges.map((edge) => edge.parent));
 }
 
 function ifListed<Fact>(askSource: (() => Fact) | undefined): Fact | undefined {

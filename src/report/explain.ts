@@ -1,8 +1,8 @@
 import type { JoinPlan } from "../graph/join-plan.js";
 import type { JoinTrace, Node } from "../graph/node.js";
+import { lineageOf } from "../graph/node.js";
 import { describePartitioner } from "../partitioner/partitioner.js";
 import { shortSite } from "../support/errors.js";
-import { postOrder } from "../support/trampoline.js";
 import type { PlanNotes } from "./plan-notes.js";
 
 interface Item {
@@ -17,7 +17,7 @@ const BOUNDARY = "  ── stage boundary";
 const DEEPEST_INDENT = 240;
 
 export function joinsIn(root: Node): JoinTrace[] {
-  return postOrder(root, (node) => node.edges.map((edge) => edge.parent)).flatMap((node) => node.join ?? []);
+  return lineageOf(root).flatMap((node) => node.join ?? []);
 }
 
 /** What will run, as a tree with the result on top. An operator's inner RDDs are one line. */

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { HIDDEN, type Node, type Shuffle } from "../graph/node.js";
+import { HIDDEN, isShuffle, type Node, type Shuffle } from "../graph/node.js";
 import { SIDES } from "../join/join-type.js";
 import { describePartitioner } from "../partitioner/partitioner.js";
 import { filesOf } from "../scheduler/records/source-totals.js";
@@ -157,11 +157,11 @@ function horizonOf(target: Node, mostNodes: number): Horizon {
 
 function stagesOf(target: Node, horizon: Horizon): (Shuffle | undefined)[] {
   const items = postOrder<Node | Shuffle>(target, (item) =>
-    "mapSide" in item
+    isShuffle(item)
       ? [visible(item.parent)]
       : (horizon.get(item) ?? []).flatMap(({ parent, shuffle }) => (horizon.has(parent) ? (shuffle ?? parent) : [])),
   );
-  return [...items.filter((item) => "mapSide" in item), undefined];
+  return [...items.filter((item) => isShuffle(item)), undefined];
 }
 
 function firstStagesOf<Stage>(

@@ -1,12 +1,12 @@
 import { type Demand, demandOfPosition, isIndex } from "../columns/demand.js";
 import type { JoinSide } from "../graph/join-plan.js";
 import type { Node, Shuffle } from "../graph/node.js";
+import { lineageOf } from "../graph/node.js";
 import { otherSide } from "../join/join-type.js";
 import type { LeadingFilter, Preview } from "../optimizer/preview.js";
 import { describeWholeRows } from "../optimizer/scans.js";
 import { filesOf } from "../scheduler/records/source-totals.js";
 import type { CallSite } from "../support/errors.js";
-import { postOrder } from "../support/trampoline.js";
 import { counted, oneLine } from "./text.js";
 
 export interface ColumnsRead {
@@ -29,7 +29,7 @@ export class PlanNotes {
     this.#preview = preview;
     this.#action = action;
     this.#columnsOf = columnsOf;
-    for (const node of postOrder(root, ({ edges }) => edges.map((edge) => edge.parent))) {
+    for (const node of lineageOf(root)) {
       if (node.site.operator !== "parquetFile" || !filesOf(node)) continue;
       for (const filter of preview.leadingFilters(node)) this.#filters.set(filter.node, filter);
     }

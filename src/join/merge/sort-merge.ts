@@ -10,7 +10,7 @@ import { RowBuffer, settled } from "../../storage/row-buffer.js";
 import { HashJoin } from "../hash/hash-join.js";
 import type { MeetingArgs } from "../join-args.js";
 import { JoinMeter } from "../join-meter.js";
-import { otherSide } from "../join-type.js";
+import { otherSide, SIDES } from "../join-type.js";
 import { type Joined, madeReal } from "../matches.js";
 import { Merger } from "./merger.js";
 import { SortedRows } from "./sorted-rows.js";
@@ -32,7 +32,7 @@ export const sortMergeJoin = defineKernel<SortMergeArgs, "pairs">(
     const sorted: Partial<Record<JoinSide, SortedRows>> = {};
     try {
       const start = performance.now();
-      for (const [index, side] of (["left", "right"] as const).entries()) {
+      for (const [index, side] of SIDES.entries()) {
         const rows = withOrder(meter.side(side, inputs[index]), unordered[side]);
         const inOrder = args.isSorted[side] ? rows : sort(rows, ASCENDING, task);
         sorted[side] = new SortedRows(yield* settled(args.where ? withRealValues(inOrder) : inOrder, task));

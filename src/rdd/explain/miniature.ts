@@ -5,17 +5,18 @@ import type { JoinPlan } from "../../graph/join-plan.js";
 import { Late } from "../../graph/late-value.js";
 import {
   type Compute,
+  isShuffle,
   type JoinTrace,
   type KernelCompute,
   type Node,
   oneToOne,
+  type Producer,
   type Read,
   type Shuffle,
 } from "../../graph/node.js";
 import { Shipped } from "../../graph/shipped.js";
 import { parquetKernel } from "../../kernels/files/parquet.js";
 import { firstParquetRowsKernel, firstRowsKernel } from "../../kernels/first-rows.js";
-import { isShuffle, type Producer } from "../../optimizer/lineage.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import type { CallSite } from "../../support/errors.js";
 import { recurse } from "../../support/trampoline.js";

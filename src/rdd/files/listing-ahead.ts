@@ -1,8 +1,8 @@
 // A job lists its remote sources before it starts, so that the driver's thread is free while the network answers.
 import type { Node } from "../../graph/node.js";
+import { lineageOf } from "../../graph/node.js";
 import { withoutBlocking } from "../../io/stores/network/client.js";
 import { isRemote, splitBeforeUrls } from "../../io/stores/urls.js";
-import { postOrder } from "../../support/trampoline.js";
 
 const unlisted = new WeakMap<Node, () => unknown>();
 /** Spares most programs a walk of each job's lineage. */
@@ -18,7 +18,7 @@ export function noteIfRemote(source: Node, paths: unknown, list: () => unknown):
 /** Gives nothing if there is nothing to wait for. */
 export function listAhead(target: Node, signal: AbortSignal | undefined): Promise<unknown> | undefined {
   if (!hasRemoteSources) return undefined;
-  const lineage = postOrder(target, (node) => node.edges.map((edge) => edge.parent));
+  const lineage = lineageOf(target);
   const listings = [...lineage].flatMap((node) => {
     const list = unlisted.get(node);
     return list ? [withoutBlocking(list, signal).then(() => unlisted.delete(node))] : [];

@@ -81,7 +81,7 @@ export function bySortMerge({ call, args, build }: JoinRequest, meeting: Meeting
   const isSorted = { left, right };
   const compute = joining(call, meeting, sortMergeJoin, { ...args, isSorted, held: build ?? "right" });
   const preparation = exchanges(edges);
-  for (const side of ["left", "right"] as const) {
+  for (const side of SIDES) {
     preparation[side].unshift({ text: isSorted[side] ? "Already in key order" : "Sort by key", endsStage: false });
   }
   return {

@@ -4,7 +4,7 @@ import type { JoinSide } from "../../graph/join-plan.js";
 import type { Node, Read } from "../../graph/node.js";
 import { splitByHeat } from "../../join/hash/partial-broadcast.js";
 import { findSkew, type Skew } from "../../join/hash/skew.js";
-import { otherSide } from "../../join/join-type.js";
+import { otherSide, SIDES } from "../../join/join-type.js";
 import type { Partitioner } from "../../partitioner/partitioner.js";
 import type { KeySample } from "../../shuffle/placement/range-bounds.js";
 import { show } from "../../support/errors.js";
@@ -72,7 +72,7 @@ export function byPartialBroadcast(
   const partitions = partitioner.numPartitions;
   const reads = (partition: number): Read[] => [{ node: cold, partition }, ...shareOf(hot, partition, partitions)];
   const hotOnes = `${hotKeys.length} hot ${hotKeys.length === 1 ? "key" : "keys"}`;
-  const [left, right] = (["left", "right"] as const).map((side, index) => [
+  const [left, right] = SIDES.map((side, index) => [
     exchange(meeting.edges[index], "Exchange the rest"),
     { text: `Split: rows of ${hotOnes} ${side === build ? "are broadcast" : "stay where they lie"}`, endsStage: false },
   ]);

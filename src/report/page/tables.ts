@@ -1,3 +1,4 @@
+import { SIDES } from "../../join/join-type.js";
 import type { JoinRecord, StageRecord } from "../../scheduler/records/job-record.js";
 import { formatBytes } from "../../support/byte-sizes.js";
 import type { JobSnapshot, StageSnapshot } from "../snapshot.js";
@@ -54,7 +55,7 @@ function joinRow(joins: readonly JoinRecord[]): Markup {
     joins.reduce((sum, join) => sum + join[field], 0);
   const hasRun = total("leftRows") + total("rightRows") > 0;
   const dropped = (rows: number): Content => rows > 0 && below(`${formatCount(rows)} dropped early`);
-  const sides = (["left", "right"] as const).map((side) =>
+  const sides = SIDES.map((side) =>
     figure(
       hasRun
         ? [

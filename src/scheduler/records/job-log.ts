@@ -1,7 +1,8 @@
 import { deliverSums } from "../../broadcast/task-sums.js";
 import type { Total } from "../../broadcast/total.js";
 import type { JoinCounter } from "../../graph/join-plan.js";
-import { HIDDEN, type JoinTrace, type Node, type Shuffle, type SkipTrace } from "../../graph/node.js";
+import { HIDDEN, isShuffle, type JoinTrace, type Node, type Shuffle, type SkipTrace } from "../../graph/node.js";
+import { SIDES } from "../../join/join-type.js";
 import type { Scan } from "../../optimizer/scans.js";
 import { addTo, type Counters } from "../../support/counters.js";
 import { type CallSite, shortSite } from "../../support/errors.js";
@@ -59,9 +60,9 @@ export class JobLog {
     this.#numbering = numbering;
     this.#id = numbering.nextJob();
     const parentsOf = (item: Node | Shuffle): (Node | Shuffle)[] =>
-      "mapSide" in item ? [item.parent] : item.edges.map((edge) => (edge.kind === "shuffle" ? edge : edge.parent));
+      isShuffle(item) ? [item.parent] : item.edges.map((edge) => (edge.kind === "shuffle" ? edge : edge.parent));
     for (const item of postOrder(target, parentsOf)) {
-      if ("mapSide" in item) {
+      if (isShuffle(item)) {
         this.stageOf(item);
         continue;
       }
@@ -206,7 +207,7 @@ function joinRecord(
   const { strategy, build = mostBuilt, reason } = plan;
   const record = { name: shortSite(site), type, strategy, build, reason, ...zeros, ...noneDropped, ...counted };
   const hasRun = Object.keys(figures).length > 0;
-  for (const side of hasRun ? (["left", "right"] as const) : []) {
+  for (const side of hasRun ? SIDES : []) {
     record[`${side}Rows`] += measured[side]?.rows ?? 0;
     record[`${side}Bytes`] += measured[side]?.bytes ?? 0;
   }

@@ -4,7 +4,7 @@ import type { Executor, Stage, StageOutcome } from "../../executor/executor.js";
 import type { Job } from "../../graph/job.js";
 import type { ShuffleTally } from "../../graph/join-plan.js";
 import { Late } from "../../graph/late-value.js";
-import { everyPartition, type Node, type Read, type Shuffle } from "../../graph/node.js";
+import { everyPartition, isShuffle, type Node, type Read, type Shuffle } from "../../graph/node.js";
 import type { OptimizedStage } from "../../optimizer/job-optimizer.js";
 import { type CallSite, shortSite } from "../../support/errors.js";
 import type { FailedAttempt, TaskReport } from "../../task/task-report.js";
@@ -137,7 +137,7 @@ export class StageRunner implements Stages {
   /** Keeps only what later stages need of an outcome. */
   async #store(owner: Node | Shuffle, request: StageRequest, scope: Scope): Promise<Output> {
     const { id, bytes, classes, reports } = await this.run(request, scope);
-    if ("mapSide" in owner && owner.tally) Object.assign(owner.tally, tallyOf(owner, reports, bytes.size));
+    if (isShuffle(owner) && owner.tally) Object.assign(owner.tally, tallyOf(owner, reports, bytes.size));
     this.reaper.watch(
       owner,
       id,
@@ -236,7 +236,7 @@ export class StageRunner implements Stages {
   #noteRepairs({ recomputed }: StageOutcome, { log }: Scope): void {
     for (const [id, tasks] of recomputed ?? []) {
       const owner = this.reaper.ownerOf(id) as Node | Shuffle | undefined;
-      const stage = owner && "mapSide" in owner ? log.stageOf(owner) : undefined;
+      const stage = owner && isShuffle(owner) ? log.stageOf(owner) : undefined;
       if (stage?.skipped) Object.assign(stage, { skipped: false, tasks });
     }
   }
