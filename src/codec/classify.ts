@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import { KeyMap } from "../keys/key-map.js";
-import { type Fields, ImmutableMark, isPlainPrototype } from "../keys/kinds.js";
+import { ImmutableMark, isPlainPrototype } from "../keys/kinds.js";
+import type { Fields } from "../support/fields.js";
 import { Tag } from "./format.js";
 import { binaryTypeOf } from "./values/binary-columns.js";
 import { ownClassOf } from "./values/own-constructor.js";

@@ -1,7 +1,8 @@
 // The encoder works on columns, and knows no paths. When it meets or suspects a fault, this walks the rows to name it.
 import { types } from "node:util";
-import { type Fields, ImmutableMark } from "../keys/kinds.js";
+import { ImmutableMark } from "../keys/kinds.js";
 import { Refusal, show } from "../support/errors.js";
+import type { Fields } from "../support/fields.js";
 import { classify, type Form, UNENCODABLE } from "./classify.js";
 import { DEEPEST_VALUE, Tag, type Values } from "./format.js";
 import { ownClassOf } from "./values/own-constructor.js";

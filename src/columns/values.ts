@@ -1,5 +1,5 @@
 import { shapeOf } from "../codec/values/shapes.js";
-import { defineField, type Fields } from "../keys/kinds.js";
+import { defineField, type Fields } from "../support/fields.js";
 import {
   type Column,
   mayHoldObjects,

@@ -1,6 +1,7 @@
-import type { Batch, Pairs, Pause, Rows, Stream } from "../columns/batch.js";
+import type { Batch, Pairs, Rows } from "../columns/batch.js";
 import type { Condition } from "../columns/conditions.js";
 import type { Demand } from "../columns/demand.js";
+import type { Pause, Stream } from "../columns/stream.js";
 import type { UnreadRows } from "../columns/unread-rows.js";
 import type { Workspace } from "../storage/workspace.js";
 

@@ -1,5 +1,5 @@
-import { isThenable } from "../columns/batch.js";
 import { type Demand, demandOfPosition, pairDemand } from "../columns/demand.js";
+import { isThenable } from "../columns/stream.js";
 import type { JoinSide, JoinType, ShuffleTally } from "../graph/join-plan.js";
 import { Refusal, RowFailure } from "../support/errors.js";
 import { isFilter, SIDES } from "./join-type.js";

@@ -1,5 +1,6 @@
-import { type Batch, isPause, type Stream } from "../columns/batch.js";
+import type { Batch } from "../columns/batch.js";
 import { rowBytes } from "../columns/size.js";
+import { isPause, type Stream } from "../columns/stream.js";
 import type { JoinCounter, JoinSide } from "../graph/join-plan.js";
 import type { Input, TaskContext } from "../graph/kernel.js";
 import type { SideFacts } from "./join-args.js";

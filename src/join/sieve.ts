@@ -1,8 +1,9 @@
 // Drops the rows of one side that can have no partner, before they are shuffled.
 import type { Broadcast } from "../broadcast/broadcast.js";
-import { expand, isPause, type Pairs, rows } from "../columns/batch.js";
+import { type Pairs, rows } from "../columns/batch.js";
 import { gather } from "../columns/gather.js";
 import { prune } from "../columns/prune.js";
+import { expand, isPause } from "../columns/stream.js";
 import { defineKernel, type TaskContext } from "../graph/kernel.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { type KeyFilter, passing, wordsOf } from "./key-filter.js";

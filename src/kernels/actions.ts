@@ -1,8 +1,9 @@
 import { Snapshots } from "../codec/heap/snapshots.js";
-import { type Batch, consume, expand, isPause, pairsWhere, rows } from "../columns/batch.js";
+import { type Batch, pairsWhere, rows } from "../columns/batch.js";
 import { constantColumn } from "../columns/column.js";
 import { someColumn } from "../columns/flatten.js";
 import { slice } from "../columns/gather.js";
+import { consume, expand, isPause } from "../columns/stream.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { keysEqual } from "../keys/equality.js";

@@ -20,12 +20,13 @@ import { textKernel, wholeTextKernel } from "./files/text.js";
 import { firstParquetRowsKernel, firstRowsKernel } from "./first-rows.js";
 import { branchKernel, combineKernel, foldKernel } from "./folds.js";
 import { foreachKernel, foreachPartitionKernel } from "./foreach.js";
-import { dealKernel, groupKernel } from "./grouping.js";
+import { groupKernel } from "./grouping.js";
 import { mapAsyncKernel } from "./map-async.js";
 import { sampleKeysKernel, sizeKernel } from "./measuring.js";
 import { glomKernel, mapPartitionsKernel, runJobKernel } from "./per-partition.js";
 import { pipeKernel } from "./pipe.js";
 import { rangeKernel } from "./range.js";
+import { dealKernel } from "./repartitioning.js";
 import {
   cellKernel,
   exactByKeyKernel,

@@ -1,4 +1,5 @@
-import { consume, expand, pairsOf, rows } from "../columns/batch.js";
+import { pairsOf, rows } from "../columns/batch.js";
+import { consume, expand } from "../columns/stream.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { hashKeys } from "../keys/columns/column-hash.js";

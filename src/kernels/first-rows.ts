@@ -1,6 +1,7 @@
 // Kernels that cut a trial short. Unlike `limit`, they leave their rows in the form that they came in.
-import { isPause, type Stream } from "../columns/batch.js";
+
 import { slice } from "../columns/gather.js";
+import { isPause, type Stream } from "../columns/stream.js";
 import { defineKernel, type Emitted } from "../graph/kernel.js";
 import { type ParquetArgs, parquetKernel } from "./files/parquet.js";
 

@@ -1,6 +1,7 @@
 import type { ClassTable } from "../codec/class-table.js";
 import { copierOf, copyValue } from "../codec/heap/copy.js";
-import { consume, expand, pairs, rows } from "../columns/batch.js";
+import { pairs, rows } from "../columns/batch.js";
+import { consume, expand } from "../columns/stream.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combineIn, type FoldPhase } from "../shuffle/aggregate/combine.js";
 import { Combiners } from "../shuffle/aggregate/combiners.js";

@@ -1,4 +1,4 @@
-import { expand, isThenable, wait } from "../columns/batch.js";
+import { expand, isThenable, wait } from "../columns/stream.js";
 import { defineKernel } from "../graph/kernel.js";
 import { RowFailure } from "../support/errors.js";
 import { RowIterator } from "./row-iterator.js";

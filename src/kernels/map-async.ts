@@ -1,4 +1,5 @@
-import { isPause, rows, type Stream } from "../columns/batch.js";
+import { rows } from "../columns/batch.js";
+import { isPause, type Stream } from "../columns/stream.js";
 import { defineKernel } from "../graph/kernel.js";
 import { RowFailure } from "../support/errors.js";
 

@@ -1,6 +1,7 @@
 import { copyValue } from "../codec/heap/copy.js";
-import { consume, isPause, rows } from "../columns/batch.js";
+import { rows } from "../columns/batch.js";
 import { rowBytes } from "../columns/size.js";
+import { consume, isPause } from "../columns/stream.js";
 import { valueAt } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { detachKey } from "../keys/detach.js";

@@ -1,8 +1,9 @@
 import { types } from "node:util";
 import { pausable } from "../closure/functions/pausable.js";
-import { consume, isThenable, rows, type Stream, wait } from "../columns/batch.js";
+import { rows } from "../columns/batch.js";
 import { joinArrays } from "../columns/concat.js";
 import { rowBytes } from "../columns/size.js";
+import { consume, isThenable, type Stream, wait } from "../columns/stream.js";
 import { defineKernel, type LazyRows } from "../graph/kernel.js";
 import { Refusal, show } from "../support/errors.js";
 import { RowIterator } from "./row-iterator.js";

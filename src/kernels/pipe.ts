@@ -1,5 +1,6 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import { isPause, rows, type Stream } from "../columns/batch.js";
+import { rows } from "../columns/batch.js";
+import { isPause, type Stream } from "../columns/stream.js";
 import { defineKernel } from "../graph/kernel.js";
 import { Refusal, show } from "../support/errors.js";
 import { lazily } from "../support/process/libraries.js";

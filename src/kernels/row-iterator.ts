@@ -1,8 +1,9 @@
 import type { PausingRows } from "../closure/functions/pausable.js";
-import { type Batch, isPause, type Pause, type Stream } from "../columns/batch.js";
+import type { Batch } from "../columns/batch.js";
+import { isPause, type Pause, type Stream } from "../columns/stream.js";
 import { valuesOf } from "../columns/values.js";
 import type { TaskContext } from "../graph/kernel.js";
-import { type Peeked, peek, settled } from "../storage/row-buffer.js";
+import { type Peeked, peek, settled } from "../storage/peek.js";
 
 /** A partition as the user's function sees it. */
 export class RowIterator implements IterableIterator<unknown>, PausingRows {

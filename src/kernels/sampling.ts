@@ -1,6 +1,7 @@
-import { BATCH_ROWS, type Batch, consume, expand, isPairs, type Pairs, rows, type Stream } from "../columns/batch.js";
+import { BATCH_ROWS, type Batch, isPairs, type Pairs, rows } from "../columns/batch.js";
 import { pickedColumn, tupleColumn } from "../columns/column.js";
 import { gather } from "../columns/gather.js";
+import { consume, expand, type Stream } from "../columns/stream.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { KeyMap } from "../keys/key-map.js";

@@ -1,5 +1,6 @@
-import { expand, type Pairs, pairsOf, rowsWhere, type Stream } from "../columns/batch.js";
+import { type Pairs, pairsOf, rowsWhere } from "../columns/batch.js";
 import { constantColumn } from "../columns/column.js";
+import { expand, type Stream } from "../columns/stream.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { combine, combineIn } from "../shuffle/aggregate/combine.js";

@@ -1,4 +1,5 @@
-import { type Batch, consume, expand, pairsWhere, rows, rowsWhere } from "../columns/batch.js";
+import { type Batch, pairsWhere, rows, rowsWhere } from "../columns/batch.js";
+import { consume, expand } from "../columns/stream.js";
 import { typedColumnOf } from "../columns/typed.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";

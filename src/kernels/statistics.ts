@@ -1,4 +1,5 @@
-import { type Batch, consume, rows } from "../columns/batch.js";
+import { type Batch, rows } from "../columns/batch.js";
+import { consume } from "../columns/stream.js";
 import { valuesOf } from "../columns/values.js";
 import { defineKernel } from "../graph/kernel.js";
 import { Refusal, show } from "../support/errors.js";

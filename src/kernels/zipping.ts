@@ -1,5 +1,6 @@
-import { consume, expand, type Pairs, pairs, pairsOf, rows, type Stream } from "../columns/batch.js";
+import { type Pairs, pairs, pairsOf, rows } from "../columns/batch.js";
 import { scalarColumn } from "../columns/column.js";
+import { consume, expand, type Stream } from "../columns/stream.js";
 import { defineKernel } from "../graph/kernel.js";
 import { RowBuffer } from "../storage/row-buffer.js";
 import { Refusal } from "../support/errors.js";

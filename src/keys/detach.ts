@@ -1,4 +1,5 @@
-import { type Fields, Kind, kindOf, setField } from "./kinds.js";
+import { type Fields, setField } from "../support/fields.js";
+import { Kind, kindOf } from "./kinds.js";
 
 /** From this length V8 makes a substring a view that keeps its whole parent alive. */
 const SHORTEST_VIEW = 13;

@@ -1,5 +1,6 @@
+import type { Fields } from "../support/fields.js";
 import { hashKey } from "./hash.js";
-import { type Fields, isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
+import { isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
 
 /** Whether two keys are one: by value, with `NaN` equal to `NaN`, `0` to `-0` and `1n` to `1`. */
 export function keysEqual(a: unknown, b: unknown): boolean {

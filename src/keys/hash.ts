@@ -1,4 +1,5 @@
-import { badKey, type Fields, isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
+import type { Fields } from "../support/fields.js";
+import { badKey, isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
 import { copied, copyUnits, LONG_STRING } from "./long-strings.js";
 
 /** A well-mixed 32-bit hash: the same for equal keys, on every thread and in every process. */

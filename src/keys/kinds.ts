@@ -1,5 +1,6 @@
 import { types } from "node:util";
 import { Refusal, show } from "../support/errors.js";
+import type { Fields } from "../support/fields.js";
 
 /** What can be a key. Keys of different kinds are never equal, and sort in this order. */
 export const Kind = {
@@ -35,8 +36,6 @@ export const ImmutableMark = {
   Seq: "@@__IMMUTABLE_SEQ__@@",
   Record: "@@__IMMUTABLE_RECORD__@@",
 } as const;
-
-export type Fields = Record<string, unknown>;
 
 /** An object that defines its own equality. */
 export interface ValueObject {
@@ -104,15 +103,4 @@ export function membersOf(collection: unknown): unknown[] {
 /** Whether the members of an Immutable value of this kind may come in any order. */
 export function isUnordered(kind: Kind): boolean {
   return kind === Kind.Set || kind === Kind.Map || kind === Kind.Record;
-}
-
-/** Sets an own field, even one named `__proto__`. */
-export function setField(object: Fields, name: string, value: unknown): void {
-  if (name === "__proto__") defineField(object, name, value);
-  else object[name] = value;
-}
-
-/** Sets an own field whatever setters the object inherits. */
-export function defineField(object: object, name: string, value: unknown, enumerable = true): void {
-  Object.defineProperty(object, name, { value, enumerable, writable: true, configurable: true });
 }

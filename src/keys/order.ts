@@ -1,5 +1,6 @@
+import type { Fields } from "../support/fields.js";
 import { hashOfValueObject } from "./hash.js";
-import { badKey, type Fields, isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
+import { badKey, isUnordered, Kind, kindOf, membersOf, type ValueObject } from "./kinds.js";
 
 /**
  * The default order of keys: total, and 0 exactly for equal keys. Kinds sort as {@link Kind} lists them, `NaN` after

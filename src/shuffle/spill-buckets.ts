@@ -2,7 +2,7 @@ import type { Pairs } from "../columns/batch.js";
 import { hashKeys } from "../keys/columns/column-hash.js";
 import { absorb, mix } from "../keys/hash.js";
 import { BlockBuilder } from "../storage/block-builder.js";
-import { BlockList } from "../storage/row-buffer.js";
+import { BlockList } from "../storage/block-list.js";
 import type { Workspace } from "../storage/workspace.js";
 
 export const BUCKET_COUNT = 32;

@@ -1,47 +1,11 @@
-import { crc32 } from "node:zlib";
 import { lossless } from "../closure/recording/lossless.js";
-import { decodeBatch } from "../codec/block.js";
-import { BATCH_ROWS, type Batch, isBreath, isPause, type Pause, type Stream } from "../columns/batch.js";
+import { BATCH_ROWS, type Batch } from "../columns/batch.js";
 import { concat } from "../columns/concat.js";
 import { rowBytes } from "../columns/size.js";
 import { BlockBuilder } from "./block-builder.js";
-import { readBlock } from "./block-file.js";
+import { BlockList } from "./block-list.js";
 import type { Claim } from "./task-memory.js";
-import { consumeAll, type Workspace } from "./workspace.js";
-
-/** Encoded rows within a task: in memory while a claim allows, and otherwise in the spill file. Each reading decodes anew. */
-export class BlockList<Item extends Batch = Batch> implements Iterable<Item> {
-  rows = 0;
-  bytes = 0;
-  bytesInMemory = 0;
-  readonly #workspace: Workspace;
-  readonly #blocks: (Uint8Array | readonly [offset: number, length: number, checksum: number])[] = [];
-  readonly #claim: Claim | undefined;
-
-  constructor(workspace: Workspace, claim?: Claim) {
-    this.#workspace = workspace;
-    this.#claim = claim;
-  }
-
-  append(block: Uint8Array, rows: number): void {
-    this.rows += rows;
-    this.bytes += block.length;
-    if (this.#claim?.resize(this.bytesInMemory + block.length)) {
-      this.bytesInMemory += block.length;
-      this.#blocks.push(new Uint8Array(block));
-    } else {
-      this.#claim?.resize(this.bytesInMemory);
-      this.#blocks.push([this.#workspace.spillFile.append(block), block.length, crc32(block)]);
-    }
-  }
-
-  *[Symbol.iterator](): Generator<Item, void> {
-    const { spillFile, classes } = this.#workspace;
-    for (const block of this.#blocks) {
-      yield decodeBatch(block instanceof Uint8Array ? block : readBlock(spillFile.path, ...block), classes) as Item;
-    }
-  }
-}
+import type { Workspace } from "./workspace.js";
 
 /** Rows put aside within a task. They stay as they are while they fit in memory, and only the rest are encoded. */
 export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
@@ -104,50 +68,4 @@ export class RowBuffer<Item extends Batch = Batch> implements Iterable<Item> {
     if (this.#smallRows > 0) this.#live.push(concat(this.#small.splice(0)) as Item);
     this.#smallRows = 0;
   }
-}
-
-/** A stream that has been started. If it does not pause, its items are batches only. */
-export interface Peeked<Item> {
-  readonly items: Iterator<Item | Pause>;
-  readonly pauses: boolean;
-}
-
-/** Reads far enough to know whether a stream pauses. Nothing is lost of it but breaths. */
-export function* peek<Item>(stream: Stream<Item>): Generator<Pause, Peeked<Item>> {
-  const rest = stream[Symbol.iterator]();
-  let isHandedOn = false;
-  try {
-    let first = rest.next();
-    for (; isBreath(first.value); first = rest.next()) yield first.value;
-    isHandedOn = true;
-    const pauses = isPause(first.value);
-    return { items: resumed(first, rest, pauses), pauses };
-  } finally {
-    if (!isHandedOn) rest.return?.();
-  }
-}
-
-/** A stream for a reader that cannot wait. One that pauses is read to its end, and put aside. */
-export function* settled<Item extends Batch>(
-  stream: Stream<Item>,
-  workspace: Workspace,
-): Generator<Pause, Iterator<Item>> {
-  const { items, pauses } = yield* peek(stream);
-  if (!pauses) return items as Iterator<Item>;
-  const buffer = new RowBuffer<Item>(workspace);
-  yield* consumeAll({ [Symbol.iterator]: () => items }, workspace, (batch) => buffer.add(batch));
-  return buffer[Symbol.iterator]();
-}
-
-function resumed<Item>(first: IteratorResult<Item>, rest: Iterator<Item>, pauses: boolean): Iterator<Item> {
-  let waiting: IteratorResult<Item> | undefined = first;
-  const next = (): IteratorResult<Item> => {
-    let item = waiting ?? rest.next();
-    waiting = undefined;
-    if (pauses) return item;
-    while (isBreath(item.value)) item = rest.next();
-    if (isPause(item.value)) throw new Error("A stream paused after its first batch.");
-    return item;
-  };
-  return { next, return: rest.return?.bind(rest) } as Iterator<Item>;
 }

@@ -1,5 +1,6 @@
 import type { ClassTable } from "../codec/class-table.js";
-import { BATCH_ROWS, consume, type Pause, type Stream, TYPED_BATCH_ROWS } from "../columns/batch.js";
+import { BATCH_ROWS, TYPED_BATCH_ROWS } from "../columns/batch.js";
+import { consume, type Pause, type Stream } from "../columns/stream.js";
 import type { LoopLog } from "../compiler/loop-log.js";
 import type { BlockFile } from "./block-file.js";
 import type { SubstringPins } from "./substring-pins.js";

@@ -1,5 +1,5 @@
 import type { LoopLog } from "../compiler/loop-log.js";
-import type { LoadedPlan } from "./plan.js";
+import type { LoadedPlan } from "./loaded-plan.js";
 import type { LoopReport } from "./task-report.js";
 
 /** Names each function by the line that gave it. Loops of none but our own functions are left out. */

@@ -1,11 +1,13 @@
 import { decodeBatch } from "../codec/block.js";
-import { type Batch, consume, isPause, type Stream } from "../columns/batch.js";
+import type { Batch } from "../columns/batch.js";
 import type { Demand } from "../columns/demand.js";
 import { gather } from "../columns/gather.js";
+import { consume, isPause, type Stream } from "../columns/stream.js";
 import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
 import { kernelNamed } from "../kernels/all-kernels.js";
 import { RowBuffer } from "../storage/row-buffer.js";
-import type { ComputedPiece, InputPiece, KernelOperation, LoadedPlan, Route } from "./plan.js";
+import type { LoadedPlan } from "./loaded-plan.js";
+import type { ComputedPiece, InputPiece, KernelOperation, Route } from "./plan.js";
 import { MOST_CHAINED_STEPS, StepChains } from "./step-chains.js";
 import { type RunStep, StepRun } from "./step-run.js";
 import { blame, blaming } from "./task-failure.js";

@@ -1,7 +1,8 @@
 import type { Callable } from "../closure/reflection.js";
 import { isRowByRow } from "../compiler/partition-loop.js";
 import { mapPartitionsKernel } from "../kernels/per-partition.js";
-import type { LoadedPlan, Operation } from "./plan.js";
+import type { LoadedPlan } from "./loaded-plan.js";
+import type { Operation } from "./plan.js";
 import type { RunStep } from "./step-run.js";
 
 /** V8 does not optimise a very long function. */

@@ -1,7 +1,8 @@
-import { type Batch, expand, type Stream, TYPED_BATCH_ROWS } from "../columns/batch.js";
+import { type Batch, TYPED_BATCH_ROWS } from "../columns/batch.js";
 import { type Demand, union } from "../columns/demand.js";
 import { slice } from "../columns/gather.js";
 import { rowBytes } from "../columns/size.js";
+import { expand, type Stream } from "../columns/stream.js";
 import type { UnreadRows } from "../columns/unread-rows.js";
 import { valuesOf } from "../columns/values.js";
 import { FastPath } from "../compiler/fast-path.js";

@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import { KeyMap } from "../../keys/key-map.js";
-import { defineField, type Fields } from "../../keys/kinds.js";
+import { defineField, type Fields } from "../../support/fields.js";
 import type { ClassTable } from "../class-table.js";
 import { builtInTagOf, classify, type Form, UNENCODABLE } from "../classify.js";
 import { DEEPEST_VALUE, Tag } from "../format.js";

@@ -1,6 +1,7 @@
 // Whether columns hold all that there is to a value, or would lose something of it.
 import { inspect, types } from "node:util";
-import { type Fields, ImmutableMark } from "../../keys/kinds.js";
+import { ImmutableMark } from "../../keys/kinds.js";
+import type { Fields } from "../../support/fields.js";
 import { builtInTagOf, classify, type Form, UNENCODABLE } from "../classify.js";
 import { Tag, type Values } from "../format.js";
 

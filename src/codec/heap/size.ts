@@ -1,4 +1,5 @@
-import { type Fields, ImmutableMark } from "../../keys/kinds.js";
+import { ImmutableMark } from "../../keys/kinds.js";
+import type { Fields } from "../../support/fields.js";
 
 // Sizes in V8 on a 64-bit machine, rounded.
 const POINTER = 8;

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type * as Immutable from "immutable";
-import { type Fields, ImmutableMark } from "../../keys/kinds.js";
+import { ImmutableMark } from "../../keys/kinds.js";
 import { Refusal } from "../../support/errors.js";
+import type { Fields } from "../../support/fields.js";
 import { lazily } from "../../support/process/libraries.js";
 import type { ClassTable } from "../class-table.js";
 

@@ -1,5 +1,5 @@
 // decimal.js and big.js make many classes over one prototype, so each instance names its class in a field.
-import { defineField, type Fields } from "../../keys/kinds.js";
+import { defineField, type Fields } from "../../support/fields.js";
 import type { ClassTable } from "../class-table.js";
 
 interface Class {

@@ -1,6 +1,6 @@
 // Code generated for one list of field names. Each shape has loops of its own, so V8 sees one hidden class in each
 // however many shapes a thread meets. A name enters the code only as a JSON string literal.
-import { defineField } from "../../keys/kinds.js";
+import { defineField } from "../../support/fields.js";
 import type { Values } from "../format.js";
 
 /** Gives a column for each field, or `undefined` if a row has another prototype or other fields. */

@@ -1,5 +1,5 @@
 import { hashString } from "../../keys/hash.js";
-import { defineField, type Fields } from "../../keys/kinds.js";
+import { defineField, type Fields } from "../../support/fields.js";
 import { type ByteReader, type ByteWriter, damagedBlock } from "../bytes.js";
 import type { Values } from "../format.js";
 import { type Builder, compileBuilder, compileSplitter, type Splitter } from "./shape-code.js";

@@ -1,5 +1,5 @@
 import { KeyMap } from "../../keys/key-map.js";
-import { defineField, type Fields, setField } from "../../keys/kinds.js";
+import { defineField, type Fields, setField } from "../../support/fields.js";
 import { damagedBlock } from "../bytes.js";
 import type { ClassTable } from "../class-table.js";
 import { builtInTagOf, isBuiltIn } from "../classify.js";

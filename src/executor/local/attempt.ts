@@ -1,5 +1,5 @@
 import { onWorker, TaskScope } from "../../broadcast/task-scope.js";
-import type { Pause } from "../../columns/batch.js";
+import type { Pause } from "../../columns/stream.js";
 import type { Arena } from "../../storage/arena.js";
 import { BlockFile } from "../../storage/block-file.js";
 import { removeFile } from "../../storage/removal.js";
@@ -7,7 +7,7 @@ import type { Scratch } from "../../storage/scratch-folder.js";
 import type { MemorySettings } from "../../storage/task-memory.js";
 import { readPartition, type TaskOutput, TaskOutputWriter } from "../../storage/task-output.js";
 import type { CallSite } from "../../support/errors.js";
-import type { LoadedPlan } from "../../task/plan.js";
+import type { LoadedPlan } from "../../task/loaded-plan.js";
 import { runTask } from "../../task/run-task.js";
 import { blame, type FailureReport, reportFailure } from "../../task/task-failure.js";
 import type { PushBlock, TaskReport } from "../../task/task-report.js";

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
-import { breath, type Pause } from "../../columns/batch.js";
-import { type LoadedPlan, loadPlan } from "../../task/plan.js";
+import { breath, type Pause } from "../../columns/stream.js";
+import { type LoadedPlan, loadPlan } from "../../task/loaded-plan.js";
 import {
   type Attempt,
   type AttemptLink,

@@ -17,7 +17,7 @@ import { type Scratch, scratchIn } from "../../storage/scratch-folder.js";
 import { newController } from "../../support/abort-signals.js";
 import { KB, MB } from "../../support/byte-sizes.js";
 import { show } from "../../support/errors.js";
-import { type LoadedPlan, loadPlan } from "../../task/plan.js";
+import { type LoadedPlan, loadPlan } from "../../task/loaded-plan.js";
 import { runTask } from "../../task/run-task.js";
 import { blame, type FailureReport, reportFailure } from "../../task/task-failure.js";
 import type { TaskReport } from "../../task/task-report.js";

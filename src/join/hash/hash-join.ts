@@ -1,7 +1,8 @@
-import type { Pairs, Stream } from "../../columns/batch.js";
+import type { Pairs } from "../../columns/batch.js";
+import type { Stream } from "../../columns/stream.js";
 import type { JoinSide } from "../../graph/join-plan.js";
 import { DEEPEST_SPLIT, SpillBuckets } from "../../shuffle/spill-buckets.js";
-import type { BlockList } from "../../storage/row-buffer.js";
+import type { BlockList } from "../../storage/block-list.js";
 import { consumeAll, type Workspace } from "../../storage/workspace.js";
 import type { JoinArgs } from "../join-args.js";
 import type { JoinMeter } from "../join-meter.js";

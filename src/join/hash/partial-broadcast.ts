@@ -1,5 +1,6 @@
-import { expand, rowsWhere } from "../../columns/batch.js";
+import { rowsWhere } from "../../columns/batch.js";
 import { anyColumn } from "../../columns/column.js";
+import { expand } from "../../columns/stream.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { KeyTable } from "../../keys/table/key-table.js";
 import { IdBuffer } from "../../support/buffers/int-arrays.js";

@@ -1,5 +1,6 @@
-import { BATCH_ROWS, expand, inBatches, type Pairs, type Stream } from "../../columns/batch.js";
+import { BATCH_ROWS, inBatches, type Pairs } from "../../columns/batch.js";
 import type { Column } from "../../columns/column.js";
+import { expand, type Stream } from "../../columns/stream.js";
 import { valuesOf } from "../../columns/values.js";
 import type { JoinSide } from "../../graph/join-plan.js";
 import { IdBuffer } from "../../support/buffers/int-arrays.js";

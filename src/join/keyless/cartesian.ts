@@ -1,4 +1,4 @@
-import { consume } from "../../columns/batch.js";
+import { consume } from "../../columns/stream.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { RowBuffer } from "../../storage/row-buffer.js";
 import type { JoinArgs } from "../join-args.js";

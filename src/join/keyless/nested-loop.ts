@@ -1,5 +1,6 @@
-import { type Batch, consume, expand, type Rows, rows, type Stream } from "../../columns/batch.js";
+import { type Batch, type Rows, rows } from "../../columns/batch.js";
 import { joinArrays } from "../../columns/concat.js";
+import { consume, expand, type Stream } from "../../columns/stream.js";
 import { valuesOf } from "../../columns/values.js";
 import type { JoinSide } from "../../graph/join-plan.js";
 import { defineKernel, type TaskContext } from "../../graph/kernel.js";

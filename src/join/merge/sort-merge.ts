@@ -1,12 +1,14 @@
-import { expand, type Pairs, pairs, pairsOf, pairsWhere, type Stream } from "../../columns/batch.js";
+import { type Pairs, pairs, pairsOf, pairsWhere } from "../../columns/batch.js";
 import { type Column, partsOf } from "../../columns/column.js";
+import { expand, type Stream } from "../../columns/stream.js";
 import { valuesOf } from "../../columns/values.js";
 import type { JoinSide } from "../../graph/join-plan.js";
 import { defineKernel, type TaskContext } from "../../graph/kernel.js";
 import { hasNaturalOrder } from "../../keys/order.js";
 import { ASCENDING } from "../../shuffle/sort/ordering.js";
 import { sort } from "../../shuffle/sort/sort.js";
-import { RowBuffer, settled } from "../../storage/row-buffer.js";
+import { settled } from "../../storage/peek.js";
+import { RowBuffer } from "../../storage/row-buffer.js";
 import { HashJoin } from "../hash/hash-join.js";
 import type { MeetingArgs } from "../join-args.js";
 import { JoinMeter } from "../join-meter.js";

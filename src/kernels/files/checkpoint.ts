@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { decodeBatch } from "../../codec/block.js";
-import { consume } from "../../columns/batch.js";
+import { consume } from "../../columns/stream.js";
 import { defineKernel } from "../../graph/kernel.js";
 import { frameHeader, LAST_FRAME, readFrames } from "../../io/block-frames.js";
 import { PortableBuilder } from "../../storage/portable-builder.js";

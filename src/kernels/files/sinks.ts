@@ -1,4 +1,5 @@
-import { consume, rows, wait } from "../../columns/batch.js";
+import { rows } from "../../columns/batch.js";
+import { consume, wait } from "../../columns/stream.js";
 import { defineKernel, type Kernel } from "../../graph/kernel.js";
 import { loadCompressor, type SaveCompression } from "../../io/compression/compress.js";
 import { csvSink } from "../../io/csv/sink.js";

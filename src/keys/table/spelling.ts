@@ -7,9 +7,10 @@
  */
 import type { Numbers, Primitive, TextColumn } from "../../columns/column.js";
 import { valuesOf } from "../../columns/values.js";
+import type { Fields } from "../../support/fields.js";
 import { gapValue, type KeyColumn } from "../columns/key-columns.js";
 import { mix } from "../hash.js";
-import { type Fields, Kind, kindOf } from "../kinds.js";
+import { Kind, kindOf } from "../kinds.js";
 import { encodeUtf8, NO_FIT, viewOf } from "../utf8.js";
 import { LONGEST_RUN, stir } from "./lane.js";
 

@@ -1,7 +1,7 @@
 import { byKernel } from "../../graph/compute.js";
 import type { Node } from "../../graph/node.js";
-import { dealKernel } from "../../kernels/grouping.js";
 import { sliceStart } from "../../kernels/range.js";
+import { dealKernel } from "../../kernels/repartitioning.js";
 import { HashPartitioner } from "../../partitioner/hash-partitioner.js";
 import { aBoolean, aPositiveCount } from "../../support/checks.js";
 import { partitionBy } from "../by-key/regrouping.js";

@@ -1,4 +1,5 @@
-import { expand, type Pairs, type Stream } from "../../columns/batch.js";
+import type { Pairs } from "../../columns/batch.js";
+import { expand, type Stream } from "../../columns/stream.js";
 import { valueAt } from "../../columns/values.js";
 import { consumeAll, type Workspace } from "../../storage/workspace.js";
 import { show } from "../../support/errors.js";

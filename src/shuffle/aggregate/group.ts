@@ -1,4 +1,5 @@
-import type { Pairs, Stream } from "../../columns/batch.js";
+import type { Pairs } from "../../columns/batch.js";
+import type { Stream } from "../../columns/stream.js";
 import { consumeAll, type Workspace } from "../../storage/workspace.js";
 import { BUCKET_COUNT, DEEPEST_SPLIT, SpillBuckets } from "../spill-buckets.js";
 import { GroupTable } from "./group-table.js";

@@ -1,7 +1,8 @@
-import type { Pairs, Stream } from "../../columns/batch.js";
+import type { Pairs } from "../../columns/batch.js";
+import type { Stream } from "../../columns/stream.js";
 import { BlockBuilder } from "../../storage/block-builder.js";
+import { BlockList } from "../../storage/block-list.js";
 import { HeldRows } from "../../storage/held-rows.js";
-import { BlockList } from "../../storage/row-buffer.js";
 import { consumeAll, type Workspace } from "../../storage/workspace.js";
 import { merge } from "./merge.js";
 import type { Ordering } from "./ordering.js";

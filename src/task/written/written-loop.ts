@@ -1,5 +1,6 @@
-import { type Batch, type Stream, typedPairs } from "../../columns/batch.js";
+import { type Batch, typedPairs } from "../../columns/batch.js";
 import type { Demand } from "../../columns/demand.js";
+import type { Stream } from "../../columns/stream.js";
 import type { Form, LazyRows, TaskContext } from "../../graph/kernel.js";
 import type { StepKind } from "../../graph/node.js";
 import { compileFor } from "../../support/compile.js";

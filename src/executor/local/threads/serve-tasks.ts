@@ -6,7 +6,7 @@ import { releasePerWorker } from "../../../broadcast/revive-handle.js";
 import { Arena } from "../../../storage/arena.js";
 import { scratchIn } from "../../../storage/scratch-folder.js";
 import { newController } from "../../../support/abort-signals.js";
-import { hasRunSetup, type LoadedPlan, loadPlan } from "../../../task/plan.js";
+import { hasRunSetup, type LoadedPlan, loadPlan } from "../../../task/loaded-plan.js";
 import type { PushBlock } from "../../../task/task-report.js";
 import { forwardStrayErrors } from "../../stray-errors.js";
 import { runAttempt, type Storage } from "../attempt.js";
