@@ -2,9 +2,10 @@ import type { AnyNode, ForOfStatement, Function as FunctionNode, VariableDeclara
 import { environmentOf } from "../closure/environment.js";
 import type { Callable } from "../closure/reflection.js";
 import { treeOf } from "../syntax/function-tree.js";
+import { childrenOf, namesIn } from "../syntax/nodes.js";
 import { builtInsArePristine } from "../syntax/pristine-built-ins.js";
 import { Emitter } from "./code/emitter.js";
-import { declareLexical, namesIn } from "./syntax/declarations.js";
+import { declareLexical } from "./syntax/declarations.js";
 import { newEvaluator } from "./syntax/evaluator.js";
 import { Scope } from "./syntax/scope.js";
 
@@ -41,12 +42,6 @@ export function isRowByRow(fn: Callable): boolean {
 
 function nodesUnder(node: AnyNode): AnyNode[] {
   return [node, ...childrenOf(node).flatMap(nodesUnder)];
-}
-
-function childrenOf(node: AnyNode): AnyNode[] {
-  return Object.values(node)
-    .flat()
-    .filter((child) => typeof child?.type === "string");
 }
 
 /** A `var` would outlive its row, and `this` or `arguments` could reach anything. */

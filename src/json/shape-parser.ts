@@ -9,7 +9,7 @@ import {
   type TextColumn,
 } from "../columns/column.js";
 import { type Demand, demandOfField, demandOfItems } from "../columns/demand.js";
-import { compileBound } from "../support/compile-bound.js";
+import { compileBound } from "../support/compile.js";
 import type { Field, JsonShape } from "./shape.js";
 import { offsetsOfLists, textOfRanges, valuesOfRanges } from "./slots.js";
 import {

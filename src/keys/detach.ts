@@ -2,7 +2,7 @@ import { type Fields, setField } from "../support/fields.js";
 import { Kind, kindOf } from "./kinds.js";
 
 /** From this length V8 makes a substring a view that keeps its whole parent alive. */
-const SHORTEST_VIEW = 13;
+export const SHORTEST_VIEW = 13;
 
 /** An equal string that pins no other. */
 function detachString(text: string): string {

@@ -1,6 +1,7 @@
 import { types } from "node:util";
 import type { Batch } from "../columns/batch.js";
 import { type Column, partsOf } from "../columns/column.js";
+import { SHORTEST_VIEW } from "../keys/detach.js";
 import { MB } from "../support/byte-sizes.js";
 import { collectGarbage, heapUsed } from "../support/process/heap.js";
 
@@ -69,8 +70,6 @@ function realArraysOf(column: Column): unknown[][] {
   return column.kind === "picked" ? [] : partsOf(column).flatMap(realArraysOf);
 }
 
-/** V8 copies a shorter substring anyway. */
-const SHORTEST_VIEW = 13;
 /** V8 hashes a longer string by its length alone, so many would collide. */
 const LONGEST_HASHED = 16_383;
 const MANY_FIELDS = 1024;

@@ -34,3 +34,27 @@ export function rootOf(node: AnyNode): AnyNode {
 export function isNaming(node: AnyNode | undefined): boolean {
   return node?.type === "CallExpression" && /^__name\d*$/.test(lastName(node.callee));
 }
+
+export function childrenOf(node: AnyNode): AnyNode[] {
+  return Object.values(node)
+    .flat()
+    .filter((child) => typeof child?.type === "string");
+}
+
+/** The variables that a pattern declares. */
+export function namesIn(pattern: AnyNode | null): string[] {
+  switch (pattern?.type) {
+    case "Identifier":
+      return [pattern.name];
+    case "AssignmentPattern":
+      return namesIn(pattern.left);
+    case "RestElement":
+      return namesIn(pattern.argument);
+    case "ArrayPattern":
+      return pattern.elements.flatMap(namesIn);
+    case "ObjectPattern":
+      return pattern.properties.flatMap((each) => namesIn(each.type === "Property" ? each.value : each));
+    default:
+      return [];
+  }
+}

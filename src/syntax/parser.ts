@@ -1,6 +1,7 @@
 import type { AnyNode, Options } from "acorn";
 import type { ScopeManager } from "eslint-scope";
 import { lazily } from "../support/process/libraries.js";
+import { childrenOf } from "./nodes.js";
 
 const acorn = lazily<typeof import("acorn")>("acorn");
 const eslintScope = lazily<typeof import("eslint-scope")>("eslint-scope");
@@ -33,7 +34,7 @@ export function analyseScopes(program: AnyNode): ScopeManager {
 export function parentsUnder(root: AnyNode): Map<AnyNode, AnyNode> {
   const parents = new Map<AnyNode, AnyNode>([[root, root]]);
   for (const node of parents.keys()) {
-    for (const child of Object.values(node).flat()) if (typeof child?.type === "string") parents.set(child, node);
+    for (const child of childrenOf(node)) parents.set(child, node);
   }
   parents.delete(root);
   return parents;

@@ -45,6 +45,9 @@ export interface PlanOutput {
 
 export type Operation = { readonly kind: "steps"; readonly steps: readonly Step[] } | KernelOperation;
 
+/** So many steps at most become one loop, as V8 does not optimise a very long function. */
+export const MOST_CHAINED_STEPS = 100;
+
 export interface Step {
   readonly kind: StepKind;
   readonly site: CallSite;

@@ -5,9 +5,6 @@ import type { LoadedPlan } from "./loaded-plan.js";
 import type { Operation } from "./plan.js";
 import type { RunStep } from "./step-run.js";
 
-/** V8 does not optimise a very long function. */
-export const MOST_CHAINED_STEPS = 100;
-
 /** A plan's operations as steps, worked out once for all of its tasks on a worker. */
 export class StepChains {
   static readonly #ofPlan = new WeakMap<LoadedPlan, StepChains>();

@@ -1,15 +1,10 @@
-// Immutable's collections are rebuilt from their entries, since their layout depends on one thread's hashes.
-import { lazily } from "../../support/process/libraries.js";
+import { immutable } from "../../codec/values/immutable-values.js";
+import { ImmutableMark } from "../../keys/kinds.js";
 import { type Callable, chainOf, isObject, ownValue, sourceOf } from "../reflection.js";
 import type { Kind, Parts } from "./object-parts.js";
 
-const immutable = lazily<typeof import("immutable")>("immutable");
-
-const marked = (value: object, mark: string) => `@@__IMMUTABLE_${mark}__@@` in value;
-const RECORD_MARK = "@@__IMMUTABLE_RECORD__@@";
-
 export function isImmutable(value: object): boolean {
-  return marked(value, "ITERABLE") || marked(value, "RECORD");
+  return ImmutableMark.Collection in value || ImmutableMark.Record in value;
 }
 
 type CollectionName = "List" | "Stack" | "Map" | "OrderedMap" | "Set" | "OrderedSet";
@@ -54,20 +49,20 @@ const CONSTRUCTOR: Kind = {
 export const IMMUTABLE_KINDS: readonly Kind[] = [COLLECTION, RECORD, RECORD_FACTORY, CONSTRUCTOR];
 
 function collectionNameOf(value: object): CollectionName | undefined {
-  const base = (["List", "Stack", "Map", "Set"] as const).find((name) => marked(value, name.toUpperCase()));
-  return (base === "Map" || base === "Set") && marked(value, "ORDERED") ? `Ordered${base}` : base;
+  const base = (["List", "Stack", "Map", "Set"] as const).find((name) => ImmutableMark[name] in value);
+  return (base === "Map" || base === "Set") && ImmutableMark.Ordered in value ? `Ordered${base}` : base;
 }
 
 /** `List`, `Record` and the like from a copy of Immutable in the user's bundle, for which ours stands in. */
 export function bundledConstructorParts(fn: Callable): Parts | undefined {
   const prototype = ownValue(fn, "prototype");
   if (!isObject(prototype) || !Object.keys(prototype).some((key) => key.startsWith("@@__IMMUTABLE_"))) return undefined;
-  const name = marked(prototype, "RECORD") ? "Record" : collectionNameOf(prototype);
+  const name = ImmutableMark.Record in prototype ? "Record" : collectionNameOf(prototype);
   return name && { kind: CONSTRUCTOR, head: [name] };
 }
 
 export function immutableParts(value: object): Parts | undefined {
-  if (marked(value, "RECORD") && Object.hasOwn(value, "_values")) {
+  if (ImmutableMark.Record in value && Object.hasOwn(value, "_values")) {
     return { kind: RECORD, contents: [ownValue(value, "_values")], prototype: Object.getPrototypeOf(value) };
   }
   const name = collectionNameOf(value);
@@ -80,13 +75,13 @@ export function immutableParts(value: object): Parts | undefined {
 export function recordFactoryParts(fn: Callable): Parts | undefined {
   const prototype = ownValue(fn, "prototype");
   const base = isObject(prototype) && chainOf(prototype)[1];
-  if (!base || !Object.hasOwn(base, RECORD_MARK) || !sourceOf(fn).includes("_defaultValues")) return undefined;
+  if (!base || !Object.hasOwn(base, ImmutableMark.Record) || !sourceOf(fn).includes("_defaultValues")) return undefined;
   const { _name, _keys, _defaultValues } = fn();
   return { kind: RECORD_FACTORY, head: [_name, ..._keys], contents: [_defaultValues, prototype] };
 }
 
 /** The keys that a record factory puts on its prototype by itself. */
 export function recordPrototypeKeys(prototype: object): string[] {
-  const keys = marked(prototype, "RECORD") && ownValue(prototype, "_keys");
+  const keys = ImmutableMark.Record in prototype && ownValue(prototype, "_keys");
   return Array.isArray(keys) ? ["_indices", "_name", "_keys", "_defaultValues", ...keys] : [];
 }

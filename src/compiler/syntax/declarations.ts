@@ -1,23 +1,7 @@
 import type { AnyNode } from "acorn";
+import { childrenOf, namesIn } from "../../syntax/nodes.js";
 import { unsupported } from "../code/emitter.js";
 import type { Scope } from "./scope.js";
-
-export function namesIn(pattern: AnyNode | null): string[] {
-  switch (pattern?.type) {
-    case "Identifier":
-      return [pattern.name];
-    case "AssignmentPattern":
-      return namesIn(pattern.left);
-    case "RestElement":
-      return namesIn(pattern.argument);
-    case "ArrayPattern":
-      return pattern.elements.flatMap(namesIn);
-    case "ObjectPattern":
-      return pattern.properties.flatMap((each) => namesIn(each.type === "Property" ? each.value : each));
-    default:
-      return [];
-  }
-}
 
 /** Declares what belongs to a block, so that it hides outer names from the block's start. */
 export function declareLexical(statements: readonly (AnyNode | null | undefined)[], scope: Scope): void {
@@ -37,7 +21,5 @@ export function hoistedNames(node: AnyNode, isTopLevel = true): string[] {
   if (/Function|Expression$|^Class/.test(node.type)) return [];
   if (node.type === "VariableDeclaration" && node.kind === "var")
     return node.declarations.flatMap(({ id }) => namesIn(id));
-  return Object.values(node)
-    .flat()
-    .flatMap((child) => (typeof child?.type === "string" ? hoistedNames(child, false) : []));
+  return childrenOf(node).flatMap((child) => hoistedNames(child, false));
 }

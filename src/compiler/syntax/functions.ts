@@ -2,13 +2,14 @@ import type { AnyNode, ClassExpression, Function as FunctionNode } from "acorn";
 import { environmentOf } from "../../closure/environment.js";
 import { type Callable, ownValue } from "../../closure/reflection.js";
 import { treeOf } from "../../syntax/function-tree.js";
+import { namesIn } from "../../syntax/nodes.js";
 import { unsupported } from "../code/emitter.js";
 import { region } from "../code/flow.js";
 import { newComposite, newTuple, setField } from "../values/composites.js";
 import { newList } from "../values/lists.js";
 import { isPrimitive, typeOf } from "../values/primitives.js";
 import { type Closure, constant, UNDEFINED, type Value } from "../values/value.js";
-import { declareLexical, hoistedNames, namesIn } from "./declarations.js";
+import { declareLexical, hoistedNames } from "./declarations.js";
 import { type Evaluator, Scope } from "./scope.js";
 
 /** A function that is written inside another. */

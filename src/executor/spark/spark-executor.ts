@@ -3,7 +3,7 @@ import { livePerWorkers } from "../../broadcast/per-worker.js";
 import { newController, untilAborted } from "../../support/abort-signals.js";
 import { MB } from "../../support/byte-sizes.js";
 import { type CallSite, RddError, shortSite } from "../../support/errors.js";
-import { YOUNG_GENERATION_MB } from "../../support/process/heap.js";
+import { roomForGarbageMb, YOUNG_GENERATION_MB } from "../../support/process/heap.js";
 import { resolutionFlags } from "../../support/process/node-flags.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { encodePlan, type Plan } from "../../task/plan.js";
@@ -211,7 +211,7 @@ export class SparkExecutor implements Executor {
       ...resolutionFlags(),
       `--max-semi-space-size=${YOUNG_GENERATION_MB / 3}`,
       // Typed arrays count towards this, so a small one means a full collection for every few batches of columns.
-      `--initial-old-space-size=${Math.ceil(Math.min(128, memory / 2 / MB))}`,
+      `--initial-old-space-size=${roomForGarbageMb(memory)}`,
       `--max-old-space-size=${Math.ceil(Math.max(1024, (2 * memory) / MB))}`,
     ];
     const request = {

@@ -2,7 +2,7 @@
 // what to do for each cell. Only numbers enter the code.
 
 import { EXACT_DIGITS, POWERS_OF_TEN } from "../../support/buffers/decimals.js";
-import { compileBound } from "../../support/compile-bound.js";
+import { compileBound } from "../../support/compile.js";
 import { CR, LF } from "../text/line-breaks.js";
 import { PARSED, type ScannedCells } from "./scanned-cells.js";
 import { nextSign, type Signs } from "./signs.js";

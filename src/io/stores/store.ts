@@ -113,3 +113,8 @@ export function changed(path: string, change: string): Refusal {
   const message = `${path} ${change} since it was listed. Make a new RDD to read it as it is now.`;
   return new Refusal("RDD_FILE_CHANGED", message);
 }
+
+export function removed(path: string, options?: ErrorOptions): Refusal {
+  const message = `${path} was removed after it was listed. Keep input files in place while an RDD reads them.`;
+  return new Refusal("RDD_NO_SUCH_FILE", message, options);
+}

@@ -4,7 +4,7 @@ import { groupFiles } from "../../io/text/whole-files.js";
 import { binaryFilesKernel, binaryRecordsKernel } from "../../kernels/files/binary.js";
 import { aPositiveCount } from "../../support/checks.js";
 import type { Call } from "../call.js";
-import { fileSource, type Paths, wholeFileSource } from "./sources.js";
+import { asOptions, fileSource, type Paths, wholeFileSource } from "./sources.js";
 
 /**
  * Options of {@link Context.binaryFiles} and {@link Context.binaryRecords}.
@@ -16,7 +16,7 @@ export interface BinaryFileOptions {
 }
 
 function partitionsOf(call: Call, given: number | BinaryFileOptions | undefined): number {
-  const options = call.options(typeof given === "number" ? { minPartitions: given } : given, {
+  const options = call.options(asOptions(given), {
     minPartitions: aPositiveCount,
   });
   return options.minPartitions ?? call.engine.settings.parallelism;

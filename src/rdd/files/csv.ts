@@ -11,7 +11,7 @@ import { onBehalfOf } from "../../support/errors.js";
 import { gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
 import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipped-rows.js";
-import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
+import { asOptions, fileSource, type Paths, type TextFileOptions } from "./sources.js";
 import { someTypes } from "./tables.js";
 
 /**
@@ -118,10 +118,7 @@ function readingSplits(call: Call, args: () => CsvArgs): Compute {
 }
 
 export function csvFile(call: Call, paths: Paths, given?: number | CsvFileOptions): Node {
-  const checked = call.options<CsvFileOptions>(
-    typeof given === "number" ? { minPartitions: given } : given,
-    CSV_CHECKS,
-  );
+  const checked = call.options<CsvFileOptions>(asOptions(given), CSV_CHECKS);
   const { minPartitions = call.engine.settings.parallelism, types, nullValue = [], ...rest } = checked;
   const options = { ...rest, types: types && Object.entries(types), nullValues: [nullValue].flat() };
   onBehalfOf(call.site, () => checkCsvOptions(options));

@@ -5,7 +5,7 @@ import { jsonKernel } from "../../kernels/files/json.js";
 import { aBoolean, aName, aString, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { type Paths, TEXT_CHECKS, type TextFileOptions, wholeFileSource } from "./sources.js";
+import { asOptions, type Paths, TEXT_CHECKS, type TextFileOptions, wholeFileSource } from "./sources.js";
 
 /**
  * Options of {@link Context.jsonFile}.
@@ -25,7 +25,7 @@ const aFieldPath: Check = {
 
 export function jsonFile(call: Call, paths: Paths, given?: number | JsonFileOptions): Node {
   const checks = { ...TEXT_CHECKS, path: aFieldPath, allowNaN: aBoolean };
-  const checked = call.options<JsonFileOptions>(typeof given === "number" ? { minPartitions: given } : given, checks);
+  const checked = call.options<JsonFileOptions>(asOptions(given), checks);
   const { minPartitions = call.engine.settings.parallelism, path = [], ...rest } = checked;
   onBehalfOf(call.site, () => encodingNamed(rest.encoding));
   const options = { ...rest, path: typeof path === "string" ? path.split(".") : [...path] };

@@ -8,7 +8,7 @@ import { aBoolean } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { newSkipsId, RECORD_CHECKS, skipTrace } from "./skipped-rows.js";
-import { fileSource, type Paths, type TextFileOptions } from "./sources.js";
+import { asOptions, fileSource, type Paths, type TextFileOptions } from "./sources.js";
 import { someTypes, type TableOptions, tableLister } from "./tables.js";
 
 /**
@@ -23,7 +23,7 @@ export interface JsonlFileOptions extends TextFileOptions, TableOptions {
 }
 
 export function jsonlFile(call: Call, paths: Paths, given?: number | JsonlFileOptions): Node {
-  const checked = call.options<JsonlFileOptions>(typeof given === "number" ? { minPartitions: given } : given, {
+  const checked = call.options<JsonlFileOptions>(asOptions(given), {
     ...RECORD_CHECKS,
     allowNaN: aBoolean,
     partitionTypes: someTypes,

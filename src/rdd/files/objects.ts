@@ -13,7 +13,7 @@ import { aPositiveCount, type Check, oneOf } from "../../support/checks.js";
 import { Refusal, show } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
-import { fileSource, type Paths } from "./sources.js";
+import { asOptions, fileSource, type Paths } from "./sources.js";
 
 /**
  * Options of {@link Context.objectFile}.
@@ -42,7 +42,7 @@ const someClasses: Check = {
 
 export function objectFile(call: Call, paths: Paths, given?: number | ObjectFileOptions): Node {
   const checks = { minPartitions: aPositiveCount, classes: someClasses };
-  const options = call.options<ObjectFileOptions>(typeof given === "number" ? { minPartitions: given } : given, checks);
+  const options = call.options<ObjectFileOptions>(asOptions(given), checks);
   const { minPartitions = call.engine.settings.parallelism, classes = [] } = options;
   const byName = new Map(classes.map((type) => [savedNameOf(type), type]));
   const twin = classes.find((type) => byName.get(savedNameOf(type)) !== type);

@@ -6,7 +6,7 @@ import { SINKS } from "../../kernels/files/sinks.js";
 import { aBoolean, aPositiveCount, aString, type Check, oneOf } from "../../support/checks.js";
 import type { Call } from "../call.js";
 import { type SaveTableOptions, savingTo, TABLE_SAVE_CHECKS } from "./saving.js";
-import { type Paths, splitSource } from "./sources.js";
+import { asOptions, type Paths, splitSource } from "./sources.js";
 import { someTypes, type TableOptions, tableLister } from "./tables.js";
 
 /**
@@ -38,10 +38,7 @@ const PARQUET_CHECKS = {
 };
 
 export function parquetFile(call: Call, paths: Paths, given?: number | ParquetFileOptions): Node {
-  const options = call.options<ParquetFileOptions>(
-    typeof given === "number" ? { minPartitions: given } : given,
-    PARQUET_CHECKS,
-  );
+  const options = call.options<ParquetFileOptions>(asOptions(given), PARQUET_CHECKS);
   const { decimals = "number", mergeSchema: isMerged = false, minPartitions } = options;
   const columns = options.columns?.slice();
   const list = tableLister(paths, options.partitionTypes);

@@ -27,6 +27,11 @@ export interface TextFileOptions {
   readonly encoding?: string | undefined;
 }
 
+/** Where a source takes options, a number stands for `minPartitions`, as in Spark. */
+export function asOptions<Options>(given: Options | number): Options | { readonly minPartitions: number } {
+  return typeof given === "number" ? { minPartitions: given } : given;
+}
+
 export const aPath: Check = { expects: aName.expects, test: (value) => aName.test(value) || value instanceof URL };
 
 const somePaths: Check = {

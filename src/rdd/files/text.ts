@@ -6,10 +6,10 @@ import { textKernel } from "../../kernels/files/text.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
 import { SAVE_CHECKS, type SaveOptions, savingTo } from "./saving.js";
-import { fileSource, type Paths, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
+import { asOptions, fileSource, type Paths, TEXT_CHECKS, type TextFileOptions } from "./sources.js";
 
 export function textFile(call: Call, paths: Paths, given?: number | TextFileOptions): Node {
-  const options = call.options(typeof given === "number" ? { minPartitions: given } : given, TEXT_CHECKS);
+  const options = call.options<TextFileOptions>(asOptions(given), TEXT_CHECKS);
   const { minPartitions = call.engine.settings.parallelism, encoding } = options;
   onBehalfOf(call.site, () => encodingNamed(encoding));
   return fileSource(call, paths, textKernel, () => ({ splits: planSplits(paths, minPartitions), encoding }));

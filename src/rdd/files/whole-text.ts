@@ -4,10 +4,10 @@ import { groupFiles } from "../../io/text/whole-files.js";
 import { wholeTextKernel } from "../../kernels/files/text.js";
 import { onBehalfOf } from "../../support/errors.js";
 import type { Call } from "../call.js";
-import { type Paths, TEXT_CHECKS, type TextFileOptions, wholeFileSource } from "./sources.js";
+import { asOptions, type Paths, TEXT_CHECKS, type TextFileOptions, wholeFileSource } from "./sources.js";
 
 export function wholeTextFiles(call: Call, paths: Paths, given?: number | TextFileOptions): Node {
-  const options = call.options(typeof given === "number" ? { minPartitions: given } : given, TEXT_CHECKS);
+  const options = call.options<TextFileOptions>(asOptions(given), TEXT_CHECKS);
   const { minPartitions = call.engine.settings.parallelism, encoding } = options;
   onBehalfOf(call.site, () => encodingNamed(encoding));
   const plan = () => ({ splits: groupFiles(paths, minPartitions), encoding });

@@ -4,11 +4,10 @@ import { Shipped } from "../../graph/shipped.js";
 import type { StageBounds } from "../../optimizer/stage-demands.js";
 import { recurse } from "../../support/trampoline.js";
 import type { InputPiece, KernelOperation, Operation, Piece, Route, Step } from "../../task/plan.js";
+import { MOST_CHAINED_STEPS } from "../../task/plan.js";
 import { expands } from "../../task/written/loop-source.js";
 import type { StageRequest } from "./stage-request.js";
 
-/** V8 does not optimise a very long function. */
-const MOST_FUSED_STEPS = 100;
 /** Each piece that pulls from another costs a few stack frames. */
 const DEEPEST_PULL = 150;
 
@@ -181,7 +180,7 @@ class StageCutter {
     const steps: Step[] = [];
     const nodes: Node[] = [];
     let node = last;
-    while (node.compute.kind === "step" && steps.length < MOST_FUSED_STEPS && !this.#isStored(node)) {
+    while (node.compute.kind === "step" && steps.length < MOST_CHAINED_STEPS && !this.#isStored(node)) {
       const { step, fn, parent } = node.compute;
       if (expands(step) && steps.some(({ kind }) => expands(kind))) break;
       this.computed.add(node);

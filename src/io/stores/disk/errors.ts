@@ -1,5 +1,6 @@
 import { lstatSync } from "node:fs";
 import { Refusal } from "../../../support/errors.js";
+import { removed } from "../store.js";
 
 /** Turns the failures that a user can mend into refusals. Others, such as too many open files, may pass on a retry. */
 export function unreadable(path: string, cause: unknown): unknown {
@@ -8,11 +9,7 @@ export function unreadable(path: string, cause: unknown): unknown {
     const message = `${path} leads into a loop of links. Mend or remove the link.`;
     return new Refusal("RDD_UNREADABLE_FILE", message, { cause });
   }
-  if (code === "ENOENT" || code === "ENOTDIR") {
-    if (isLink(path)) return brokenLink(path);
-    const message = `${path} was removed after it was listed. Keep input files in place while an RDD reads them.`;
-    return new Refusal("RDD_NO_SUCH_FILE", message, { cause });
-  }
+  if (code === "ENOENT" || code === "ENOTDIR") return isLink(path) ? brokenLink(path) : removed(path, { cause });
   if (code !== "EACCES" && code !== "EPERM") return cause;
   return new Refusal("RDD_UNREADABLE_FILE", `${path} may not be read (${code}). Check its permissions.`, { cause });
 }

@@ -3,10 +3,10 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:f
 import type { IncomingMessage } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { changed } from "../store.js";
+import { changed, removed } from "../store.js";
 import { httpGet } from "./http-get.js";
 import type { Handlers, RequestOf } from "./protocol.js";
-import { chunksOf, fillRange, isPartial, rangeOf, removed, versionOf } from "./ranges.js";
+import { chunksOf, fillRange, isPartial, rangeOf, versionOf } from "./ranges.js";
 import { BadStatus, retrying } from "./retrying.js";
 
 const MOST_COPIES = 32;

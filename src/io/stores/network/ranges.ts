@@ -1,7 +1,7 @@
 // What reading a range means, from S3 and over HTTP alike.
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Refusal } from "../../../support/errors.js";
-import { changed } from "../store.js";
+import { changed, removed } from "../store.js";
 import type { RangeRequest, Version } from "./protocol.js";
 import { BadStatus, connectionFault, type Retry, retrying, SILENCE_MS } from "./retrying.js";
 
@@ -77,9 +77,4 @@ export async function fillRange(
     if (error.status === 412 || error.status === 416) throw changed(path, "has been replaced");
     throw error.status === 404 || error.status === 410 ? removed(path) : error;
   }
-}
-
-export function removed(path: string): Refusal {
-  const message = `${path} was removed after it was listed. Keep input files in place while an RDD reads them.`;
-  return new Refusal("RDD_NO_SUCH_FILE", message);
 }

@@ -1,4 +1,5 @@
 import type { AnyNode, Pattern } from "acorn";
+import { childrenOf, namesIn } from "../../../syntax/nodes.js";
 import { giveAway } from "../model/release.js";
 import { type Site, Unfollowable } from "../model/run.js";
 import { Cell, type Scope, type Values } from "../model/values.js";
@@ -12,23 +13,6 @@ export function cellsFor(patterns: readonly Pattern[]): Map<string, Cell> {
   return new Map(patterns.flatMap(namesIn).map((name) => [name, new Cell()]));
 }
 
-function namesIn(pattern: Pattern | null): string[] {
-  switch (pattern?.type) {
-    case "Identifier":
-      return [pattern.name];
-    case "ArrayPattern":
-      return pattern.elements.flatMap(namesIn);
-    case "ObjectPattern":
-      return pattern.properties.flatMap((each) => namesIn(each.type === "Property" ? each.value : each));
-    case "AssignmentPattern":
-      return namesIn(pattern.left);
-    case "RestElement":
-      return namesIn(pattern.argument);
-    default:
-      return [];
-  }
-}
-
 /** What `let` and `const` declare among some statements. */
 export function lexicalsOf(statements: readonly (AnyNode | null | undefined)[]): Pattern[] {
   return statements.flatMap((each) =>
@@ -40,9 +24,7 @@ export function lexicalsOf(statements: readonly (AnyNode | null | undefined)[]):
 export function varsOf(node: AnyNode): Pattern[] {
   if (node.type === "VariableDeclaration") return node.kind === "var" ? node.declarations.map(({ id }) => id) : [];
   if (/Expression$|^(Function|Class)/.test(node.type)) return [];
-  return Object.values(node)
-    .flat()
-    .flatMap((child) => (typeof child?.type === "string" ? varsOf(child) : []));
+  return childrenOf(node).flatMap(varsOf);
 }
 
 function find(scope: Scope, name: string): Cell | Exclude<Scope["outer"], Scope> {
