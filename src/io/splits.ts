@@ -1,3 +1,4 @@
+import { sumOf } from "../support/sums.js";
 import { compressionNamedBy } from "./compression/kinds.js";
 import { listFiles, type PathList } from "./paths.js";
 import type { InputFile } from "./stores/store.js";
@@ -32,7 +33,7 @@ export function splitFiles(files: readonly InputFile[], minPartitions: number, m
 }
 
 export function splitSizeFor(files: readonly InputFile[], minPartitions: number): number {
-  const total = files.reduce((sum, file) => sum + file.size, 0);
+  const total = sumOf(files, (file) => file.size);
   return Math.max(1, Math.min(Math.floor(total / Math.max(1, minPartitions)), LARGEST_SPLIT));
 }
 

@@ -8,6 +8,7 @@ import { rangeKernel, sliceStart } from "../kernels/range.js";
 import { BlockBuilder } from "../storage/block-builder.js";
 import { anInteger, aPositiveCount, type Check } from "../support/checks.js";
 import { attribute } from "../support/errors.js";
+import { sumOf } from "../support/sums.js";
 import type { Call } from "./call.js";
 import { narrowSpec } from "./transformations/narrow.js";
 
@@ -47,7 +48,10 @@ export function parallelize(call: Call, items: Iterable<unknown>, slices?: numbe
     return [{ literal: literals[partition] }];
   };
   const sourceBytes = (): number =>
-    literals.flatMap(({ blocks }) => blocks).reduce((total, block) => total + block.length, 0);
+    sumOf(
+      literals.flatMap(({ blocks }) => blocks),
+      (block) => block.length,
+    );
   return call.node({
     className: "ParallelCollectionRDD",
     edges: [],

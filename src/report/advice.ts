@@ -8,6 +8,7 @@ import type { Advice, JoinRecord } from "../scheduler/records/job-record.js";
 import type { SourceTrace } from "../scheduler/records/source-totals.js";
 import { formatBytes, KB, MB } from "../support/byte-sizes.js";
 import { type CallSite, shortSite } from "../support/errors.js";
+import { sumOf } from "../support/sums.js";
 import { formatCount, formatShare } from "./text.js";
 
 const LARGE_CAPTURE_BYTES = 256 * KB;
@@ -86,9 +87,10 @@ export class Adviser {
   }
 
   #smallSide(join: JoinRecord, site: CallSite, passes: readonly Pass[]): Advice[] {
-    const shuffledBytes = passes
-      .filter(({ shuffle }) => shuffle?.site === site)
-      .reduce((total, pass) => total + pass.stage.shuffleWriteBytes, 0);
+    const shuffledBytes = sumOf(
+      passes.filter(({ shuffle }) => shuffle?.site === site),
+      (pass) => pass.stage.shuffleWriteBytes,
+    );
     const [small] = SIDES.toSorted((a, b) => join[`${a}Bytes`] - join[`${b}Bytes`]);
     const [smallBytes, largeBytes] = [join[`${small}Bytes`], join[`${otherSide(small)}Bytes`]];
     // A side that is small only since its unmatched rows were dropped would be broadcast whole.

@@ -1,6 +1,7 @@
 // Rows as a table of plain text.
 import { inspect } from "node:util";
 import { isPlainObject } from "../support/checks.js";
+import { sumOf } from "../support/sums.js";
 
 const GAP = "  ";
 const LEAST_WIDTH = 8;
@@ -80,7 +81,7 @@ function lettersOf(text: string): string[] {
 }
 
 function widthOf(text: string): number {
-  return lettersOf(text).reduce((total, letter) => total + (WIDE.test(letter) ? 2 : 1), 0);
+  return sumOf(lettersOf(text), (letter) => (WIDE.test(letter) ? 2 : 1));
 }
 
 function cut(text: string, width: number): string {

@@ -2,6 +2,7 @@ import type { Node, Shuffle } from "../graph/node.js";
 import type { AttemptTrace, JobTrace, Pass } from "../scheduler/records/job-observer.js";
 import type { JobRecord, TaskRecord } from "../scheduler/records/job-record.js";
 import { type CallSite, RddError, show } from "../support/errors.js";
+import { sumOf } from "../support/sums.js";
 import { type Picture, pictureOf, type Run, type Work } from "./picture.js";
 import { clip } from "./text.js";
 
@@ -81,17 +82,17 @@ export function snapshotOf(trace: JobTrace, record: JobRecord): JobSnapshot {
     },
     totals: {
       stages: record.stages.length,
-      skipped: sum(record.stages, (stage) => Number(stage.skipped)),
+      skipped: sumOf(record.stages, (stage) => Number(stage.skipped)),
       joins: record.joins.length,
       sources: record.sources.length,
       functions: record.functions.length,
-      tasks: sum(trace.passes, (pass) => pass.tasks.length),
+      tasks: sumOf(trace.passes, (pass) => pass.tasks.length),
       failedAttempts: Math.max(
-        sum(record.stages, (stage) => stage.failedAttempts),
-        sum(trace.passes, (pass) => pass.failures.length),
+        sumOf(record.stages, (stage) => stage.failedAttempts),
+        sumOf(trace.passes, (pass) => pass.failures.length),
       ),
-      shuffledBytes: sum(record.stages, (stage) => stage.shuffleWriteBytes),
-      spilledBytes: sum(record.stages, (stage) => stage.spilledBytes),
+      shuffledBytes: sumOf(record.stages, (stage) => stage.shuffleWriteBytes),
+      spilledBytes: sumOf(record.stages, (stage) => stage.spilledBytes),
     },
     picture,
     started: new Map(shown.map(([id, passes]) => [id, stageSnapshotOf(passes)])),
@@ -141,14 +142,14 @@ function stageSnapshotOf(passes: readonly Pass[]): StageSnapshot {
 
 function spansOf(stages: readonly [number, Pass[]][]): Span[] {
   const tasksOf = stages.map(([, passes]) => passes.flatMap((pass) => pass.tasks));
-  const tasksInSpan = Math.ceil(sum(tasksOf, (tasks) => tasks.length) / MOST_SPANS);
+  const tasksInSpan = Math.ceil(sumOf(tasksOf, (tasks) => tasks.length) / MOST_SPANS);
   return stages.flatMap(([stageId], index) =>
     [...groupBy(tasksOf[index], (task) => `${task.purpose} ${task.worker}`).values()]
       .flatMap((tasks) => runsOf(tasks, tasksInSpan))
       .map((run) => {
         const { worker, purpose, partition, startMs } = run.reduce((a, b) => (b.startMs < a.startMs ? b : a));
         const endMs = largest(run.map((task) => task.startMs + task.durationMs));
-        const rowsRead = sum(run, (task) => task.rowsRead);
+        const rowsRead = sumOf(run, (task) => task.rowsRead);
         return { stageId, worker, purpose, partition, startMs, endMs, rowsRead, tasks: run.length };
       }),
   );
@@ -180,10 +181,6 @@ function runsOf<T>(items: readonly T[], length: number): T[][] {
   const runs: T[][] = [];
   for (let at = 0; at < items.length; at += length) runs.push(items.slice(at, at + length));
   return runs;
-}
-
-function sum<T>(items: readonly T[], figureOf: (item: T) => number): number {
-  return items.reduce((total, item) => total + figureOf(item), 0);
 }
 
 function largest(figures: readonly number[]): number {

@@ -3,6 +3,7 @@ import type { Executor } from "../executor/executor.js";
 import type { CacheUsage } from "../graph/job.js";
 import type { Node } from "../graph/node.js";
 import { StorageLevel } from "../storage/storage-level.js";
+import { sum } from "../support/sums.js";
 import type { JobLog } from "./records/job-log.js";
 import { SharedWork } from "./shared-work.js";
 import type { Output } from "./stages/stage-request.js";
@@ -81,7 +82,7 @@ export class Caches {
     );
     const total = { partitions: 0, memoryBytes: 0, diskBytes: 0 };
     for (const { id, bytes } of outputs) {
-      const written = [...bytes.values()].reduce((sum, each) => sum + each, 0);
+      const written = sum(bytes.values());
       const assumed = {
         partitions: bytes.size,
         [node.storageLevel === "DISK_ONLY" ? "diskBytes" : "memoryBytes"]: written,

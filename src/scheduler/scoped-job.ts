@@ -10,6 +10,7 @@ import { linkedController, untilAborted } from "../support/abort-signals.js";
 import { formatBytes } from "../support/byte-sizes.js";
 import type { CallSite } from "../support/errors.js";
 import { heapLimit, heapUsed } from "../support/process/heap.js";
+import { sum, sumOf } from "../support/sums.js";
 import { bytesOverLimit, type PushBlock, type TaskReport } from "../task/task-report.js";
 import type { SharedWork } from "./shared-work.js";
 import type { Output, SchedulerSettings, Scope, StageRequest } from "./stages/stage-request.js";
@@ -137,7 +138,7 @@ export class ScopedJob implements Job {
             blocks: Array.from(blocks, (block) => new Uint8Array(block)),
             classTokens,
           }));
-          const total = (figure: "rows" | "bytes"): number => reports.reduce((sum, report) => sum + report[figure], 0);
+          const total = (figure: "rows" | "bytes"): number => sumOf(reports, (report) => report[figure]);
           return { outcome: "complete", partitions, rows: total("rows"), bytes: total("bytes") };
         },
       );
@@ -166,7 +167,7 @@ export class ScopedJob implements Job {
 
   async shuffleBytes(shuffle: Shuffle): Promise<number> {
     const { bytes } = await this.#stages.shuffle(shuffle, "all", true, this.#scope).join(this.#scope.signal);
-    return [...bytes.values()].reduce((total, each) => total + each, 0);
+    return sum(bytes.values());
   }
 
   aside(): Job {

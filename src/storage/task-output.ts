@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import { MB } from "../support/byte-sizes.js";
+import { sumOf } from "../support/sums.js";
 import type { Arena } from "./arena.js";
 import { type BlockFile, readBlock } from "./block-file.js";
 import { removeFile } from "./removal.js";
@@ -136,7 +137,7 @@ export function discardOutput(arena: Arena, output: TaskOutput): void {
 }
 
 export function memoryBytesOf({ extents }: TaskOutput): number {
-  return extents.reduce((total, [, bytes]) => total + bytes, 0);
+  return sumOf(extents, ([, bytes]) => bytes);
 }
 
 /** A quick look, which finds a file that is gone or cut short. */

@@ -1,4 +1,5 @@
 import { lazily } from "./process/libraries.js";
+import { sum } from "./sums.js";
 
 /** Uniform from 0 up to 1. */
 export type Random = () => number;
@@ -26,7 +27,7 @@ export function poisson(random: Random, mean: number): number {
 export function shareOut(draws: number, counts: readonly number[], withReplacement: boolean, random: Random): number[] {
   if (counts.length <= 1 || draws === 0) return counts.map(() => draws);
   const halves = [counts.slice(0, counts.length >> 1), counts.slice(counts.length >> 1)];
-  let [early, later] = halves.map((half) => half.reduce((total, count) => total + count, 0));
+  let [early, later] = halves.map(sum);
   let fromEarly = 0;
   for (let draw = 0; draw < draws; draw++) {
     const isEarly = random() * (early + later) < early;

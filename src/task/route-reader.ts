@@ -6,6 +6,7 @@ import { consume, isPause, type Stream } from "../columns/stream.js";
 import type { Emitted, Input, TaskContext } from "../graph/kernel.js";
 import { kernelNamed } from "../kernels/all-kernels.js";
 import { RowBuffer } from "../storage/row-buffer.js";
+import { sumOf } from "../support/sums.js";
 import type { LoadedPlan } from "./loaded-plan.js";
 import type { ComputedPiece, InputPiece, KernelOperation, Route } from "./plan.js";
 import { MOST_CHAINED_STEPS } from "./plan.js";
@@ -75,7 +76,7 @@ export class RouteReader {
   }
 
   #bytesOf(pieces: readonly number[]): number {
-    return pieces.reduce((total, piece) => total + this.#storedBytes[piece], 0);
+    return sumOf(pieces, (piece) => this.#storedBytes[piece]);
   }
 
   #mightPause({ operation: index, inputs, partition }: ComputedPiece): boolean {

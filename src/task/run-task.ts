@@ -18,6 +18,7 @@ import { SubstringPins } from "../storage/substring-pins.js";
 import { type MemorySettings, TaskMemory } from "../storage/task-memory.js";
 import { untilAborted } from "../support/abort-signals.js";
 import { addTo, type Counters } from "../support/counters.js";
+import { sum } from "../support/sums.js";
 import { type LoadedPlan, refuseLostWrites } from "./loaded-plan.js";
 import { loopReportsOf } from "./loop-report.js";
 import { Outbox } from "./outbox.js";
@@ -120,8 +121,8 @@ export async function runTask(plan: LoadedPlan, host: TaskHost): Promise<TaskRep
     const milliseconds = performance.now() - start;
     return {
       partition,
-      bytes: bytes.reduce((total, each) => total + each, 0),
-      rows: rows.reduce((total, each) => total + each, 0),
+      bytes: sum(bytes),
+      rows: sum(rows),
       spread: shuffle && { bytes, rows },
       heapBytes: builder.heapBytes,
       spilledBytes: spillFile.bytes,

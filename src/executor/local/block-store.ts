@@ -8,6 +8,7 @@ import {
   moveOutput,
   type TaskOutput,
 } from "../../storage/task-output.js";
+import { sumOf } from "../../support/sums.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { outputFile, type Storage } from "./attempt.js";
 import type { StoredStage } from "./stored-stage.js";
@@ -101,9 +102,10 @@ export class BlockStore {
   #makeRoom(bytes: number): boolean {
     const { capacity } = this.#storage.arena;
     const victims = [...this.#stages].filter((stage) => stage.pins === 0);
-    const evictable = victims
-      .flatMap((stage) => [...stage.outputs.values()])
-      .reduce((sum, output) => sum + memoryBytesOf(output), 0);
+    const evictable = sumOf(
+      victims.flatMap((stage) => [...stage.outputs.values()]),
+      memoryBytesOf,
+    );
     if (capacity - this.#memoryBytes + evictable < bytes) return false;
     for (const stage of victims) {
       for (const [partition, output] of stage.outputs) {

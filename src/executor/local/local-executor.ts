@@ -2,6 +2,7 @@ import { onPerWorkerReleased } from "../../broadcast/per-worker.js";
 import type { CacheUsage } from "../../graph/job.js";
 import { Arena } from "../../storage/arena.js";
 import { ScratchFolder } from "../../storage/scratch-folder.js";
+import { sumOf } from "../../support/sums.js";
 import { refuseOverLimit, type TaskProgress, type TaskReport } from "../../task/task-report.js";
 import type { Executor, Stage, StageOutcome, StageWatchers } from "../executor.js";
 import { BlockStore } from "./block-store.js";
@@ -122,8 +123,7 @@ export class LocalExecutor implements Executor {
   }
 
   progress(id: number): TaskProgress {
-    const total = (figure: number): number =>
-      [...(this.#stages.get(id)?.gauges ?? [])].reduce((sum, gauge) => sum + gauge[figure], 0);
+    const total = (figure: number): number => sumOf(this.#stages.get(id)?.gauges ?? [], (gauge) => gauge[figure]);
     return { rowsRead: total(0), spilledBytes: total(1) };
   }
 

@@ -5,6 +5,7 @@ import { MB } from "../../support/byte-sizes.js";
 import { type CallSite, RddError, shortSite } from "../../support/errors.js";
 import { roomForGarbageMb, YOUNG_GENERATION_MB } from "../../support/process/heap.js";
 import { resolutionFlags } from "../../support/process/node-flags.js";
+import { sumOf } from "../../support/sums.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { encodePlan, type Plan } from "../../task/plan.js";
 import { type FailureReport, toRddError } from "../../task/task-failure.js";
@@ -269,8 +270,7 @@ async function readOutcome(
       await untilAborted(output.push(block, reports[0].classes), signal);
   }
   if (output.kind !== "result") return { reports, failedAttempts };
-  const total = (size: (report: TaskReport) => number): number =>
-    reports.reduce((sum, report) => sum + size(report), 0);
+  const total = (size: (report: TaskReport) => number): number => sumOf(reports, size);
   refuseOverLimit({ bytes: total(({ bytes }) => bytes), heapBytes: total(({ heapBytes }) => heapBytes) }, output.limit);
   return { reports, failedAttempts, results: blocksByTask(blobs, tasks.length) };
 }

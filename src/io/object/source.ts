@@ -4,6 +4,7 @@ import type { ClassTable } from "../../codec/class-table.js";
 import type { Batch } from "../../columns/batch.js";
 import type { Demand } from "../../columns/demand.js";
 import { MB } from "../../support/byte-sizes.js";
+import { sumOf } from "../../support/sums.js";
 import { DamagedFrame, frameSize, readFrame } from "../block-frames.js";
 import { inTurn, openInput } from "../input-files.js";
 import { listFiles, type PathList } from "../paths.js";
@@ -25,7 +26,7 @@ export function planObjects(
   localToken: (saved: SavedClass, path: string) => string,
 ): ObjectSplit[] {
   const files = Array.from(inTurn(listFiles(paths), "tail"), inspectObjectFile);
-  const total = files.reduce((sum, { rowsEnd }) => sum + rowsEnd - HEADER.length, 0);
+  const total = sumOf(files, ({ rowsEnd }) => rowsEnd - HEADER.length);
   const splitSize = Math.min(Math.ceil(total / minPartitions), LARGEST_SPLIT);
   return files.flatMap(({ path, size, stamp, remote, compression, footerChecksum, classes, offsets, rowsEnd }) => {
     const tokens = classes.map((saved) => [saved.token, localToken(saved, path)] as const);

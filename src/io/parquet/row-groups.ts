@@ -1,4 +1,5 @@
 import { MB } from "../../support/byte-sizes.js";
+import { sumOf } from "../../support/sums.js";
 import { inTurn, openInput } from "../input-files.js";
 import type { InputFile } from "../stores/store.js";
 import { leavesOf, withColumns } from "./metadata/fields.js";
@@ -47,7 +48,7 @@ export function planParquet(
   options: ParquetPlanOptions = {},
 ): (ParquetSplit | ParquetShare)[] {
   const { columns, isMerged = false, minPartitions, parallelism = 1 } = options;
-  const totalBytes = files.reduce((total, { size }) => total + size, 0);
+  const totalBytes = sumOf(files, ({ size }) => size);
   const shareBytes = Math.min(
     SHARE_BYTES,
     minPartitions ? totalBytes / minPartitions : Math.max(totalBytes / parallelism, SHARE_BYTES / 4),
@@ -63,7 +64,7 @@ export function planParquet(
     const decodedBytes = Math.ceil((USUAL_PACKING * file.size) / shares);
     return Array.from({ length: shares }, (_, share) => ({ file, share, shares, columns, decodedBytes }));
   });
-  const totalRows = wholes.reduce((total, each) => total + ("rows" in each ? each.rows : 0), 0);
+  const totalRows = sumOf(wholes, (each) => ("rows" in each ? each.rows : 0));
   if (minPartitions !== undefined && wholes.length >= minPartitions && totalRows < HUGE_GROUP_ROWS) return wholes;
   return wholes.flatMap((each): (ParquetSplit | ParquetShare)[] => {
     if (!("rows" in each) || (minPartitions === undefined && each.rows < HUGE_GROUP_ROWS)) return [each];
@@ -85,7 +86,7 @@ function rowsBetween(group: ParquetSplit, from: number, to: number): ParquetSpli
 /** Whole row groups if there are enough to go round, and otherwise an equal part of the rows. */
 export function splitsOfShare({ file, share, shares, columns }: ParquetShare, isMerged: boolean): ParquetSplit[] {
   const groups = rowGroupsOf(file, columns, isMerged);
-  const total = groups.reduce((sum, { rows }) => sum + rows, 0);
+  const total = sumOf(groups, ({ rows }) => rows);
   const [from, to] = [share, share + 1].map((edge) => Math.floor((total * edge) / shares));
   let end = 0;
   return groups.flatMap((group) => {
@@ -115,7 +116,7 @@ function rowGroupsOf(input: InputFile, named: readonly string[] | undefined, isM
       firstRow: 0,
       rows: rowsOf(group),
       columns,
-      decodedBytes: leaves.reduce((total, leaf) => total + chunkOf(group, leaf, file).decodedBytes, 0),
+      decodedBytes: sumOf(leaves, (leaf) => chunkOf(group, leaf, file).decodedBytes),
     }));
   } catch (error) {
     throw damaged(input.path, error);

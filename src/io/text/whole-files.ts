@@ -1,6 +1,7 @@
 import { anyColumn, type Column } from "../../columns/column.js";
 import { decodeUtf8 } from "../../columns/text.js";
 import { Refusal } from "../../support/errors.js";
+import { sumOf } from "../../support/sums.js";
 import { listFiles, type PathList } from "../paths.js";
 import type { InputFile } from "../stores/store.js";
 import { LONGEST_RECORD, LONGEST_RECORD_TEXT, parseSplit, type Reading } from "./blocks.js";
@@ -9,7 +10,7 @@ import { afterLines } from "./line-breaks.js";
 /** Puts neighbouring files together until they have their share of the bytes, as Spark does. */
 export function groupFiles(paths: PathList, groupCount: number): InputFile[][] {
   const files = listFiles(paths);
-  const share = Math.max(1, files.reduce((sum, { size }) => sum + size, 0) / groupCount);
+  const share = Math.max(1, sumOf(files, ({ size }) => size) / groupCount);
   const groups: InputFile[][] = [];
   let bytes = Infinity;
   for (const file of files) {

@@ -1,5 +1,6 @@
 import { KeyMap } from "../../keys/key-map.js";
 import type { KeySample } from "../../shuffle/placement/range-bounds.js";
+import { sumOf } from "../../support/sums.js";
 
 export interface Skew {
   /** Keys with enough rows to make their task noticeably longer, the hottest first. */
@@ -22,12 +23,12 @@ export function findSkew(samples: readonly KeySample[], partitions: number): Ske
       tallies.set(key, { sightings: tally.sightings + 1, rows: tally.rows + count / keys.length });
     }
   }
-  const total = samples.reduce((sum, { count }) => sum + count, 0);
+  const total = sumOf(samples, ({ count }) => count);
   const hot = [...tallies]
     .filter(([, { sightings, rows }]) => sightings > 1 && rows >= (HOT_SHARE_OF_PARTITION * total) / partitions)
     .sort(([, a], [, b]) => b.rows - a.rows);
   // Each hot key is taken to land in a partition of its own, on top of an even share of the other rows.
-  const evenShare = Math.max(1, (total - hot.reduce((sum, [, { rows }]) => sum + rows, 0)) / partitions);
+  const evenShare = Math.max(1, (total - sumOf(hot, ([, { rows }]) => rows)) / partitions);
   const rowsOfTask = (rank: number): number => evenShare + (hot[rank]?.[1].rows ?? 0);
   const topRows = hot[0]?.[1].rows ?? 0;
   return {

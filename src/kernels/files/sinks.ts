@@ -13,6 +13,7 @@ import type { Attempt, Draft } from "../../io/stores/store.js";
 import { storeOf } from "../../io/stores/store-of.js";
 import { byFolder } from "../../io/tables/by-folder.js";
 import { textSink } from "../../io/text/sink.js";
+import { sumOf } from "../../support/sums.js";
 
 export interface SurveyArgs {
   partitionBy: readonly string[];
@@ -49,7 +50,7 @@ interface OpenPart {
 /** Once the parts hold more than they may, the largest are written until half of that is left. */
 function flushLargest(parts: OpenPart[], mostBytes: number): void {
   const heldBy = ({ out, writer }: OpenPart): number => out.heldBytes + (writer.heldBytes ?? 0);
-  let held = parts.reduce((total, part) => total + heldBy(part), 0);
+  let held = sumOf(parts, heldBy);
   if (held <= mostBytes) return;
   for (const part of parts.sort((a, b) => heldBy(b) - heldBy(a))) {
     if (held <= mostBytes / 2) return;

@@ -8,6 +8,7 @@ import { asPairsKernel, countKernel, limitKernel, markKernel } from "../../kerne
 import { KeyMap } from "../../keys/key-map.js";
 import { aCount } from "../../support/checks.js";
 import { Refusal } from "../../support/errors.js";
+import { sum } from "../../support/sums.js";
 import type { Call } from "../call.js";
 import { narrowSpec } from "../transformations/narrow.js";
 import type { ActionOptions } from "../types.js";
@@ -56,7 +57,7 @@ export function collectAsMap<K, V>(call: Call, node: Node, options?: ActionOptio
 export function count(call: Call, node: Node, options?: ActionOptions): Promise<number> {
   return call.run(node, options, async (job) => {
     const counts = await gatherRows<number>(job, finishing(call, node, countKernel, {}));
-    return counts.reduce((total, each) => total + each, 0);
+    return sum(counts);
   });
 }
 

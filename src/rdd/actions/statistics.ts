@@ -3,6 +3,7 @@ import type { Node } from "../../graph/node.js";
 import { type Buckets, histogramKernel, type Moments, momentsKernel, NO_ROWS } from "../../kernels/statistics.js";
 import { aPositiveCount, type Check } from "../../support/checks.js";
 import { Refusal } from "../../support/errors.js";
+import { sumOf } from "../../support/sums.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
 import { emptyRefusal, finishing, gatherRows } from "./collecting.js";
@@ -81,7 +82,7 @@ export function statistic(call: Call, node: Node, name: keyof Stats, options?: A
 
 async function countInBuckets(call: Call, job: Job, node: Node, buckets: Buckets): Promise<number[]> {
   const parts = await gatherRows<number[]>(job, finishing(call, node, histogramKernel, buckets));
-  return buckets.edges.slice(1).map((_, bucket) => parts.reduce((total, counts) => total + counts[bucket], 0));
+  return buckets.edges.slice(1).map((_, bucket) => sumOf(parts, (counts) => counts[bucket]));
 }
 
 const someEdges: Check = {

@@ -2,6 +2,7 @@ import type { Job } from "../../graph/job.js";
 import type { Node } from "../../graph/node.js";
 import { sampleKeysKernel } from "../../kernels/measuring.js";
 import type { KeySample } from "../../shuffle/placement/range-bounds.js";
+import { sumOf } from "../../support/sums.js";
 import { finishing, gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
 
@@ -21,7 +22,7 @@ export async function sampleKeys(
     gatherRows(job, finishing(call, node, sampleKeysKernel, { size, mostRows: Infinity, takesAnyKey }), partitions);
   const samples = await sample(Math.ceil(wanted / Math.max(1, node.partitions)));
   // A partition far larger than the others is sampled again, in proportion.
-  const total = samples.reduce((sum, each) => sum + each.count, 0);
+  const total = sumOf(samples, (each) => each.count);
   const deserved = samples.map(({ count }) => Math.min(count, Math.ceil((wanted * count) / total)));
   const large = [...samples.keys()].filter((partition) => deserved[partition] > 3 * samples[partition].keys.length);
   if (large.length === 0) return samples;

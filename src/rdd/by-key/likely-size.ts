@@ -1,5 +1,6 @@
 import type { JoinSide } from "../../graph/join-plan.js";
 import type { Node } from "../../graph/node.js";
+import { sumOf } from "../../support/sums.js";
 import { postOrder } from "../../support/trampoline.js";
 
 /** A guess from the lineage alone, so it is the same with the optimiser on or off. */
@@ -56,7 +57,7 @@ function sizeFrom({ sourceBytes: measure, compute, join }: Node, parents: readon
     (compute.kind === "step" && compute.step === "filter") ||
     (compute.kind === "kernel" && SELECTING_KERNELS.test(compute.kernel.name)) ||
     (join !== undefined && isInherited && !join.type.endsWith("Outer"));
-  const bytes = compute.kind === "union" ? parents.reduce((total, each) => total + each.bytes, 0) : largest("bytes");
+  const bytes = compute.kind === "union" ? sumOf(parents, (each) => each.bytes) : largest("bytes");
   const folds = compute.kind === "kernel" && compute.kernel.name === "combine";
   return { bytes: selects || folds ? bytes * KEPT_SHARE : bytes, sourceBytes, isSelection: selects || isInherited };
 }

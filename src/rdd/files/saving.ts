@@ -6,6 +6,7 @@ import { withoutSecrets } from "../../io/stores/urls.js";
 import type { Sink, Written } from "../../kernels/files/sinks.js";
 import { aBoolean, aName, aSignal, type Check, oneOf } from "../../support/checks.js";
 import { describeSite, show } from "../../support/errors.js";
+import { sumOf } from "../../support/sums.js";
 import { finishing, gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
 import { neighbours } from "../transformations/repartitioning.js";
@@ -105,7 +106,7 @@ export function savingTo<Settings, Layout>({
           finishing(call, source, writeKernel, { settings, layout, ...where }),
         );
         await destination.commit(written, job.signal);
-        const changes = written.reduce((total, each) => total + each.changes, 0);
+        const changes = sumOf(written, (each) => each.changes);
         if (changes > 0) call.engine.warn(`${describeSite(call.site)}: ${format.describeChanges?.(changes)}`);
       } finally {
         const leftOver = await destination.close();

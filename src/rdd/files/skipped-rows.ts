@@ -6,6 +6,7 @@ import { linesBeforeSplit } from "../../io/text/blocks.js";
 import type { RecordArgs } from "../../kernels/files/records.js";
 import { oneOf } from "../../support/checks.js";
 import { describeSite } from "../../support/errors.js";
+import { sum } from "../../support/sums.js";
 import type { Call } from "../call.js";
 import { TEXT_CHECKS } from "./sources.js";
 
@@ -48,7 +49,7 @@ export function skipTrace(call: Call, id: number, args: () => RecordArgs): SkipT
 function totalOf(notes: readonly Note[], countOf: (note: Note) => number): number {
   const furthest = new Map<number, number>();
   for (const note of notes) furthest.set(note.partition, Math.max(countOf(note), furthest.get(note.partition) ?? 0));
-  return [...furthest.values()].reduce((sum, count) => sum + count, 0);
+  return sum(furthest.values());
 }
 
 function placeOf({ splits, options }: RecordArgs, { partition, first }: Note): string {

@@ -6,6 +6,7 @@ import type { InputFile } from "../../io/stores/store.js";
 import { withoutSecrets } from "../../io/stores/urls.js";
 import { aName, aPositiveCount, type Check } from "../../support/checks.js";
 import { onBehalfOf } from "../../support/errors.js";
+import { sumOf } from "../../support/sums.js";
 import type { Call } from "../call.js";
 import { narrowSpec } from "../transformations/narrow.js";
 import { noteIfRemote } from "./listing-ahead.js";
@@ -64,7 +65,7 @@ export function wholeFileSource<Args extends { splits: InputFile[][] }>(
   plan: () => Args,
   className: string,
 ): Node {
-  const bytesOf = (files: InputFile[]): number => files.reduce((total, { size }) => total + size, 0);
+  const bytesOf = (files: InputFile[]): number => sumOf(files, ({ size }) => size);
   return splitSource(call, paths, kernel, plan, bytesOf, undefined, () => ({ className }));
 }
 
@@ -90,7 +91,7 @@ export function splitSource<Args extends { splits: unknown[] }>(
     return planned;
   };
   const compute = byKernel(kernel, args, (partition) => reads(args(), partition));
-  const sourceBytes = (): number => args().splits.reduce((total: number, split) => total + bytesOf(split), 0);
+  const sourceBytes = (): number => sumOf(args().splits, bytesOf);
   const files = call.node({
     className: "HadoopRDD",
     edges: [],

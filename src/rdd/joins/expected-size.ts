@@ -1,4 +1,5 @@
 import type { Node, StepKind } from "../../graph/node.js";
+import { sumOf } from "../../support/sums.js";
 import { postOrder } from "../../support/trampoline.js";
 
 const ONE_ROW_FOR_EACH: readonly StepKind[] = ["map", "mapValues", "keyBy", "keys", "values"];
@@ -23,7 +24,7 @@ export function expectedBytes(root: Node): number | undefined {
     else if (passesRowsOn(node))
       sizes.set(
         node,
-        parentsOf(node).reduce((total, parent) => total + (sizes.get(parent) as number), 0),
+        sumOf(parentsOf(node), (parent) => sizes.get(parent) as number),
       );
     else return undefined;
   }

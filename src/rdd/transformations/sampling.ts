@@ -19,6 +19,7 @@ import { aBoolean, aCount, anInteger, type Check, isPlainObject } from "../../su
 import { randomInt } from "../../support/crypto.js";
 import { show } from "../../support/errors.js";
 import { randomFor, shareOut, shuffleInPlace } from "../../support/random.js";
+import { sum } from "../../support/sums.js";
 import { finishing, gatherRows } from "../actions/collecting.js";
 import type { Call } from "../call.js";
 import type { ActionOptions } from "../types.js";
@@ -99,7 +100,7 @@ export function sampleByKeyExact(
     const random = randomFor(draw.seed, "shares");
     const quotaOf = (key: unknown): Quota => {
       const counts = perPartition.map((each) => each.get(key) ?? 0);
-      const wanted = Math.ceil(fractionOf(key) * counts.reduce((total, count) => total + count, 0));
+      const wanted = Math.ceil(fractionOf(key) * sum(counts));
       return [key, counts, shareOut(wanted, counts, withReplacement, random)];
     };
     return call.ship(
@@ -123,7 +124,7 @@ export function takeSample<T>(
     if (wanted === 0) return [];
     job.keep(node);
     const counts = await gatherRows<number>(job, finishing(call, node, countKernel, {}));
-    const total = counts.reduce((sum, count) => sum + count, 0);
+    const total = sum(counts);
     const random = randomFor(draw.seed, "shares");
     const shares = shareOut(
       withReplacement && total > 0 ? wanted : Math.min(wanted, total),

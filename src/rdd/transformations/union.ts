@@ -1,6 +1,7 @@
 import { concatenating } from "../../graph/compute.js";
 import { type NarrowEdge, type Node, oneToOne } from "../../graph/node.js";
 import { isPlacedBy } from "../../partitioner/partitioner.js";
+import { sumOf } from "../../support/sums.js";
 import type { Call } from "../call.js";
 
 /** Inputs that share a partitioner are united partition by partition, which keeps it. Others are laid end to end. */
@@ -17,7 +18,7 @@ export function union(call: Call, inputs: readonly Node[]): Node {
       compute: concatenating(parents),
     });
   }
-  const startOf = (member: number): number => parents.slice(0, member).reduce((sum, each) => sum + each.partitions, 0);
+  const startOf = (member: number): number => sumOf(parents.slice(0, member), (each) => each.partitions);
   const edges = parents.map(
     (parent, member): NarrowEdge => ({
       kind: "range",

@@ -1,6 +1,7 @@
 import { SIDES } from "../../join/join-type.js";
 import type { JoinRecord, StageRecord } from "../../scheduler/records/job-record.js";
 import { formatBytes } from "../../support/byte-sizes.js";
+import { sumOf } from "../../support/sums.js";
 import type { JobSnapshot, StageSnapshot } from "../snapshot.js";
 import { counted, formatCount } from "../text.js";
 import { type Content, html, type Markup } from "./markup.js";
@@ -52,7 +53,7 @@ ${Array.from(alike.values(), joinRow)}</table></div>`;
 function joinRow(joins: readonly JoinRecord[]): Markup {
   const [{ name, type, strategy, reason }] = joins;
   const total = (field: `${"left" | "right"}${"Rows" | "DroppedRows" | "Bytes"}` | "outputRows"): number =>
-    joins.reduce((sum, join) => sum + join[field], 0);
+    sumOf(joins, (join) => join[field]);
   const hasRun = total("leftRows") + total("rightRows") > 0;
   const dropped = (rows: number): Content => rows > 0 && below(`${formatCount(rows)} dropped early`);
   const sides = SIDES.map((side) =>

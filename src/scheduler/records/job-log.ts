@@ -6,6 +6,7 @@ import { SIDES } from "../../join/join-type.js";
 import type { Scan } from "../../optimizer/scans.js";
 import { addTo, type Counters } from "../../support/counters.js";
 import { type CallSite, shortSite } from "../../support/errors.js";
+import { sumOf } from "../../support/sums.js";
 import { postOrder } from "../../support/trampoline.js";
 import type { FailedAttempt, TaskReport } from "../../task/task-report.js";
 import { FunctionTotals } from "./function-totals.js";
@@ -167,7 +168,7 @@ export class JobLog {
     }));
     stages.push({ ...this.result });
     const joins = [...this.#joins].flatMap(([join, site]) => joinRecord(join, site, this.counters.get(join.id) ?? {}));
-    const skippedRows = this.#skips.reduce((sum, skips) => sum + skips.report(this.counters.get(skips.id) ?? {}), 0);
+    const skippedRows = sumOf(this.#skips, (skips) => skips.report(this.counters.get(skips.id) ?? {}));
     return {
       id: this.#id,
       name: this.result.name,

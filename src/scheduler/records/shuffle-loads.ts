@@ -1,3 +1,4 @@
+import { sum } from "../../support/sums.js";
 import type { TaskReport } from "../../task/task-report.js";
 
 /** What a shuffle's map tasks have written to each of its slices, all together. A partition is one slice, or several. */
@@ -34,6 +35,6 @@ export class ShuffleLoads {
 
   #rowsOf(slices: Float64Array, partition: number): number {
     const start = partition * this.#slicesOfPartition;
-    return slices.subarray(start, start + this.#slicesOfPartition).reduce((total, each) => total + each, 0);
+    return sum(slices.subarray(start, start + this.#slicesOfPartition));
   }
 }

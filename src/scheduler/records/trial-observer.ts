@@ -1,4 +1,5 @@
 import type { Trial, TrialStage } from "../../graph/job.js";
+import { sumOf } from "../../support/sums.js";
 import type { LoopReport } from "../../task/task-report.js";
 import { FunctionTotals } from "./function-totals.js";
 import type { JobObserver, JobTrace, Pass } from "./job-observer.js";
@@ -33,7 +34,7 @@ export class TrialObserver implements JobObserver {
       stages,
       hasRowsThroughout: tasks.every(({ rowsWritten }) => rowsWritten > 0),
       mostRowsRead: tasks.reduce((most, { rowsRead }) => Math.max(most, rowsRead), 0),
-      taskMs: tasks.reduce((total, { durationMs }) => total + durationMs, 0),
+      taskMs: sumOf(tasks, ({ durationMs }) => durationMs),
       error,
     };
   }

@@ -6,6 +6,7 @@ import { lateSetUp } from "../../closure/late-set-up.js";
 import type { Stage, Task, TaskInput } from "../../executor/executor.js";
 import type { Read } from "../../graph/node.js";
 import type { OptimizedStage } from "../../optimizer/job-optimizer.js";
+import { sumOf } from "../../support/sums.js";
 import { uniqueId } from "../../support/unique-id.js";
 import { encodePlan, type PlanOutput, type Route } from "../../task/plan.js";
 import { hintedOperations, hintedPieces } from "./hints.js";
@@ -36,7 +37,7 @@ export function buildStage(
     for (const definition of used) classesByToken.set(definition.token, definition);
     if ("literal" in read) {
       const { blocks } = read.literal;
-      return { input: { blocks }, bytes: blocks.reduce((total, block) => total + block.length, 0) };
+      return { input: { blocks }, bytes: sumOf(blocks, (block) => block.length) };
     }
     const bytes = outputOf(read).bytes.get(read.partition) ?? 0;
     if ("shuffle" in read) shuffleReadBytes += bytes;

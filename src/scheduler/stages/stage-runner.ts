@@ -7,6 +7,7 @@ import { Late } from "../../graph/late-value.js";
 import { everyPartition, isShuffle, type Node, type Read, type Shuffle } from "../../graph/node.js";
 import type { OptimizedStage } from "../../optimizer/job-optimizer.js";
 import { type CallSite, shortSite } from "../../support/errors.js";
+import { sum } from "../../support/sums.js";
 import type { FailedAttempt, TaskReport } from "../../task/task-report.js";
 import type { Caches } from "../caches.js";
 import { Reaper } from "../reaper.js";
@@ -138,11 +139,7 @@ export class StageRunner implements Stages {
   async #store(owner: Node | Shuffle, request: StageRequest, scope: Scope): Promise<Output> {
     const { id, bytes, classes, reports } = await this.run(request, scope);
     if (isShuffle(owner) && owner.tally) Object.assign(owner.tally, tallyOf(owner, reports, bytes.size));
-    this.reaper.watch(
-      owner,
-      id,
-      [...bytes.values()].reduce((total, each) => total + each, 0),
-    );
+    this.reaper.watch(owner, id, sum(bytes.values()));
     return { id, bytes, classes };
   }
 
