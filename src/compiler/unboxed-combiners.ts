@@ -5,14 +5,26 @@ import type { LoopLog, LoopTally } from "./loop-log.js";
 import { typeOfColumn } from "./values/input.js";
 import { describeLayout } from "./values/layout.js";
 
-/** By fold, and then by the types of its values and combiners. A task may make hundreds of tables for one fold. */
-const compiled = new WeakMap<object, Map<string, CompiledFold | string>>();
+/** By the types of a fold's values and combiners. */
+type ByType = Map<string, CompiledFold | string>;
+
+/** A task may make hundreds of tables for one fold. Two folds may have either function in common, as when it is `Number`. */
+const compiled = new WeakMap<object, WeakMap<object, ByType>>();
+const FIRST_VALUE = {};
+
+function compiledOf({ zero, create, add }: FoldFunctions): ByType {
+  const start = (zero ?? create ?? FIRST_VALUE) as object;
+  const byStart = compiled.get(add as object) ?? new WeakMap<object, ByType>();
+  const byType: ByType = byStart.get(start) ?? new Map();
+  compiled.set(add as object, byStart.set(start, byType));
+  return byType;
+}
 
 /** The combiners of a fold, side by side in one array of doubles, for as long as its compiled functions can keep them so. */
 export class UnboxedCombiners {
   count = 0;
   readonly #functions: FoldFunctions;
-  readonly #byType: Map<string, CompiledFold | string>;
+  readonly #byType: ByType;
   readonly #log: LoopLog;
   readonly #tally: LoopTally;
   readonly #stop: Stop = { row: 0, slowStep: -1 };
@@ -21,12 +33,10 @@ export class UnboxedCombiners {
   #numbers = new Float64Array(0);
 
   constructor(functions: FoldFunctions, log: LoopLog) {
-    const owner = (functions.zero ?? functions.create ?? functions.add) as object;
     this.#functions = functions;
     this.#log = log;
-    this.#byType = compiled.get(owner) ?? new Map();
+    this.#byType = compiledOf(functions);
     this.#tally = log.tallyOf([functions.add]);
-    compiled.set(owner, this.#byType);
   }
 
   get bytes(): number {

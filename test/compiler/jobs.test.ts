@@ -57,6 +57,11 @@ const JOBS = {
     links(sc)
       .map((line) => line.split(" ").map(Number))
       .reduceByKey(add),
+  "two folds that begin with the same built-in": (sc) => {
+    const pairs = links(sc).map((line) => line.split(" "));
+    const most = pairs.combineByKey(Number, (a, text) => Math.max(a, +text), Math.max);
+    return pairs.combineByKey(Number, (a, text) => a + +text, add).join(most);
+  },
   "dates of a range": (sc) =>
     sc
       .range(0, 3000, 1, 3)
