@@ -78,8 +78,8 @@ export class FastPath {
       if (isSlow || steps < this.#steps.length) this.#log.noteUserCode();
       if (!isSlow) continue;
       this.#noteSlowRow(Math.max(0, slowStep));
-      // The user's functions may have changed what the rows share.
-      if (this.#most >= steps && type === typeOfColumn(batch)) continue;
+      // The user's functions may have changed what the rows share, or what they captured.
+      if (this.#most >= steps && type === typeOfColumn(batch) && program.isValid()) continue;
       type = typeOfColumn(batch);
       compiled = this.#loopFor(batch, type, parsed);
     }

@@ -353,6 +353,35 @@ test("a function in a parameter's default does not see the body's variables", as
   expect((await expectCompiled([1], [["map", f]])).rows).toEqual([[101, 7, 1, 5]]);
 });
 
+test("the variable of a for…of hides an outer one from the list too", async () => {
+  const f = new Function("tag", 'for (const tag of tag.split(",")) return tag;');
+  expect((await compare(["a,b"], [["map", f]])).rows).toEqual([{ threw: expect.stringMatching(/before init/) }]);
+});
+
+describe("what a slow row writes to a captured object is seen, even if a later row undoes it", () => {
+  // The write is behind a call that is not compiled, except in a table too large to watch.
+  const set = (object, name, value) => Reflect.set(object, name, value);
+  const unset = (object, name) => Reflect.deleteProperty(object, name);
+  const put = (map, key, value) => Map.prototype.set.call(map, key, value);
+  const assign = (object, name, value) => {
+    object[name] = value;
+  };
+  const [flags, byName, map, list] = [{ on: false }, { b: false }, new Map([["b", false]]), [false, false]];
+  const [nested, more] = [new Map([["b", { on: false }]]), {}];
+  const large = new Map(Array.from({ length: 300 }, (_, at) => [at ? at : "b", { on: false }]));
+  test.each([
+    (s) => (s.length === 1 ? flags.on : set(flags, "on", s === "on")),
+    (s) => (s.length === 1 ? byName[s] : set(byName, "b", s === "on")),
+    (s) => (s.length === 1 ? map.get(s) : !!put(map, "b", s === "on")),
+    (s) => (s.length === 1 ? list[s.length] : set(list, 1, s === "on")),
+    (s) => (s.length === 1 ? nested.get(s).on : set(nested.get("b"), "on", s === "on")),
+    (s) => (s.length === 1 ? !!{ ...more }.on : s === "on" ? set(more, s, 1) : unset(more, "on")),
+    (s) => (s.length === 1 ? large.get(s).on : !assign(large.get("b"), "on", s === "on")),
+  ])("%s", async (f) =>
+    expect((await compare(["b", "on", "b", "off", "b"], [["map", f]])).rows).toEqual([false, true, true, true, false]),
+  );
+});
+
 test("a shadowed or patched built-in is not replaced", async () => {
   // biome-ignore lint/suspicious/noShadowRestrictedNames: it is what is tested
   const parseFloat = (text) => text.length;

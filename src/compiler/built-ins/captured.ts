@@ -9,6 +9,7 @@ import { type Emitter, unsupported } from "../code/emitter.js";
 import { isNumeric, isPrimitive, operand, typeOf } from "../values/primitives.js";
 import { type Constant, constant, type RealType, type Value } from "../values/value.js";
 import { entryOf, knownTable, mapCoded, typeOfEntries } from "./tables.js";
+import { watch } from "./watch.js";
 
 /** An index of a larger one would cost too much memory. */
 const MOST_INDEXED = 1 << 21;
@@ -118,16 +119,19 @@ export class Lookup {
   }
 }
 
-/** A broadcast's is made once for each worker. */
-const lookups = new WeakMap<object, Lookup>();
-
-function cached(out: Emitter, collection: object, sizeOf: () => number, make: () => Lookup): Lookup {
-  if (sizeOf() > MOST_INDEXED) unsupported("a very large collection");
-  if (lookups.get(ownCopy(collection))?.size !== sizeOf()) lookups.set(collection, make());
-  const lookup = lookups.get(collection) as Lookup;
-  out.assumptions.push(() => lookup.size === sizeOf());
-  return lookup;
+/** Keeps what is made of each table for as long as the table stays the same. A broadcast's is made once for each worker. */
+function keeper<Made>(): (out: Emitter, table: object, make: () => Made) => Made {
+  const kept = new WeakMap<object, { readonly made: Made; readonly isCurrent: () => boolean }>();
+  return (out, table, make) => {
+    const known = kept.get(ownCopy(table));
+    const entry = known?.isCurrent() ? known : { made: make(), isCurrent: watch(table) };
+    kept.set(table, entry);
+    if (!out.assumptions.includes(entry.isCurrent)) out.assumptions.push(entry.isCurrent);
+    return entry.made;
+  };
 }
+
+const keptLookup = keeper<Lookup>();
 
 /** Of a `Map` or a `Set`, if the value is one. */
 export function lookupOfCollection(out: Emitter, value: unknown): Lookup | undefined {
@@ -135,20 +139,15 @@ export function lookupOfCollection(out: Emitter, value: unknown): Lookup | undef
   const collection = value as Map<unknown, unknown> | Set<unknown>;
   const entries = (): Iterable<[unknown, unknown]> =>
     collection instanceof Set ? Array.from(collection, (key) => [key, ""]) : collection;
-  return cached(
-    out,
-    collection,
-    () => collection.size,
-    () => new Lookup(entries(), collection instanceof KeyMap),
-  );
+  if (collection.size > MOST_INDEXED) unsupported("a very large collection");
+  return keptLookup(out, collection, () => new Lookup(entries(), collection instanceof KeyMap));
 }
 
-/** Of an ordinary object that serves as a table. Listing its fields for each batch would cost too much, so its size is not watched. */
-export function lookupOfObject(object: object): Lookup {
+/** Of an ordinary object that serves as a table. */
+export function lookupOfObject(out: Emitter, object: object): Lookup {
   const prototype = Object.getPrototypeOf(ownCopy(object));
   if (prototype !== Object.prototype && prototype !== null) unsupported("a computed member of an instance");
-  if (!lookups.has(object)) lookups.set(object, new Lookup(dataEntries(object), false));
-  return lookups.get(object) as Lookup;
+  return keptLookup(out, object, () => new Lookup(dataEntries(object), false));
 }
 
 export function dataEntries(object: object): [string, unknown][] {
@@ -162,7 +161,7 @@ export function dataEntries(object: object): [string, unknown][] {
   });
 }
 
-const arrays = new WeakMap<object, { readonly items: readonly unknown[]; readonly type: RealType }>();
+const keptItems = keeper<{ readonly items: readonly unknown[]; readonly type: RealType }>();
 
 /** The items of an ordinary or a typed array, if the value is one. */
 export function capturedItems(
@@ -183,15 +182,16 @@ export function capturedItems(
   if (!isNumbers && !(Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype)) return undefined;
   const items = ownCopy(value) as unknown[];
   const { length } = items;
-  out.assumptions.push(() => items.length === length);
-  if (isNumbers) return { items, type: "number" };
-  if (arrays.get(items)?.items.length !== length) {
+  if (isNumbers) {
+    out.assumptions.push(() => items.length === length);
+    return { items, type: "number" };
+  }
+  return keptItems(out, items, () => {
     if (length > MOST_INDEXED) unsupported("a very large array");
     if (Reflect.ownKeys(items).length !== length + 1) unsupported("an array with holes or fields");
     const copy = items.map((_, at) => dataMember(items, String(at)));
-    arrays.set(items, { items: copy, type: typeOfEntries(copy) });
-  }
-  return arrays.get(items);
+    return { items: copy, type: typeOfEntries(copy) };
+  });
 }
 
 /** A member of one of a table's entries, whose reading must run no code. */

@@ -1,5 +1,5 @@
 import { isObject } from "../../closure/reflection.js";
-import { type Emitter, literal, unsupported } from "../code/emitter.js";
+import { type Emitter, literal, refuseWrite, unsupported } from "../code/emitter.js";
 import { branch, eitherWay } from "../code/flow.js";
 import type { Evaluator } from "../syntax/scope.js";
 import { fieldsOf, isMissing, mayBeMissing, readCell, setField } from "../values/composites.js";
@@ -24,11 +24,13 @@ import {
   inheritedMember,
   lookupOfCollection,
   lookupOfObject,
+  ownCopy,
 } from "./captured.js";
 import { globalMember } from "./global-objects.js";
 import { toText } from "./operators.js";
 import { characterAt, lengthOfString } from "./strings.js";
 import { mapCoded } from "./tables.js";
+import { watch } from "./watch.js";
 
 const INDEX = /^(0|[1-9]\d{0,8})$/;
 
@@ -97,7 +99,7 @@ function plainMember(out: Emitter, object: Real, name: string | undefined, index
 function constantMember(evaluator: Evaluator, object: object, name: string | undefined, key: Value): Value {
   const { out } = evaluator;
   if (name === undefined) {
-    const lookup = lookupOfObject(object);
+    const lookup = lookupOfObject(out, object);
     const text = toText(out, key);
     const code = lookup.find(out, text);
     out.guard(`${code} >= 0 || !(${realCode(out, text)} in ${out.constant(object)})`);
@@ -111,6 +113,7 @@ function constantMember(evaluator: Evaluator, object: object, name: string | und
 /** `object[key] = value`, where the object is a virtual one. */
 export function writeMember({ out }: Evaluator, given: Value, key: Value, value: Value): void {
   const object = present(out, given);
+  if (object.kind === "constant" || object.kind === "coded") refuseWrite();
   if (object.kind !== "composite") unsupported("a change to an object that the function did not make");
   if (key.kind !== "constant" || typeOf(key) === "opaque") unsupported("a member whose name is computed");
   const name = String(key.value);
@@ -127,6 +130,7 @@ export function ownFields(out: Emitter, value: Value): [string, Value][] {
   const object = present(out, value);
   if (object.kind === "composite" && !isTuple(object)) return fieldsOf(out.state, object);
   if (object.kind !== "constant" || !isObject(object.value)) unsupported("a spread of a value that is not known");
-  const captured = object.value;
+  const captured = ownCopy(object.value);
+  out.assumptions.push(watch(captured));
   return dataEntries(captured).map(([name]) => [name, { ...UNDEFINED, ...capturedMember(out, captured, name) }]);
 }

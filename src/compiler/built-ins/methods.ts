@@ -1,4 +1,4 @@
-import { literal, unsupported } from "../code/emitter.js";
+import { literal, refuseWrite, unsupported } from "../code/emitter.js";
 import { eitherWay } from "../code/flow.js";
 import type { Evaluator } from "../syntax/scope.js";
 import { bound, checked, isNumeric, isPrimitive, operand, present, typeOf } from "../values/primitives.js";
@@ -46,6 +46,7 @@ export function callMethod(evaluator: Evaluator, given: Value, name: string, arg
   }
   const lookup = receiver.kind === "constant" ? lookupOfCollection(out, receiver.value) : undefined;
   if (lookup) {
+    if (/^(set|add|delete|clear)$/.test(name)) refuseWrite();
     const gets = name === "get" && receiver.kind === "constant" && receiver.value instanceof Map;
     return gets || name === "has"
       ? lookUp(evaluator, lookup, gets, args()[0] ?? UNDEFINED)

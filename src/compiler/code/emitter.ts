@@ -5,14 +5,22 @@ import { grouped } from "./print.js";
 /** The compiler has met something that it does not understand. Rows that get there run as written. */
 export class Unsupported {
   readonly reason: string;
+  /** Whether all of the function's rows do. */
+  readonly isTotal: boolean;
 
-  constructor(reason: string) {
+  constructor(reason: string, isTotal = false) {
     this.reason = reason;
+    this.isTotal = isTotal;
   }
 }
 
 export function unsupported(reason: string): never {
   throw new Unsupported(reason);
+}
+
+/** The loop holds what was captured as constants, so it would not see what a slow row wrote. */
+export function refuseWrite(): never {
+  throw new Unsupported("a change to a captured object", true);
 }
 
 /** Where the code for one loop is written, with what is known at that place. */

@@ -38,7 +38,7 @@ export function path(out: Emitter, block: Block, write: () => void): Unsupported
     out.within(block, write);
   } catch (thrown) {
     if (thrown === PATH_ENDED) return undefined;
-    if (!(thrown instanceof Unsupported)) throw thrown;
+    if (!(thrown instanceof Unsupported) || thrown.isTotal) throw thrown;
     out.within(block, () => out.bail(thrown.reason));
     return thrown;
   } finally {

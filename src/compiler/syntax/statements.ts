@@ -58,7 +58,10 @@ export const STATEMENTS: Visitors = {
   ForOfStatement({ left, right, body, await: awaits }, scope, evaluator) {
     const { out } = evaluator;
     if (awaits) unsupported("for await");
-    eachItem(out, listOf(out, evaluator.evaluate(right, scope)), (item, _, broken) => {
+    // The loop's own names cannot be read yet, but they hide any others.
+    const head = scope.inner();
+    declareLexical([left], head);
+    eachItem(out, listOf(out, evaluator.evaluate(right, head)), (item, _, broken) => {
       const inner = scope.inner();
       declareLexical([left], inner);
       const isDeclaration = left.type === "VariableDeclaration";
