@@ -19,7 +19,7 @@ test("ids follow first appearance, however keys are spelled and batched", () => 
     const names = [...new Set(added.map((key) => key.name))];
     const expected = (keys) => keys.map((key) => names.indexOf(key.name));
     const batched = new KeyTable();
-    const single = new KeyTable(100);
+    const single = new KeyTable();
     expect(
       idsOf(
         batched,

@@ -141,3 +141,15 @@ test("a string has one id and one place, whether it comes as bytes or as a value
   }
   expect([...jvmHashes(textOf(keys))]).toEqual(keys.map(jvmHash));
 });
+
+test("short and long strings that take turns get their ids in order of first appearance", () => {
+  const lengths = [0, 3, 12, 13, 40, 2 ** 14 + 1];
+  const keyAt = (n) => `${n % 601}é`.padEnd(n % 601 === 7 ? lengths[5] : lengths[(n % 601) % 5], "x");
+  const keys = Array.from({ length: 2000 }, (_, n) => keyAt(n * n));
+  const distinct = [...new Set(keys)];
+  const sought = Array.from({ length: 601 }, (_, n) => keyAt(n));
+  const table = new KeyTable();
+  expect(idsOf(table, "addAll", textOf(keys))).toEqual(keys.map((key) => distinct.indexOf(key)));
+  expect(idsOf(table, "findAll", textOf(sought))).toEqual(sought.map((key) => distinct.indexOf(key)));
+  expect(valuesOf(table.keysBetween(0, table.size))).toEqual(distinct);
+});

@@ -16,14 +16,13 @@ const MOST_ENTRY_WORDS = 2 ** 30;
  */
 export class GeneralLane {
   readonly #kept: KeptKeys;
-  #slots: Int32Array;
+  #slots: Int32Array = slotsFor(0, 2);
   #entries: Int32Array = new Int32Array(16);
   #entriesEnd = 0;
   #count = 0;
 
-  constructor(kept: KeptKeys, expectedKeys: number) {
+  constructor(kept: KeptKeys) {
     this.#kept = kept;
-    this.#slots = slotsFor(expectedKeys, 2);
   }
 
   get bytes(): number {

@@ -29,14 +29,13 @@ export class IntLane {
   readonly #kept: KeptKeys;
   /** `id + 1` by key, for every key from 0 up to its length. */
   #direct: Int32Array = NO_WORDS;
-  #slots: Int32Array;
+  #slots: Int32Array = slotsFor(0, 2);
   #slotsUsed = 0;
   #count = 0;
   #largest = -1;
 
-  constructor(kept: KeptKeys, expectedKeys: number) {
+  constructor(kept: KeptKeys) {
     this.#kept = kept;
-    this.#slots = slotsFor(expectedKeys, 2);
   }
 
   get bytes(): number {

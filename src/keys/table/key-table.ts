@@ -1,4 +1,4 @@
-import { anyColumn, type Column } from "../../columns/column.js";
+import { anyColumn, type Column, type TextColumn, textColumn } from "../../columns/column.js";
 import { gather } from "../../columns/gather.js";
 import { type Codes, codesOf } from "../columns/dictionary-codes.js";
 import { type KeyColumn, keyColumnOf } from "../columns/key-columns.js";
@@ -6,6 +6,7 @@ import { GeneralLane } from "./general-lane.js";
 import { IntLane, isIntKey } from "./int-lane.js";
 import { KeptKeys } from "./kept-keys.js";
 import { ABSENT, LONGEST_RUN } from "./lane.js";
+import { SHARES, sortByLength } from "./mixed-text.js";
 import { isShortString, LONGEST_PACKED, StringLane } from "./string-lane.js";
 import { isText, isTextLength, TextLane } from "./text-lane.js";
 
@@ -17,6 +18,7 @@ interface KnownIds {
 }
 
 const BIAS = 2;
+const shareIds = new Int32Array(LONGEST_RUN);
 
 /**
  * Gives each distinct key a dense id, in order of first appearance. Integers, short strings, longer ones and other keys each have a lane, made
@@ -25,16 +27,11 @@ const BIAS = 2;
  */
 export class KeyTable {
   readonly #kept = new KeptKeys();
-  readonly #expectedKeys: number;
   #ints: IntLane | undefined;
   #strings: StringLane | undefined;
   #texts: TextLane | undefined;
   #others: GeneralLane | undefined;
   #dictionaries: WeakMap<Column, KnownIds> | undefined;
-
-  constructor(expectedKeys = 0) {
-    this.#expectedKeys = expectedKeys;
-  }
 
   get size(): number {
     return this.#kept.size;
@@ -102,27 +99,23 @@ export class KeyTable {
     switch (keys.kind) {
       case "any": {
         const { values } = keys;
-        if (isShortString(values[from])) return this.#stringLane(adding).lookUpValues(values, from, limit, ids, adding);
-        if (isIntKey(values[from])) return this.#intLane(adding).lookUpValues(values, from, limit, ids, adding);
-        if (isText(values[from])) return this.#textLane(adding).lookUpValues(values, from, limit, ids, adding);
+        if (isShortString(values[from])) return this.#stringLane().lookUpValues(values, from, limit, ids, adding);
+        if (isIntKey(values[from])) return this.#intLane().lookUpValues(values, from, limit, ids, adding);
+        if (isText(values[from])) return this.#textLane().lookUpValues(values, from, limit, ids, adding);
         while (end < limit && typeof values[end] !== "string" && !isIntKey(values[end])) end++;
         break;
       }
       case "number":
       case "bigint": {
         const { numbers } = keys;
-        if (isIntKey(numbers[from])) return this.#intLane(adding).lookUpNumbers(numbers, from, limit, ids, adding);
+        if (isIntKey(numbers[from])) return this.#intLane().lookUpNumbers(numbers, from, limit, ids, adding);
         while (end < limit && !isIntKey(numbers[end])) end++;
         break;
       }
-      case "text": {
-        const { starts, ends } = keys;
-        if (ends[from] - starts[from] <= LONGEST_PACKED)
-          return this.#stringLane(adding).lookUpText(keys, from, limit, ids, adding);
-        if (isTextLength(ends[from] - starts[from]))
-          return this.#textLane(adding).lookUpText(keys, from, limit, ids, adding);
-        break;
-      }
+      case "text":
+        if (!sortByLength(keys, from, limit)) return this.#lookUpText(keys, from, limit, ids, adding);
+        this.#lookUpMixedText(keys, from, limit, ids, adding);
+        return limit;
       case "constant": {
         const values = new Array<unknown>(from + 1);
         values[from] = keys.value;
@@ -139,28 +132,48 @@ export class KeyTable {
       default:
         end = limit;
     }
-    this.#others ??= new GeneralLane(this.#kept, this.#expected(adding));
-    return this.#others.lookUp(keys, from, end, ids, adding);
+    return this.#generalLane().lookUp(keys, from, end, ids, adding);
   }
 
-  #intLane(adding: boolean): IntLane {
-    this.#ints ??= new IntLane(this.#kept, this.#expected(adding));
+  #lookUpText(keys: TextColumn, from: number, limit: number, ids: Int32Array, adding: boolean): number {
+    for (let row = from; row < limit; ) {
+      const length = keys.ends[row] - keys.starts[row];
+      if (length <= LONGEST_PACKED) row = this.#stringLane().lookUpText(keys, row, limit, ids, adding);
+      else if (isTextLength(length)) row = this.#textLane().lookUpText(keys, row, limit, ids, adding);
+      else row = this.#generalLane().lookUp(keys, row, row + 1, ids, adding);
+    }
+    return limit;
+  }
+
+  /** Each lane finds all of its keys at once, where turns would leave it runs of two or three. New keys are then added in order. */
+  #lookUpMixedText(keys: TextColumn, from: number, limit: number, ids: Int32Array, adding: boolean): void {
+    for (const share of SHARES) {
+      const part = textColumn(keys.bytes, share.starts, share.ends, keys.isAscii);
+      this.#lookUpText(part, 0, share.count, shareIds, false);
+      for (let at = 0; at < share.count; at++) ids[share.rows[at]] = shareIds[at];
+    }
+    if (!adding) return;
+    for (let row = from; row < limit; row++) if (ids[row] === ABSENT) this.#lookUpText(keys, row, row + 1, ids, true);
+  }
+
+  #generalLane(): GeneralLane {
+    this.#others ??= new GeneralLane(this.#kept);
+    return this.#others;
+  }
+
+  #intLane(): IntLane {
+    this.#ints ??= new IntLane(this.#kept);
     return this.#ints;
   }
 
-  #stringLane(adding: boolean): StringLane {
-    this.#strings ??= new StringLane(this.#kept, this.#expected(adding));
+  #stringLane(): StringLane {
+    this.#strings ??= new StringLane(this.#kept);
     return this.#strings;
   }
 
-  #textLane(adding: boolean): TextLane {
-    this.#texts ??= new TextLane(this.#kept, this.#expected(adding));
+  #textLane(): TextLane {
+    this.#texts ??= new TextLane(this.#kept);
     return this.#texts;
-  }
-
-  /** The first key's lane is taken to be the one that fills. */
-  #expected(adding: boolean): number {
-    return adding && this.size === 0 ? this.#expectedKeys : 0;
   }
 }
 

@@ -29,12 +29,11 @@ const runWords = new Int32Array(LONGEST_RUN * 3);
  */
 export class StringLane {
   readonly #kept: KeptKeys;
-  #slots: Int32Array;
+  #slots: Int32Array = slotsFor(0, 4);
   #count = 0;
 
-  constructor(kept: KeptKeys, expectedKeys: number) {
+  constructor(kept: KeptKeys) {
     this.#kept = kept;
-    this.#slots = slotsFor(expectedKeys, 4);
   }
 
   get bytes(): number {

@@ -28,14 +28,13 @@ export function isText(key: unknown): boolean {
  */
 export class TextLane {
   readonly #kept: KeptKeys;
-  #slots: Int32Array;
+  #slots: Int32Array = slotsFor(0, 2);
   #entries: Int32Array = new Int32Array(16);
   #entriesEnd = 0;
   #count = 0;
 
-  constructor(kept: KeptKeys, expectedKeys: number) {
+  constructor(kept: KeptKeys) {
     this.#kept = kept;
-    this.#slots = slotsFor(expectedKeys, 2);
   }
 
   get bytes(): number {
