@@ -111,7 +111,8 @@ function blank<Made extends Column>(
 ): { -readonly [Name in keyof Made]: Made[Name] } {
   const column: Record<FieldOf<Column>, unknown> = {
     kind,
-    length,
+    // A whole number that V8 holds as a double would change the hidden class.
+    length: length | 0,
     values: undefined,
     isPlain: undefined,
     value: undefined,

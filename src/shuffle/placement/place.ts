@@ -1,8 +1,9 @@
 import type { Column } from "../../columns/column.js";
 import { someColumn } from "../../columns/flatten.js";
 import { isExposed, valuesOf } from "../../columns/values.js";
-import { hashKeys, jvmHashes } from "../../keys/columns/column-hash.js";
+import { jvmHashes } from "../../keys/columns/column-hash.js";
 import { needsRealValue } from "../../keys/columns/key-columns.js";
+import { respread } from "../../keys/jvm-hash.js";
 import { HashPartitioner, partitionOfHash } from "../../partitioner/hash-partitioner.js";
 import { describePartitioner, type Partitioner } from "../../partitioner/partitioner.js";
 import { IdBuffer } from "../../support/buffers/int-arrays.js";
@@ -43,35 +44,36 @@ export function placeBy(partitioner: Partitioner, count: number, slices = 1): (k
     loop(partitioner, count, valuesOf(keys), partitions, fail);
     return partitions;
   };
-  const placeTyped = typedPlacement(partitioner, count);
+  // Our own partitioners need no real values.
+  const isOwn = count > 0 && count === partitioner.numPartitions;
+  const placeInRanges = isOwn && partitioner instanceof RangeBounds ? rangePlacement(partitioner) : undefined;
+  const isByHash = isOwn && partitioner.getPartition === HashPartitioner.prototype.getPartition;
   return (keys) => {
-    // Real values may be refused, and then the error shows which.
-    const isTyped =
-      placeTyped && !someColumn(keys, (part) => part.kind === "any" || isExposed(part) || needsRealValue(part));
-    const partitions = (isTyped && placeTyped(keys)) || placeValues(keys);
-    if (slices > 1) cutIntoSlices(hashKeys(keys), partitions, slices);
-    return partitions;
+    if (isByHash && isTyped(keys)) {
+      const hashes = jvmHashes(keys);
+      return cutIntoSlices(remainders(hashes, count | 0, buffer.forRows(keys.length)), slices, hashes);
+    }
+    const partitions = (placeInRanges && isTyped(keys) && placeInRanges(keys)) || placeValues(keys);
+    return slices > 1 ? cutIntoSlices(partitions, slices, jvmHashes(keys)) : partitions;
   };
 }
 
-/** Our own partitioners need no real values. */
-function typedPlacement(
-  partitioner: Partitioner,
-  count: number,
-): ((keys: Column) => Int32Array | undefined) | undefined {
-  if (count === 0 || count !== partitioner.numPartitions) return undefined;
-  if (partitioner instanceof RangeBounds) return rangePlacement(partitioner);
-  if (partitioner.getPartition !== HashPartitioner.prototype.getPartition) return undefined;
-  return (keys) => remainders(jvmHashes(keys), count | 0);
+/** Real values may be refused, and then the error shows which. */
+function isTyped(keys: Column): boolean {
+  return !someColumn(keys, (part) => part.kind === "any" || isExposed(part) || needsRealValue(part));
 }
 
-function remainders(hashes: Int32Array, count: number): Int32Array {
-  if ((count & (count - 1)) === 0) for (let row = 0; row < hashes.length; row++) hashes[row] &= count - 1;
-  else for (let row = 0; row < hashes.length; row++) hashes[row] = partitionOfHash(hashes[row], count);
-  return hashes;
+function remainders(hashes: Int32Array, count: number, partitions: Int32Array): Int32Array {
+  if ((count & (count - 1)) === 0)
+    for (let row = 0; row < hashes.length; row++) partitions[row] = hashes[row] & (count - 1);
+  else for (let row = 0; row < hashes.length; row++) partitions[row] = partitionOfHash(hashes[row], count);
+  return partitions;
 }
 
-function cutIntoSlices(hashes: Int32Array, partitions: Int32Array, slices: number): void {
+/** The hashes are mixed again, since those of one partition have much in common. */
+function cutIntoSlices(partitions: Int32Array, slices: number, hashes: Int32Array): Int32Array {
+  if (slices === 1) return partitions;
   for (let row = 0; row < hashes.length; row++)
-    partitions[row] = partitions[row] * slices + (((hashes[row] >>> 16) * slices) >>> 16);
+    partitions[row] = partitions[row] * slices + (((respread(hashes[row]) >>> 16) * slices) >>> 16);
+  return partitions;
 }
