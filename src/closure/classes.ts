@@ -4,12 +4,12 @@ import { sha256 } from "../support/crypto.js";
 import { Refusal } from "../support/errors.js";
 import { AS_HANDLE, DRIVER_ONLY, handleOf } from "./handles.js";
 import { ensureIdentity, identified, identify, learntPrototype } from "./identities.js";
-import { hiddenStateOf } from "./kinds/instances.js";
+import { hiddenStateOf, isEnumeration } from "./kinds/instances.js";
 import { refreshBuiltIns } from "./origins/built-ins.js";
 import { Graph } from "./recording/rebuilt-graph.js";
 import { Recorder } from "./recording/recorder.js";
 import { readTape } from "./recording/tape-format.js";
-import { constructorOf } from "./reflection.js";
+import { classNameOf, constructorOf } from "./reflection.js";
 
 export interface ClassDefinition {
   token: string;
@@ -40,6 +40,10 @@ function refuseUncopyable(prototype: object): void {
       "RDD_CANNOT_ENCODE",
       "a row cannot hold a shared value. Capture it, or put its .value in the row.",
     );
+  }
+  if (isEnumeration(prototype)) {
+    const fault = `a row cannot hold a constant of ${classNameOf(prototype)}, because its copy would not equal it`;
+    throw new Refusal("RDD_CANNOT_ENCODE", `${fault}. Map it to its name or number first.`);
   }
   refreshBuiltIns();
   const obstacle = hiddenStateOf(prototype, (link) => ENCODED.includes(link));

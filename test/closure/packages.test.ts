@@ -76,6 +76,46 @@ describe.concurrent("a package is set up on workers as on the driver", () => {
       ["$1.0trueMärz", "$2.0falseMärz"],
     ));
 
+  test("through helpers, lists and tables of functions, aliases and computed names", () =>
+    expectOnThreads(
+      {
+        "main.mjs": `import { report, run } from "./job.cjs";
+          import calendar from "calendar";
+          import "calendar-it";
+          import { Unit, measure, options } from "units";
+          const [{ default: Money }] = await Promise.all([import("money")]);
+          const language = "nl";
+          await import(\`calendar/\${language}.js\`);
+          const teach = () => calendar.teach("fr", "mars");
+          teach();
+          const presets = { nl: () => calendar.teach("es", "marzo") };
+          presets[language]();
+          const steps = [() => { calendar.use((text) => text + "!"); }];
+          for (const step of steps) step();
+          [(text) => text + "?"].forEach(calendar.use);
+          await run((each) => calendar.month(each), ["it", "nl", "fr", "es"]);
+
+          const { text } = options;
+          text.suffix = "!";
+          const yard = new Unit("yd");
+          yard.registerSize("yd", 0.9);
+          const metric = [Unit.METRE];
+          await run(() => [measure("yd"), text.suffix, metric.includes(Unit.METRE)].join(), [1]);
+          await run(() => Unit.METRE).catch(({ message }) => report(message.includes("a constant of Unit")));
+
+          const original = Money.prototype.text;
+          Money.prototype.text = () => "hidden";
+          await run((n) => new Money(n).text());
+          Money.prototype.text = original;
+          await run((n) => new Money(n).text());`,
+      },
+      ["marzo!?", "maart!?", "mars!?", "marzo!?"],
+      ["0.9!,!,true"],
+      true,
+      ["hidden", "hidden"],
+      ["$1", "$2"],
+    ));
+
   test("by hand, in the setup option and in perWorker", () =>
     expectOnThreads(
       {
@@ -171,6 +211,31 @@ describe.concurrent("a function stays on the driver, with a warning that names t
       expect.stringContaining("main.mjs:3, which may have run"),
       expect.stringContaining("money, whose `symbol`"),
     ]);
+  });
+
+  test("if a preset or an ordinary call has changed a setting, or set-up would now read something else", async () => {
+    const { answers, warnings } = await runProgram({
+      "main.mjs": `import { run, sc, report } from "./job.cjs"; import calendar from "calendar"; import Money from "money";
+        import { name } from "house-style"; import { measure, options, rule } from "units";
+        await run((n) => new Money(n).text() + name.length, [1]);
+        const config = { month: "mars" };
+        calendar.teach("fr", config.month);
+        config.month = "avril";
+        await run(() => calendar.month("fr"), [1]);
+        const early = rule();
+        options.text.suffix = "!";
+        const job = (fn) => sc.parallelize([1, 2, 3, 4], 4).map(fn).collect();
+        await job(() => measure("m"));
+        report(await job(() => early.text()));
+        report(measure("ft", { ft: 3 }));
+        await run(() => measure("ft"), [1]);`,
+    });
+    expect(answers).toEqual([["$1.005"], ["mars"], ["", "", "", ""], "3!", ["3!"]]);
+    expect(warnings).toEqual(
+      [/`.*digits`.*main.mjs:2/, /`config` before main.mjs:6/, /another `early.checks/, /ft`.*main.mjs:13/].map(
+        (pattern) => expect.stringMatching(pattern),
+      ),
+    );
   });
 
   test("if its rows share a generator or a counter", async () => {

@@ -13,6 +13,8 @@ export const problems = {
     `It needs the set-up at ${place}, which ${fault}, so workers do not repeat it. ${BY_HAND}`,
   differentPackage: (name: string, member: string) =>
     `It uses ${name}, whose \`${member.replace(/^\./, "")}\` the program has changed in a way that workers cannot repeat. ${BY_HAND}`,
+  hiddenSetting: (place: string, path: string) =>
+    `It uses a package whose \`${path}\` is different on a worker, perhaps because of ${place}, which workers do not repeat. ${BY_HAND}`,
   seeded: (place: string) =>
     `It draws on the generator that is seeded at ${place}, and every worker would draw the same numbers. ` +
     "Seed it inside the function, from the row.",

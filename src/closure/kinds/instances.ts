@@ -3,12 +3,31 @@ import { EventEmitter } from "node:events";
 import { Stats } from "node:fs";
 import { syntaxOf } from "../../syntax/function-syntax.js";
 import { builtInReference } from "../origins/built-ins.js";
-import { chainOf, classNameOf, constructorOf, isNative, ownValue, sourceOf } from "../reflection.js";
+import {
+  chainOf,
+  classNameOf,
+  constructorOf,
+  dataValue,
+  isNative,
+  isObject,
+  ownValue,
+  propertiesOf,
+  sourceOf,
+} from "../reflection.js";
 
 /** Built-in classes that keep all their state in properties. */
 function isOpen(prototype: object): boolean {
   if (prototype instanceof Error) return ownValue(prototype, Symbol.toStringTag) !== "DOMException";
   return [Object, Error, EventEmitter, Stats, Buffer].some((type) => type.prototype === prototype);
+}
+
+const EQUALS_ITSELF = /\{\s*return this\s*===?\s*[\w$]+;?\s*\}$/;
+
+/** Whether a class has constants of its own type, and its `equals` would take no copy of one for it. */
+export function isEnumeration(prototype: object): boolean {
+  const [type, equals] = [constructorOf(prototype), dataValue(prototype, "equals")];
+  if (!type || typeof equals !== "function" || !EQUALS_ITSELF.test(sourceOf(equals))) return false;
+  return propertiesOf(type).some((each) => isObject(each) && Object.getPrototypeOf(each) === prototype);
 }
 
 /**

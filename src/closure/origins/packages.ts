@@ -71,7 +71,12 @@ export function exportedBy(author: Author, value: object): Reference | undefined
     addToIndex(index, [[exports, reference]], 3, (member, key, depth) => {
       if (isInstance && depth === 1 && /^[_$]/.test(key)) return false;
       if (builtInReference(member)) return false;
-      return key === "prototype" || depth === 1 || (depth === 2 && typeof member === "function");
+      if (key === "prototype" || depth === 1) return true;
+      // A class's constant, such as `Day.MONDAY`, is compared by identity.
+      return (
+        depth === 2 &&
+        (typeof member === "function" || (/^[A-Z]/.test(key) && chainOf(member).length > 2 && !Array.isArray(member)))
+      );
     });
     if (index.has(value)) return index.get(value);
   }
@@ -99,6 +104,7 @@ export function requiredAs(value: object): { reference?: Reference } | undefined
 
 export interface Installed {
   readonly name: string;
+  readonly manifest: string;
   readonly dependencies: readonly string[];
   readonly peers: readonly string[];
 }
@@ -115,7 +121,7 @@ export function installedPackage(specifier: string, file: string): Installed | u
   const found = manifest && packageAt(realpathSync(manifest));
   const { dependencies = {}, peerDependencies = {} } = found ? JSON.parse(readFileSync(manifest, "utf8")) : {};
   const needs = { dependencies: Object.keys(dependencies), peers: Object.keys(peerDependencies) };
-  installed.set(key, found ? { name: found.name, ...needs } : undefined);
+  installed.set(key, found ? { name: found.name, manifest: realpathSync(manifest), ...needs } : undefined);
   return installed.get(key);
 }
 

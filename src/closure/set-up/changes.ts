@@ -1,19 +1,28 @@
 // Judges from the syntax whether a mention of a package or an object may change it.
 import type { AnyNode, CallExpression, NewExpression } from "acorn";
-import { isNaming, lastName, rootOf } from "../../syntax/nodes.js";
+import { contains, isNaming, lastName, rootOf } from "../../syntax/nodes.js";
 import type { UserModule } from "./user-module.js";
 import type { Mention } from "./user-program.js";
 
 /** Calls that are taken for set-up even where their result is used. */
 const CONFIGURES =
   /^(set(?:up)?|use|extend|config(?:ure)?|register|unregister|init(?:iali[sz]e)?|install|plugin|mixin|enable|disable|define|update|locale|seed|(?:add|load|remove)(?=[A-Z]))(?![a-z])/;
+/** The same, where the verb is something else: `formatDefaultLocale(german)`. */
+const NAMES_DEFAULT = /^(?!get|is|has)\w*(Default|Global)|^(default|global)[A-Z]/;
 /** The same, for an object. */
 const FILLS = /^(add|insert|push|put|append|load|train|learn|import|remove|delete|clear|fill|index)(?![a-z])/;
 /** Calls whose result is dropped, and which change nothing all the same. */
 const ONLY_LOOKS = /^(log|info|warn|error|debug|trace|dir|table|assert|expect|(for)?each(Partition|Async)?|times)$/i;
 
+/** Methods that, in some packages, change what all of the objects share. */
+const REGISTERS = /^(register|unregister|install|mixin)(?![a-z])/;
+const WRITES = /^(push|pop|shift|unshift|splice|sort|reverse|fill|set|add|delete|clear)$/;
+
+/** Where a function is named, if it has a name. */
+export type Callers = (module: UserModule, fn: AnyNode) => readonly Mention[] | undefined;
+
 /** @param isObject it is something that the program made, and not a package itself */
-export function mayChange({ module, node }: Mention, isObject: boolean): boolean {
+export function mayChange({ module, node }: Mention, isObject: boolean, callers: Callers): boolean {
   const isVerb = (callee: AnyNode): boolean =>
     CONFIGURES.test(lastName(callee)) || (isObject && FILLS.test(lastName(callee)));
   const subject = pathFrom(module, node);
@@ -26,9 +35,13 @@ export function mayChange({ module, node }: Mention, isObject: boolean): boolean
   if (parent.type !== "CallExpression" && parent.type !== "NewExpression") return false;
   if (parent.callee === subject) {
     if (!isObject && editsUsersData(module, parent)) return false;
-    const isChain = isDropped(module, chainFrom(module, parent));
+    if (parent.arguments.length > 0 && NAMES_DEFAULT.test(lastName(subject))) return true;
+    const chain = chainFrom(module, parent);
+    const isChain = isDropped(module, chain) || isReturnedInVain(module, chain, callers);
     return isVerb(subject) || (isChain && !ONLY_LOOKS.test(lastName(subject)));
   }
+  // As in `words.forEach(inflector.addUncountable)`.
+  if (lastName(parent.callee) === "forEach" && parent.arguments[0] === subject) return true;
   const callee = module.textOf(rootOf(parent.callee));
   if (
     isNaming(parent) ||
@@ -41,6 +54,39 @@ export function mayChange({ module, node }: Mention, isObject: boolean): boolean
   if (/^(Object|Reflect)$/.test(callee))
     return parent.arguments[0] === subject && /^(assign|define|set|delete)/.test(lastName(parent.callee));
   return isDropped(module, parent) || isVerb(parent.callee);
+}
+
+/** The name of the function or method that a mention calls, if it calls one. */
+export function calledBy({ module, node }: Mention): string | undefined {
+  const subject = pathFrom(module, node);
+  const parent = module.parentOf(subject);
+  return parent.type === "CallExpression" && parent.callee === subject ? lastName(subject) : undefined;
+}
+
+export function registers(mention: Mention): boolean {
+  return REGISTERS.test(calledBy(mention) ?? "");
+}
+
+/** The name of the member that a mention assigns to, if it assigns. */
+export function assignedBy({ module, node }: Mention): string | undefined {
+  const subject = pathFrom(module, node);
+  const parent = module.parentOf(subject);
+  const isAssigned =
+    (parent.type === "AssignmentExpression" && parent.left === subject) ||
+    parent.type === "UpdateExpression" ||
+    (parent.type === "UnaryExpression" && parent.operator === "delete");
+  return isAssigned && subject !== node ? lastName(subject) : undefined;
+}
+
+/** Whether a mention of plain data is sure to change it. */
+export function writesTo(mention: Mention): boolean {
+  if (assignedBy(mention) !== undefined || WRITES.test(calledBy(mention) ?? "")) return true;
+  const { module, node } = mention;
+  const subject = pathFrom(module, node);
+  const call = module.parentOf(subject);
+  return (
+    call.type === "CallExpression" && call.arguments[0] === subject && module.textOf(call.callee) === "Object.assign"
+  );
 }
 
 /** A utility such as `set(totals, "a.b", 1)` changes its first argument, and not its package. */
@@ -71,7 +117,7 @@ export function pathFrom(module: UserModule, start: AnyNode): AnyNode {
 }
 
 /** The whole of `a().b().c()`. */
-function chainFrom(module: UserModule, call: AnyNode): AnyNode {
+export function chainFrom(module: UserModule, call: AnyNode): AnyNode {
   const next = pathFrom(module, call);
   const parent = module.parentOf(next);
   return parent.type === "CallExpression" && parent.callee === next ? chainFrom(module, parent) : next;
@@ -97,12 +143,35 @@ function isDropped(module: UserModule, node: AnyNode): boolean {
       return module.parentOf(module.parentOf(parent)).type !== "ExportNamedDeclaration" && isUnused(module, parent);
     case "ArrowFunctionExpression": {
       const call = module.parentOf(parent);
-      return call.type === "CallExpression" && lastName(call.callee) === "forEach";
+      if (call.type !== "CallExpression") return false;
+      const name = lastName(call.callee);
+      return name === "forEach" || (name === "map" && isDropped(module, call));
     }
+    case "CallExpression":
+      return /^Promise\.all(Settled)?$/.test(module.textOf(parent.callee)) && isDropped(module, parent);
     default:
       return false;
   }
 }
+
+/** Whether a helper such as `const init = () => grids.defs(…)` returns a value that none of its callers takes. */
+function isReturnedInVain(module: UserModule, node: AnyNode, callers: Callers, depth = 0): boolean {
+  const fn = module.bodyOf(node);
+  const isReturned = module.parentOf(node) === fn || module.parentOf(node).type === "ReturnStatement";
+  if (!isReturned || fn === module.top || depth > DEEPEST_HELPER) return false;
+  // One that waits for something else, such as `main`, is likely to return what it makes of a job's result.
+  const waits = (each: AnyNode): boolean =>
+    each.type === "AwaitExpression" && each !== node && contains(fn, each.start);
+  if ("async" in fn && fn.async && [...module.parents.keys()].some(waits)) return false;
+  const calls = callers(module, fn)?.filter((each) => calledBy(each) !== undefined) ?? [];
+  const isInVain = ({ module, node }: Mention): boolean => {
+    const call = chainFrom(module, module.parentOf(pathFrom(module, node)));
+    return isDropped(module, call) || isReturnedInVain(module, call, callers, depth + 1);
+  };
+  return calls.length > 0 && calls.every(isInVain);
+}
+
+const DEEPEST_HELPER = 4;
 
 function isUnused(module: UserModule, declarator: AnyNode): boolean {
   return module.declaredBy(declarator).every(({ variable }) => variable?.references.length === 1);

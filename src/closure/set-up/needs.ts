@@ -2,7 +2,7 @@
 
 import type { AnyNode } from "acorn";
 import { sha256 } from "../../support/crypto.js";
-import { contains } from "../../syntax/nodes.js";
+import { contains, lastName } from "../../syntax/nodes.js";
 import { keepingDebugger, scriptOf } from "../functions/inspector.js";
 import { problems, Unrepeatable } from "../functions/problems.js";
 import { type Position, stackPositions } from "../functions/stack.js";
@@ -10,23 +10,29 @@ import { identityOf, THREAD } from "../identities.js";
 import { Obstacle } from "../kinds/object-parts.js";
 import { pathOf, type Reference } from "../origins/modules.js";
 import { namesLoadedBy } from "../origins/namespaces.js";
-import { installedPackage } from "../origins/packages.js";
 import { patchesIn, patchingPackages } from "../origins/patches.js";
 import type { PackageWatcher } from "../recording/package-watcher.js";
 import { Recorder } from "../recording/recorder.js";
 import { type Callable, isObject, sourceOf } from "../reflection.js";
-import { withAliases } from "./aliases.js";
-import { mayChange } from "./changes.js";
+import { resultsOf, withAliases } from "./aliases.js";
+import { assignedBy, calledBy, mayChange, pathFrom, registers } from "./changes.js";
+import { type Doubt, doubtAt, escapes } from "./doubts.js";
+import { kinshipOf } from "./kinship.js";
+import { probesOf } from "./probes.js";
 import type { Product, Recipe, Step } from "./recipe.js";
 import { isGiven, Sightings } from "./sightings.js";
 import { Slice, type Surroundings } from "./slice.js";
-import { surfaceOf } from "./state.js";
+import { surfaceOf, textsOf } from "./state.js";
 import { noteTaskCode, Timeline } from "./timeline.js";
-import type { Slot, UserModule } from "./user-module.js";
-import { userProgram } from "./user-program.js";
+import type { Slot } from "./user-module.js";
+import { type Mention, userProgram } from "./user-program.js";
 
 /** A call that starts a generator's sequence anew. */
 const SEEDS = /seed\w*\)?\s*\(/i;
+
+const MOST_DOUBTS_KEPT = 64;
+/** Probes are slow to find, and an iterative job asks for the same ones again and again. */
+const knownDoubts = new Map<string, Recipe["doubt"]>();
 
 let comparesExports = true;
 
@@ -44,6 +50,10 @@ export class Needs implements PackageWatcher {
   readonly #remade = new Set<Slot>();
   readonly #stack: readonly Position[] | undefined;
   #around: Surroundings | undefined;
+  #isWritingRecipe = false;
+  #doubts: Doubt[] = [];
+  /** One stays a plug-in after its import has made it one of the packages that are used. */
+  readonly #plugIns = new Set<string>();
 
   /** @param stack where the user's program was, if its call is no longer running */
   constructor(stack?: readonly Position[]) {
@@ -52,7 +62,8 @@ export class Needs implements PackageWatcher {
 
   meetFunction(fn: Callable): void {
     this.#functions.add(fn);
-    noteTaskCode(sourceOf(fn));
+    // Those that are met once the statements have been read are the set-up's own, and the driver may have run them.
+    if (!this.#isWritingRecipe) noteTaskCode(sourceOf(fn));
     for (const name of namesLoadedBy(fn)) this.packages.add(name);
   }
 
@@ -97,6 +108,7 @@ export class Needs implements PackageWatcher {
    */
   recipe(known: ReadonlySet<string> = new Set()): { recipe: Recipe; handles: object[] } | undefined {
     if (this.packages.size + this.#products.size === 0) return undefined;
+    this.#isWritingRecipe = true;
     return keepingDebugger(() => {
       // What the statements need can use more packages, and hold more products.
       for (;;) {
@@ -144,28 +156,12 @@ export class Needs implements PackageWatcher {
     // Any package may draw on it.
     if (comparesExports && patchesIn("Math.random").length > 0)
       throw new Unrepeatable(problems.addedBuiltIn("Math.random"));
-    const patching = patchingPackages();
-    const configured = new Set(this.packages);
-    for (const module of program.modules.values()) {
-      for (const { specifier, node, isBare } of module.links) {
-        const target = program.targetOf(module, specifier);
-        if (typeof target !== "object" || !("package" in target)) continue;
-        const kinship = this.#kinshipOf(target.package, module);
-        if (kinship !== undefined && kinship !== "user") configured.add(target.package);
-        const isPart =
-          kinship === "plug-in" || (kinship === "same" && (specifier !== target.package || patching.has(specifier)));
-        if (!(isBare ? kinship !== undefined || patching.has(target.package) : isPart)) continue;
-        const isStatic = node.type.endsWith("Declaration");
-        for (const statement of isStatic ? [{ module, node }] : timeline.statementsBehind({ module, node })) {
-          if (known.has(statement.module.idOf(statement.node)) || known.has(module.idOf(node))) continue;
-          if (isStatic || isPlainImport(statement.node)) slice.addImport(module, node, specifier, isBare);
-          else if (isBare) slice.addSetUp(statement);
-        }
-      }
-    }
+    this.#doubts = [];
+    const mentions = [...this.#addImports(slice, known)].flatMap((name) => program.mentionsOf(name));
+    const aliased = withAliases(program, mentions);
     const seedsItself = this.#seedsItself();
-    for (const mention of [...configured].flatMap((name) => withAliases(program, program.mentionsOf(name)))) {
-      for (const statement of mayChange(mention, false) ? timeline.statementsBehind(mention) : []) {
+    for (const mention of this.#changesAmong(aliased)) {
+      for (const statement of timeline.statementsBehind(mention)) {
         const { module, node } = statement;
         if (known.has(module.idOf(node))) continue;
         if (!seedsItself && SEEDS.test(module.textOf(node)) && node.type !== "VariableDeclarator")
@@ -174,19 +170,87 @@ export class Needs implements PackageWatcher {
       }
     }
     for (const slot of this.#remade) slice.addSlot(slot, slot.module.placeOf(slot.node));
+    for (const slot of new Set(aliased.flatMap(resultsOf))) {
+      const uses = program.mentionsOf(slot);
+      if (uses.some((each) => registers(each) && timeline.mayHaveRun(each))) slice.addRemade(slot);
+      this.#doubts.push(...uses.flatMap(doubtAt));
+    }
+    this.#doubts.push(...aliased.flatMap(doubtAt), ...mentions.filter(escapes));
+    slice.checkInputs();
     for (const name of slice.packages) this.packages.add(name);
     return slice;
   }
 
-  /** How a package that a module imports stands to those that are used. */
-  #kinshipOf(name: string, { file }: UserModule): "same" | "plug-in" | "dependency" | "user" | undefined {
-    if (this.packages.has(name)) return "same";
-    const { dependencies = [], peers = [] } = installedPackage(name, file) ?? {};
-    const used = [...this.packages];
-    if (used.some((each) => peers.includes(each) || (dependencies.includes(each) && name.includes(each))))
-      return "plug-in";
-    if (used.some((each) => installedPackage(each, file)?.dependencies.includes(name))) return "dependency";
-    return used.some((each) => dependencies.includes(each)) ? "user" : undefined;
+  /** Adds the imports that set the packages up, and gives the packages whose mentions may do so. */
+  #addImports(slice: Slice, known: ReadonlySet<string>): Set<string> {
+    const { program, timeline } = this.#surroundings();
+    const patching = patchingPackages();
+    const configured = new Set(this.packages);
+    for (const module of program.modules.values()) {
+      for (const { node, isBare } of module.blindLinks) if (isBare) this.#doubts.push({ module, node });
+      for (const { specifier, node, isBare, isPrefix } of module.links) {
+        const target = program.targetOf(module, specifier);
+        if (typeof target !== "object" || !("package" in target)) continue;
+        const kinship = this.#plugIns.has(target.package)
+          ? "plug-in"
+          : kinshipOf(target.package, module.file, this.packages, isBare);
+        if (kinship !== undefined && kinship !== "user") configured.add(target.package);
+        if (kinship === "plug-in") this.#plugIns.add(target.package);
+        if (kinship === "user" && !isBare) this.#doubts.push({ module, node });
+        const isPart =
+          kinship === "plug-in" || (kinship === "same" && (specifier !== target.package || patching.has(specifier)));
+        if (!(isBare ? kinship !== undefined || patching.has(target.package) : isPart)) continue;
+        const isStatic = node.type.endsWith("Declaration");
+        for (const statement of isStatic ? [{ module, node }] : timeline.statementsBehind({ module, node })) {
+          if (known.has(statement.module.idOf(statement.node)) || known.has(module.idOf(node))) continue;
+          if (!isPrefix && (isStatic || isPlainImport(statement.node)))
+            slice.addImport(module, node, specifier, isBare);
+          else if (isBare) slice.addSetUp(statement);
+          else this.#doubts.push({ module, node });
+        }
+      }
+    }
+    for (const name of this.#plugIns)
+      for (const mention of program.mentionsOf(name)) if (calledBy(mention) !== undefined) this.#doubts.push(mention);
+    return configured;
+  }
+
+  /** Of some mentions of packages, those whose statements a worker must run once. */
+  #changesAmong(mentions: readonly Mention[]): Mention[] {
+    const { program, timeline } = this.#surroundings();
+    const changes = mentions.filter((each) => mayChange(each, false, timeline.callers));
+    const assigned = new Set(changes.map(assignedBy));
+    // As in `const original = Money.round`, which must be read before it is replaced.
+    const saves = mentions.filter(({ module, node }) => {
+      const value = pathFrom(module, node);
+      const parent = module.parentOf(value);
+      return value !== node && parent.type === "VariableDeclarator" && assigned.has(lastName(value));
+    });
+    // What `const engine = templates.configure()` gives is the package's own, and so are the changes to it.
+    const owned = changes
+      .filter(({ module, node }) => /^(config|init|setup)/.test(calledBy({ module, node }) ?? ""))
+      .flatMap(resultsOf)
+      .flatMap((slot) => withAliases(program, program.mentionsOf(slot)))
+      .filter((each) => mayChange(each, true, timeline.callers));
+    return [...changes, ...saves, ...owned];
+  }
+
+  /** What a worker must look at, if the driver has run something that may have changed a package unseen. */
+  #doubt(slice: Slice, recipeKey: string): Recipe["doubt"] {
+    const { timeline } = this.#surroundings();
+    const hasRun = (doubt: Doubt): boolean => doubt.node.type.endsWith("Declaration") || timeline.mayHaveRun(doubt);
+    const open = comparesExports ? this.#doubts.filter((doubt) => !slice.has(doubt) && hasRun(doubt)) : [];
+    if (open.length === 0) return undefined;
+    const id = open.map(({ module, node }) => module.idOf(node)).join();
+    if (knownDoubts.has(recipeKey + id)) return knownDoubts.get(recipeKey + id);
+    const vague = open.find(({ clues }) => !clues);
+    const clues = vague ? undefined : new Set(open.flatMap(({ clues = [] }) => [...clues]));
+    const probes = probesOf([...this.#products.keys(), ...this.#exports.keys()], clues);
+    const { module, node } = vague ?? (open.at(-1) as Doubt);
+    const doubt = probes.length > 0 ? { id, place: module.placeOf(node), probes } : undefined;
+    if (knownDoubts.size >= MOST_DOUBTS_KEPT) knownDoubts.clear();
+    knownDoubts.set(recipeKey + id, doubt);
+    return doubt;
   }
 
   #seedsItself(): boolean {
@@ -207,7 +271,10 @@ export class Needs implements PackageWatcher {
   #write(slice: Slice, inputs: Uint8Array | undefined): Recipe {
     const all = slice.steps;
     const steps = all.map((step) => (step.isSetUp ? { ...step, given: givenTo(step, all, slice) } : step));
-    const products = [...this.#products.values()];
+    const early = new Set([...this.#remade].filter((slot) => slice.hasSetUpAfter(slot)).map(({ id }) => id));
+    const products = Array.from(this.#products, ([value, product]) =>
+      early.has(product.cell) ? { ...product, texts: textsOf(value) } : product,
+    );
     const exports = Array.from(comparesExports ? this.#exports : [], ([value, reference]) => ({
       reference,
       state: surfaceOf(value),
@@ -220,7 +287,8 @@ export class Needs implements PackageWatcher {
       .update(text)
       .update(inputs ?? "")
       .digest("base64url");
-    return { key, steps, inputs, products, exports, isWatched, argv: process.argv };
+    const doubt = this.#doubt(slice, key);
+    return { key: key + (doubt?.id ?? ""), steps, inputs, products, exports, doubt, isWatched, argv: process.argv };
   }
 }
 

@@ -1,5 +1,6 @@
 // What a worker is sent in order to set packages up, and to make again what they made.
 import type { Reference } from "../origins/modules.js";
+import type { Probe } from "./probes.js";
 import type { State } from "./state.js";
 
 /** The name that a step assigns an expression's value to. */
@@ -40,6 +41,8 @@ export interface Product {
   readonly place: string;
   /** As it is on the driver. */
   readonly state: State;
+  /** Set if a setting was changed after it was made. A worker may have that setting already. */
+  readonly texts?: State;
 }
 
 export interface Recipe {
@@ -51,6 +54,8 @@ export interface Recipe {
   readonly products: readonly Product[];
   /** How the packages' exports must look afterwards. */
   readonly exports: readonly { readonly reference: Reference; readonly state: State }[];
+  /** Set if the driver ran code that may have changed more. The probes' roots are the products, then the exports. */
+  readonly doubt: { readonly id: string; readonly place: string; readonly probes: readonly Probe[] } | undefined;
   /** Whether a task that changes a product is found out. One that seeds a generator itself may change it. */
   readonly isWatched: boolean;
   readonly argv: readonly string[];

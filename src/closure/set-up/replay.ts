@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { compileFunction } from "node:vm";
 import { Refusal } from "../../support/errors.js";
 import { IMPORT, IMPORT_META } from "../../syntax/function-syntax.js";
+import { keepingDebugger } from "../functions/inspector.js";
 import { CANNOT_TRAVEL, firstLineOf, problems } from "../functions/problems.js";
 import { unusable } from "../kinds/object-parts.js";
 import { noteBorrowed } from "../origins/borrowed.js";
@@ -12,8 +13,9 @@ import { load } from "../origins/modules.js";
 import { Graph } from "../recording/rebuilt-graph.js";
 import { readTape } from "../recording/tape-format.js";
 import { Offence, underGuard } from "./guards.js";
+import { firstFailure } from "./probes.js";
 import { type Product, type Recipe, type Step, VALUE } from "./recipe.js";
-import { countersOf, firstDifference, surfaceOf } from "./state.js";
+import { countersOf, firstDifference, surfaceOf, textsOf } from "./state.js";
 
 export interface Made {
   readonly products: readonly unknown[];
@@ -51,6 +53,7 @@ async function make(recipe: Recipe): Promise<Made> {
   }
   await checkExports(recipe);
   const products = recipe.products.map((product) => checked(product, cells));
+  await checkDoubt(recipe, products);
   // A class among the inputs is the thread's only one, and its methods may use the products.
   if (products.length > 0) await inputsOf(recipe, products);
   const imported = new Set(
@@ -174,13 +177,25 @@ async function checkExports({ exports }: Recipe): Promise<void> {
   }
 }
 
-function checked({ cell, path, variable, place, state }: Product, cells: Cells): unknown {
+async function checkDoubt({ doubt, exports }: Recipe, products: readonly unknown[]): Promise<void> {
+  if (!doubt) return;
+  const roots = [...products];
+  for (const { reference } of exports) roots.push(...(await load(reference)));
+  refreshBuiltIns();
+  const path = keepingDebugger(() => firstFailure(roots, doubt.probes));
+  if (path !== undefined) throw new Refusal(CANNOT_TRAVEL, problems.hiddenSetting(doubt.place, path));
+}
+
+function checked({ cell, path, variable, place, state, texts }: Product, cells: Cells): unknown {
   let value = cells.get(cell);
   for (const step of path)
     value =
       typeof step === "string" ? Object(value)[step] : (value as Map<unknown, unknown> | undefined)?.get(step.key);
   refreshBuiltIns();
-  const difference = value === undefined ? "" : firstDifference(state, surfaceOf(value));
+  const difference =
+    value === undefined
+      ? ""
+      : (firstDifference(state, surfaceOf(value)) ?? (texts && firstDifference(texts, textsOf(value))));
   if (difference !== undefined)
     throw new Refusal(
       CANNOT_TRAVEL,

@@ -3,15 +3,15 @@
 import { dirname } from "node:path";
 import type { AnyNode, Identifier } from "acorn";
 import { applyEdits, IMPORT, IMPORT_META } from "../../syntax/function-syntax.js";
-import { contains, isFunctionNode, isNaming } from "../../syntax/nodes.js";
+import { contains, isFunctionNode, isNaming, lastName } from "../../syntax/nodes.js";
 import { type Use, usesAt } from "../../syntax/uses.js";
 import { problems, Unrepeatable } from "../functions/problems.js";
 import { isBuiltInGlobal } from "../origins/built-ins.js";
 import { notePackage } from "../origins/modules.js";
 import { narrow } from "../origins/namespaces.js";
-import { sourceOf } from "../reflection.js";
-import { withAliases } from "./aliases.js";
-import { mayChange } from "./changes.js";
+import { isObject, sourceOf } from "../reflection.js";
+import { isAssignedTo, withAliases } from "./aliases.js";
+import { mayChange, writesTo } from "./changes.js";
 import { type Step, VALUE } from "./recipe.js";
 import { isGiven, type Sightings } from "./sightings.js";
 import { byMoment, type Moment, type Timeline } from "./timeline.js";
@@ -23,12 +23,13 @@ export interface Surroundings {
   readonly timeline: Timeline;
   readonly sightings: Sightings;
   /** The variables that hold something which a package made, and so cannot be copied. */
-  readonly remade: ReadonlySet<Slot>;
+  readonly remade: Set<Slot>;
 }
 
 interface Chosen {
   readonly step: { -readonly [Key in keyof Step]: Step[Key] };
   readonly moment: Moment;
+  readonly statement: Mention;
 }
 
 export class Slice {
@@ -50,6 +51,42 @@ export class Slice {
     return [...this.#chosen.values()].sort((a, b) => byMoment(a.moment, b.moment)).map(({ step }) => step);
   }
 
+  /** Whether workers run, or at least define, some code. */
+  has({ module, node }: Mention): boolean {
+    return [node, ...module.around(node)].some((each) => this.#chosen.has(each));
+  }
+
+  /** Whether a package is changed after a variable gets its value. */
+  hasSetUpAfter(slot: Slot): boolean {
+    const made = this.#around.timeline.momentOf(slot);
+    return [...this.#chosen.values()].some(({ step, moment }) => step.isSetUp && byMoment(moment, made) > 0);
+  }
+
+  /** @throws {Unrepeatable} if some data is no longer as it was when a step read it. */
+  checkInputs(): void {
+    const { program, timeline } = this.#around;
+    for (const slot of this.#slots) {
+      if (!this.inputs.has(slot.id)) continue;
+      const mentions = program.mentionsOf(slot);
+      const isParameter = slot.variable?.defs[0].type === "Parameter";
+      const writes = mentions.filter((each) => writesTo(each) || (isParameter && isAssignedTo(each.module, each.node)));
+      for (const write of writes.filter((each) => !this.has(each) && timeline.mayHaveRun(each))) {
+        const reads = mentions.filter((each) => sharesMember(each, write));
+        for (const reader of this.#chosen.values()) {
+          if (!reads.some((read) => isRunBy(reader, read)) || !this.#comesAfter(write, reader, slot)) continue;
+          const fault = `read \`${slot.name}\` before ${write.module.placeOf(write.node)} changed it`;
+          throw new Unrepeatable(problems.setUp(reader.step.place, fault));
+        }
+      }
+    }
+  }
+
+  #comesAfter(write: Mention, { statement: { module, node }, moment }: Chosen, slot: Slot): boolean {
+    const { timeline } = this.#around;
+    if (write.module.bodyOf(write.node) === module.bodyOf(node) && write.node.start < node.start) return false;
+    return timeline.statementsBehind(write, slot).some((each) => byMoment(timeline.momentOf(each), moment) > 0);
+  }
+
   /** Adds a statement that changes a package, and so must run only once on a thread. */
   addSetUp(statement: Mention): void {
     this.#addStatement(statement).isSetUp = true;
@@ -63,6 +100,12 @@ export class Slice {
     this.#noteLoad(module, specifier, step.place);
   }
 
+  /** Adds the statements that made and filled an object, even if no function uses it. */
+  addRemade(slot: Slot): void {
+    this.#around.remade.add(slot);
+    this.addSlot(slot, slot.module.placeOf(slot.node));
+  }
+
   /** Adds whatever gives a slot's cell its value. */
   addSlot(slot: Slot, place: string): void {
     if (this.#slots.has(slot)) return;
@@ -74,7 +117,13 @@ export class Slice {
     const seen = isImported || remade.has(slot) || isPlainFunction(slot) ? undefined : sightings.valueOf(slot);
     // A variable that is assigned to may have had another value when the set-up read it.
     const isSteady = isGiven(slot) || !slot.variable?.references.some((each) => each.isWrite() && !each.init);
-    if (seen && (isSteady || (typeof seen.value === "function" && sourceOf(seen.value).startsWith("class")))) {
+    // A copy of a part of a package would take the changes that are meant for the package.
+    const isPart = isObject(seen?.value) && program.packageOf(slot) !== undefined;
+    if (
+      seen &&
+      !isPart &&
+      (isSteady || (typeof seen.value === "function" && sourceOf(seen.value).startsWith("class")))
+    ) {
       this.inputs.set(slot.id, { name, place, value: seen.value });
     } else if (from && isImported && node.type.endsWith("Specifier")) {
       const step = this.#choose(slot);
@@ -90,7 +139,7 @@ export class Slice {
       this.#addStatement(slot, slot.variable ? undefined : slot.id);
       if (from || program.packageOf(slot) || isPlainFunction(slot)) return;
       for (const mention of withAliases(program, program.mentionsOf(slot))) {
-        if (!mayChange(mention, true)) continue;
+        if (!mayChange(mention, true, timeline.callers)) continue;
         for (const statement of timeline.statementsBehind(mention, slot)) this.#addStatement(statement);
       }
     }
@@ -101,7 +150,7 @@ export class Slice {
     if (!chosen) {
       const step = { id: module.idOf(node), file: module.file, place: module.placeOf(node), names: {} };
       const moment = node.type === "FunctionDeclaration" ? [-1] : this.#around.timeline.momentOf({ module, node });
-      chosen = { step, moment };
+      chosen = { step, moment, statement: { module, node } };
       this.#chosen.set(node, chosen);
     }
     return chosen.step;
@@ -163,6 +212,23 @@ export class Slice {
     this.packages.add(target.package);
     notePackage({ name: target.package, from: module.file });
   }
+}
+
+/** Whether a step runs a mention there and then, and does not just define a function that has it. */
+function isRunBy({ statement }: Chosen, { module, node }: Mention): boolean {
+  const isInside = statement.module === module && contains(statement.node, node.start);
+  return isInside && module.bodyOf(node) === module.bodyOf(statement.node);
+}
+
+/** False for `options.zone` and `options.output`. */
+function sharesMember(...mentions: [Mention, Mention]): boolean {
+  const [first, second] = mentions.map(({ module, node }) => {
+    const member = module.parentOf(node);
+    const isCalled =
+      module.parentOf(member).type === "CallExpression" && module.parentOf(member).start === member.start;
+    return member.type === "MemberExpression" && !isCalled && lastName(member) !== "length" ? lastName(member) : "";
+  });
+  return first === "" || second === "" || first === second;
 }
 
 function isPlainFunction({ node, module, variable }: Slot): boolean {

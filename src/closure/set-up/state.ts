@@ -16,11 +16,16 @@ const MOST_CLOSURES = 12;
 const MOST_BYTES = 1 << 20;
 const WASM_PAGE = 1 << 16;
 /** What says that it is a cache may be fuller on one thread, and gives the same answers. */
-const CACHE = /cache|memo(?!ry)|^lastIndex$/i;
+export const CACHE = /cache|memo(?!ry)|^lastIndex$/i;
 
 /** What an object shows near its top. Deeper down, packages number and cache things as they go. */
 export function surfaceOf(value: unknown): State {
   return outline(value, 2, false);
+}
+
+/** The texts within an object, such as the messages that a schema took from the settings of its time. */
+export function textsOf(value: unknown): State {
+  return new Map([...outline(value, 5, false)].filter(([, each]) => typeof each === "string"));
 }
 
 /** The numbers and sizes within an object, and in its functions' variables: what a counter or a generator changes. */

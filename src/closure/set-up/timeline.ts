@@ -1,10 +1,11 @@
 // Which statements of the user's program have run, and in what order, going by the calls that are on the stack.
 import type { AnyNode } from "acorn";
-import { contains, isLoop, isNaming, lastName } from "../../syntax/nodes.js";
+import { contains, isFunctionNode, isLoop, isNaming, keyName, lastName } from "../../syntax/nodes.js";
 import { problems, Unrepeatable } from "../functions/problems.js";
 import type { Position } from "../functions/stack.js";
-import { pathFrom } from "./changes.js";
-import { LOADER, type UserModule } from "./user-module.js";
+import { isAssignedTo, keepersOf } from "./aliases.js";
+import { type Callers, calledBy, pathFrom } from "./changes.js";
+import { LOADER, type Slot, type UserModule } from "./user-module.js";
 import type { Mention, UserProgram } from "./user-program.js";
 
 /** Moments compare number by number. */
@@ -57,6 +58,21 @@ export class Timeline {
     for (const [body, { module }] of this.#progress) {
       const outer = module.bodyOf(body);
       if (!this.#progress.has(outer)) this.#progress.set(outer, { module, at: body.start, isOnStack: false });
+    }
+  }
+
+  /** Of the functions that are not given to operators. */
+  readonly callers: Callers = (module, fn) => (isTaskCode(module, fn) ? undefined : this.#callersOf(module, fn));
+
+  /** Whether the driver may have run some code, other than in a task's function. */
+  mayHaveRun(mention: Mention): boolean {
+    const { module, node } = mention;
+    if ([...module.around(node)].some((each) => isFunctionNode(each) && isTaskCode(module, each))) return false;
+    try {
+      return this.statementsBehind(mention).length > 0;
+    } catch (error) {
+      if (error instanceof Unrepeatable) return true;
+      throw error;
     }
   }
 
@@ -151,14 +167,39 @@ export class Timeline {
       const [named] = [...module.declaredBy(type), ...module.declaredBy(module.parentOf(type))];
       mentions = named && this.#program.mentionsOf(named);
     } else if (!slot && "key" in parent && (parent.type !== "Property" || isInNamedObject(module, parent))) {
-      mentions = this.#membersNamed("name" in parent.key ? parent.key.name : "");
+      mentions = [...this.#membersNamed(keyName(parent.key)), ...this.#pickedByKey(module, parent)];
     }
     const isShipped = isTaskCode(module, fn);
-    return mentions?.filter(({ module, node }) => {
+    if (!isShipped && keepersOf(this.#program, { module, node: value }).length > 0)
+      mentions ??= [{ module, node: value }];
+    const users = mentions?.filter(({ module, node }) => {
       const user = module.parentOf(pathFrom(module, node));
-      if (isNaming(user) || (user.type === "VariableDeclarator" && user.id === node)) return false;
+      if (isNaming(user) || isDeclaring(module, node)) return false;
       return !isShipped || ("callee" in user && contains(user.callee, node.start));
     });
+    return users?.flatMap((each) => this.#throughKeepers(each, new Set()));
+  }
+
+  /** Where the table that has a property is asked for one by a computed key, as in `presets[name]()`. */
+  #pickedByKey(module: UserModule, property: AnyNode): Mention[] {
+    const tables = property.type === "Property" ? module.declaredBy(module.parentOf(module.parentOf(property))) : [];
+    return tables
+      .flatMap((table) => this.#program.mentionsOf(table))
+      .filter(
+        ({ module, node }) => module.parentOf(node).type === "MemberExpression" && !lastName(module.parentOf(node)),
+      );
+  }
+
+  /** In place of a mention that only puts a function into a variable, the mentions of that variable. */
+  #throughKeepers(mention: Mention, seen: Set<Slot>): Mention[] {
+    const keepers = keepersOf(this.#program, mention);
+    if (keepers.length === 0) return [mention];
+    return keepers
+      .filter((slot) => !seen.has(slot) && seen.add(slot))
+      .flatMap((slot) => this.#program.mentionsOf(slot))
+      .filter(({ module, node }) => !isDeclaring(module, node) && !isAssignedTo(module, node))
+      .filter((each) => calledBy(each) !== "push")
+      .flatMap((each) => this.#throughKeepers(each, seen));
   }
 
   #membersNamed(name: string): Mention[] {
@@ -191,6 +232,11 @@ const DEEPEST_IMPORT = 64;
 
 function unsure({ module, node }: Mention): Unrepeatable {
   return new Unrepeatable(problems.setUp(module.placeOf(node), "may have run any number of times"));
+}
+
+function isDeclaring(module: UserModule, node: AnyNode): boolean {
+  const parent = module.parentOf(node);
+  return parent.type === "VariableDeclarator" && parent.id === node;
 }
 
 function isInNamedObject(module: UserModule, property: AnyNode): boolean {

@@ -11,6 +11,8 @@ export interface Link {
   readonly node: AnyNode;
   /** Nothing is taken from it, so it is there for what it does. */
   readonly isBare: boolean;
+  /** The rest of the specifier is worked out at run time, as in `dayjs/locale/${language}`. */
+  readonly isPrefix?: boolean;
 }
 
 /** Something that holds a value: a variable, or an export that has none. */
@@ -40,6 +42,8 @@ export class UserModule {
   /** Every use of a name, in order, with its variable unless it is a global. */
   readonly references = new Map<Identifier, Variable | undefined>();
   readonly links: Link[] = [];
+  /** Those that load a name which is worked out at run time, and which does not start with a package's. */
+  readonly blindLinks: Link[] = [];
   readonly exports = new Map<string, Slot>();
   /** The modules whose exports are all its own too. */
   readonly stars: string[] = [];
@@ -174,15 +178,18 @@ export class UserModule {
       const isBare = node.type === "ImportDeclaration" && node.specifiers.length === 0;
       this.links.push({ specifier: keyName(node.source), node, isBare });
     }
-    const specifier = directlyLoadedBy(node);
-    if (specifier === undefined) return;
+    const name = nameLoadedBy(node);
+    if (!name) return;
+    const whole = directlyLoadedBy(node);
+    const specifier = whole ?? startOfText(name);
     const user = parent.type === "AwaitExpression" ? this.parentOf(parent) : parent;
     // Compilers give a bare import a variable that nothing uses.
     const declared = user.type === "VariableDeclarator" ? this.declaredBy(user) : [];
     const isUnused = declared.length > 0 && declared.every(({ variable }) => variable?.references.length === 1);
-    this.links.push({
+    (whole !== undefined || IN_PACKAGE.test(specifier) ? this.links : this.blindLinks).push({
       specifier,
       node,
+      isPrefix: whole === undefined,
       isBare: isUnused || /^(ExpressionStatement|SequenceExpression)$/.test(user.type),
     });
     if (user.type === "CallExpression" && /(reExport|exportStar|exportAll)/.test(lastName(user.callee)))
@@ -250,9 +257,24 @@ function unwrapped(program: AnyNode): AnyNode {
     : program;
 }
 
-function directlyLoadedBy(node: AnyNode): string | undefined {
+const IN_PACKAGE = /^(@[\w.-]+\/)?\w[\w.-]*\//;
+
+function startOfText(node: AnyNode): string {
+  if (node.type === "BinaryExpression") return startOfText(node.left);
+  return node.type === "TemplateLiteral"
+    ? (node.quasis[0].value.cooked ?? "")
+    : node.type === "Literal"
+      ? keyName(node)
+      : "";
+}
+
+function nameLoadedBy(node: AnyNode): AnyNode | undefined {
   const isCall = node.type === "CallExpression" && node.callee.type === "Identifier" && LOADER.test(node.callee.name);
-  const name = node.type === "ImportExpression" ? node.source : isCall ? node.arguments[0] : undefined;
+  return node.type === "ImportExpression" ? node.source : isCall ? node.arguments[0] : undefined;
+}
+
+function directlyLoadedBy(node: AnyNode): string | undefined {
+  const name = nameLoadedBy(node);
   return name?.type === "Literal" && typeof name.value === "string" ? name.value : undefined;
 }
 

@@ -101,6 +101,7 @@ export class UserProgram {
         note(found.slot, { module, node: found.node });
         note(this.packageOf(found.slot), { module, node: found.node });
       }
+      if (module.blindLinks.length > 0) this.mayHaveGrown = true;
       for (const link of module.links) {
         const target = this.targetOf(module, link.specifier);
         const isCall = !link.node.type.endsWith("Declaration");
