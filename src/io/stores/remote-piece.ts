@@ -1,3 +1,4 @@
+import { copyShared } from "../../support/buffers/copy-shared.js";
 import { KB, MB } from "../../support/byte-sizes.js";
 import { ask, type Ticket } from "./network/client.js";
 import type { RemoteObject } from "./network/protocol.js";
@@ -51,10 +52,7 @@ export class Piece {
   /** Copies as much as it has from `position` on and as fits, once that has come. Says how much it was. */
   copy(into: Uint8Array, position: number): number {
     this.#ticket.wait();
-    const from = position - this.start;
-    const part = this.#bytes.subarray(from, from + into.length);
-    into.set(part);
-    return part.length;
+    return copyShared(this.#bytes.subarray(position - this.start), into);
   }
 
   release(): void {

@@ -8,6 +8,8 @@ import { type Answer, BEAT_MS, type Operation, type Question, type RequestOf, ty
 declare const NETWORK_SOURCE: string;
 
 const MOST_MISSED_BEATS = 120;
+/** V8's least, so that the buffers of a download die in its cheap collections. Left to pile up, they start a full one every few megabytes. */
+const YOUNG_GENERATION_MB = 3;
 /** Each answer that is awaited costs a fresh start, so longer work blocks from there on. */
 const MOST_AWAITED_REQUESTS = 48;
 
@@ -48,7 +50,8 @@ class NetworkThread {
     this.#port = port1.on("message", (answer: Answer) => this.#settle(answer));
     port1.unref();
     const workerData = { port: port2, counter: this.#counter };
-    new Worker(NETWORK_SOURCE, { eval: true, workerData, transferList: [port2], env: SHARE_ENV, execArgv: [] })
+    const options = { eval: true, workerData, transferList: [port2], env: SHARE_ENV, execArgv: [] };
+    new Worker(NETWORK_SOURCE, { ...options, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } })
       .on("error", (error) => this.#giveUp(error.name))
       .unref();
   }

@@ -1,5 +1,6 @@
 // What reading a range means, from S3 and over HTTP alike.
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
+import { copyShared } from "../../../support/buffers/copy-shared.js";
 import { Refusal } from "../../../support/errors.js";
 import { changed, removed } from "../store.js";
 import type { RangeRequest, Version } from "./protocol.js";
@@ -62,10 +63,9 @@ export async function fillRange(
       try {
         checkAnswer(response, request, start + filled);
         for await (const chunk of chunksOf(response)) {
-          const wanted = chunk.subarray(0, into.length - filled);
-          into.set(wanted, filled);
-          filled += wanted.length;
-          if (wanted.length < chunk.length) break;
+          const copied = copyShared(chunk, into.subarray(filled));
+          filled += copied;
+          if (copied < chunk.length) break;
         }
       } finally {
         if (!response.complete) response.destroy();
