@@ -50,8 +50,15 @@ class NetworkThread {
     this.#port = port1.on("message", (answer: Answer) => this.#settle(answer));
     port1.unref();
     const workerData = { port: port2, counter: this.#counter };
-    const options = { eval: true, workerData, transferList: [port2], env: SHARE_ENV, execArgv: [] };
-    new Worker(NETWORK_SOURCE, { ...options, resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } })
+    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
+    new Worker(NETWORK_SOURCE, {
+      eval: true,
+      workerData,
+      transferList: [port2],
+      env: SHARE_ENV,
+      execArgv: [],
+      resourceLimits,
+    })
       .on("error", (error) => this.#giveUp(error.name))
       .unref();
   }
