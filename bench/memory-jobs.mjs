@@ -127,8 +127,11 @@ async function earlyErrors(sc, megabytes) {
     return texts;
   };
   await rejects(oneKey.collect(), /toLocalIterator/);
-  await rejects(oneKey.groupByKey().count(), namesRemedies);
-  await rejects(oneKey.aggregateByKey([], append, (a, b) => a.concat(b)).count(), namesRemedies);
+  // A job that never read the texts would not hold them.
+  const longest = ([, texts]) => texts.reduce((most, text) => Math.max(most, text.length), 0);
+  const appended = oneKey.aggregateByKey([], append, (a, b) => a.concat(b));
+  await rejects(oneKey.groupByKey().map(longest).max(), namesRemedies);
+  await rejects(appended.map(longest).max(), namesRemedies);
 }
 
 async function slowConsumer(sc, megabytes) {
