@@ -6,7 +6,7 @@ import { isMainThread } from "node:worker_threads";
 import { parse } from "acorn";
 
 const ROWS = Number(process.argv[2] ?? 200_000);
-const RUNS = 4;
+const ROUNDS = 11;
 const CHUNKS = 16;
 
 const statementsIn = (source) => parse(source, { ecmaVersion: "latest" }).body.length;
@@ -28,19 +28,20 @@ if (isMainThread) {
     "rdd-ts": () => sc.parallelize(sources, CHUNKS).map(statementsIn).sum(),
     piscina: async () => (await Promise.all(chunks().map((chunk) => pool.run(chunk)))).reduce((a, b) => a + b),
   };
-  const [best, answers] = [{}, new Set()];
-  for (let run = 0; run < RUNS; run++) {
-    for (const [name, job] of Object.entries(engines)) {
+  const [ratios, answers] = [[], new Set()];
+  for (let round = 0; round < ROUNDS; round++) {
+    const [ms, turns] = [{}, Object.entries(engines)];
+    for (const [name, job] of round % 2 === 0 ? turns : turns.reverse()) {
       const start = performance.now();
       answers.add(await job());
-      best[name] = Math.min(best[name] ?? Infinity, Math.round(performance.now() - start));
+      ms[name] = Math.round(performance.now() - start);
     }
+    console.log(`rdd-ts ${ms["rdd-ts"]} ms, piscina ${ms.piscina} ms`);
+    ratios.push(ms.piscina / ms["rdd-ts"]);
   }
   await Promise.all([sc.stop(), pool.destroy()]);
   assert.equal(answers.size, 1);
-  console.log(
-    `Best of ${RUNS}, in ms:`,
-    best,
-    `\nrdd-ts is ${(best.piscina / best["rdd-ts"]).toFixed(2)} times as fast.`,
-  );
+  // The two differ by less than a machine drifts, so each time is compared only with its neighbour.
+  const median = ratios.sort((a, b) => a - b)[ROUNDS >> 1];
+  console.log(`rdd-ts is ${median.toFixed(2)} times as fast, in the median round.`);
 }
