@@ -3,6 +3,7 @@ import { createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { removeFolder } from "../../storage/removal.js";
 import { Refusal } from "../../support/errors.js";
+import { print } from "../../support/process/host-output.js";
 import { encodeMessage, type Message, messageReader } from "./frames.js";
 import type { Launch } from "./launch.js";
 
@@ -80,7 +81,7 @@ export class Bridge {
         .setEncoding("utf8")
         .on("data", (text: string) => {
           this.#output = (this.#output + text).slice(-OUTPUT_KEPT);
-          if (process.env.RDD_SPARK_LOG) process.stderr.write(text);
+          if (process.env.RDD_SPARK_LOG) print(process.stderr, text);
         });
     }
     this.#exited = new Promise((resolve) => {

@@ -4,6 +4,7 @@ import { newController, untilAborted } from "../../support/abort-signals.js";
 import { MB } from "../../support/byte-sizes.js";
 import { type CallSite, RddError, shortSite } from "../../support/errors.js";
 import { roomForGarbageMb, YOUNG_GENERATION_MB } from "../../support/process/heap.js";
+import { print } from "../../support/process/host-output.js";
 import { resolutionFlags } from "../../support/process/node-flags.js";
 import { sumOf } from "../../support/sums.js";
 import { uniqueId } from "../../support/unique-id.js";
@@ -277,7 +278,7 @@ async function readOutcome(
 
 function openEnding<Report extends TaskReport | FailureReport>(bytes: Uint8Array): TaskEnding<Report> {
   const ending = deserialize(bytes) as TaskEnding<Report>;
-  for (const [descriptor, text] of ending.logs) (descriptor === 1 ? process.stdout : process.stderr).write(text);
+  for (const [descriptor, text] of ending.logs) print(descriptor === 1 ? process.stdout : process.stderr, text);
   for (const stray of ending.strays) void raiseStrayError(stray);
   return ending;
 }

@@ -3,6 +3,7 @@ import { MessageChannel, type MessagePort, SHARE_ENV, Worker } from "node:worker
 import type { MemorySettings } from "../../../storage/task-memory.js";
 import { MB } from "../../../support/byte-sizes.js";
 import { roomForGarbageMb, YOUNG_GENERATION_MB } from "../../../support/process/heap.js";
+import { withOutputForwarded } from "../../../support/process/host-output.js";
 import { homeUrl, libraryCopies } from "../../../support/process/libraries.js";
 import { flagsForTasks } from "../../../support/process/node-flags.js";
 import { workerSource } from "../../worker-source.js";
@@ -63,5 +64,5 @@ function start(settings: WorkerSettings): StartedWorker {
     execArgv: flagsForTasks(process.execArgv),
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB / (isTight(settings.memory) ? 2 : 1) },
   });
-  return { worker, port: port1 };
+  return { worker: withOutputForwarded(worker), port: port1 };
 }

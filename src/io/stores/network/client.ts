@@ -1,7 +1,9 @@
 // Listing and reading are synchronous, and Node's sockets are not. So a thread that needs the network starts another to
 // do the talking, and sleeps only when it needs an answer that has not come.
+
 import { MessageChannel, type MessagePort, receiveMessageOnPort, SHARE_ENV, Worker } from "node:worker_threads";
 import { Refusal } from "../../../support/errors.js";
+import { withOutputForwarded } from "../../../support/process/host-output.js";
 import { type Answer, BEAT_MS, type Operation, type Question, type RequestOf, type ResultOf } from "./protocol.js";
 
 /** `thread.ts` as one script. The build fills it in. */
@@ -51,14 +53,15 @@ class NetworkThread {
     port1.unref();
     const workerData = { port: port2, counter: this.#counter };
     const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
-    new Worker(NETWORK_SOURCE, {
+    const thread = new Worker(NETWORK_SOURCE, {
       eval: true,
       workerData,
       transferList: [port2],
       env: SHARE_ENV,
       execArgv: [],
       resourceLimits,
-    })
+    });
+    withOutputForwarded(thread)
       .on("error", (error) => this.#giveUp(error.name))
       .unref();
   }
