@@ -164,6 +164,6 @@ export function operators(sc: Context): void {
     const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
     onTestFinished(() => write.mockRestore());
     await sc.range(0, 2).foreach((n) => console.log("row %d", n));
-    expect(write.mock.calls.flat().sort()).toEqual(["row 0\n", "row 1\n"]);
+    expect(write.mock.calls.map(([text]) => text).sort()).toEqual(["row 0\n", "row 1\n"]);
   });
 }
