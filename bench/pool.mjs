@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { availableParallelism } from "node:os";
 import { isMainThread } from "node:worker_threads";
 import { parse } from "acorn";
+import { median } from "./race/report.mjs";
 
 const ROWS = Number(process.argv[2] ?? 200_000);
 const ROUNDS = 11;
@@ -42,6 +43,5 @@ if (isMainThread) {
   await Promise.all([sc.stop(), pool.destroy()]);
   assert.equal(answers.size, 1);
   // The two differ by less than a machine drifts, so each time is compared only with its neighbour.
-  const median = ratios.sort((a, b) => a - b)[ROUNDS >> 1];
-  console.log(`rdd-ts is ${median.toFixed(2)} times as fast, in the median round.`);
+  console.log(`rdd-ts is ${median(ratios).toFixed(2)} times as fast, in the median round.`);
 }

@@ -10,7 +10,7 @@ export const NAMES = {
   plain: "plain Node",
 };
 export const best = (figures) => Math.min(...figures);
-const median = (figures) => figures.toSorted((a, b) => a - b)[figures.length >> 1];
+export const median = (figures) => figures.toSorted((a, b) => a - b)[figures.length >> 1];
 const largest = (figures) => Math.max(...figures);
 const smallest = best;
 export const geometricMean = (figures) =>

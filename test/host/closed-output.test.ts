@@ -1,10 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { expect, it } from "vitest";
+import { PRELUDE } from "../support/scripts.js";
 
 /** The reader leaves at the first output, as `head -1` does, and then lets the program go on by ending its input. */
 async function afterReaderLeft(body) {
-  const script = `import { Context } from ${JSON.stringify(new URL("../../dist/index.js", import.meta.url))};
+  const script = `${PRELUDE}
     const numbers = new Context({ master: "local[2]", strictClosures: true }).range(0, 100, 1, 4);
     console.log(await numbers.count());
     await process.stdin.toArray();

@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { newFolder } from "./scratch.js";
 
-const PRELUDE = `import { Context, perWorker } from ${JSON.stringify(new URL("../../dist/index.js", import.meta.url))};
+export const PRELUDE = `import { Context, perWorker } from ${JSON.stringify(new URL("../../dist/index.js", import.meta.url))};
 import { setTimeout as sleep } from "node:timers/promises";\n`;
 
 /** Resolves when the program has ended, with its exit code or signal. */
